@@ -1,0 +1,200 @@
+package dev.trisync.internal.blocks;
+
+import static dev.trisync.internal.Failures.badInput;
+import static dev.trisync.internal.Failures.checkInput;
+import static dev.trisync.internal.geometry.Trifocal.SIZE;
+
+import dev.trisync.Precision;
+import dev.trisync.internal.geometry.Trifocal;
+import dev.trisync.internal.job.Workers;
+import java.util.Arrays;
+
+/**
+ * Builds a {@link BlockTensor} from blocks in any order. The indices come first, so that each
+ * block's numbers go straight to their final place and are never held twice.
+ *
+ * <p>Zero blocks are missing, blocks iii are zero by definition, and several measurements of one
+ * block are averaged. Distinct blocks may be put from different threads.
+ */
+public final class BlockAssembler {
+  private static final int IGNORED = -1;
+
+  private final int[] indices;
+  private final Precision precision;
+  private final int[][] keys;
+  private final float[][] singles;
+  private final double[][] doubles;
+
+  /** Each block's place in its slab, or {@link #IGNORED}. */
+  private final int[] places;
+
+  /** The slabs that hold a zero or a repeated block. */
+  private final boolean[] untidy;
+
+  /**
+   * Lays out the tensor.
+   *
+   * @param indices i, j and k of each block in turn; not to be changed until {@link #build}
+   */
+  public BlockAssembler(int cameraCount, int[] indices, Precision precision, Workers workers) {
+    checkInput(
+        cameraCount >= 0 && cameraCount <= BlockTensor.MAX_CAMERAS,
+        "%d cameras are outside the limit of %d",
+        cameraCount,
+        BlockTensor.MAX_CAMERAS);
+    this.indices = indices;
+    this.precision = precision;
+    places = new int[indices.length / 3];
+    untidy = new boolean[cameraCount];
+    keys = bySlab(cameraCount);
+    singles = new float[precision == Precision.F32 ? cameraCount : 0][];
+    doubles = new double[precision == Precision.F64 ? cameraCount : 0][];
+    workers.forEach(cameraCount, this::layOut);
+  }
+
+  /** The heap that this many blocks take, while they are assembled. */
+  public static long bytesFor(long blocks, Precision precision) {
+    return blocks * (SIZE * (precision == Precision.F32 ? 4 : 8) + 5 * Integer.BYTES);
+  }
+
+  /** The ordinals of each slab's blocks. */
+  private int[][] bySlab(int cameraCount) {
+    int[] sizes = new int[cameraCount];
+    for (int block = 0; block < places.length; block++) {
+      for (int at = 3 * block; at < 3 * block + 3; at++) {
+        if (indices[at] < 0 || indices[at] >= cameraCount) {
+          throw badInput(
+              "block %d: camera index %d is outside 0 to %d", block, indices[at], cameraCount - 1);
+        }
+      }
+      int i = indices[3 * block];
+      places[block] =
+          i == indices[3 * block + 1] && i == indices[3 * block + 2] ? IGNORED : sizes[i]++;
+    }
+    int[][] ordinals = new int[cameraCount][];
+    Arrays.setAll(ordinals, i -> new int[sizes[i]]);
+    for (int block = 0; block < places.length; block++) {
+      if (places[block] != IGNORED) {
+        ordinals[indices[3 * block]][places[block]] = block;
+      }
+    }
+    return ordinals;
+  }
+
+  /** Sorts a slab, turning its ordinals into keys, and allocates its numbers. */
+  private void layOut(int i) {
+    int[] slab = keys[i];
+    long[] order = new long[slab.length];
+    for (int place = 0; place < slab.length; place++) {
+      int j = indices[3 * slab[place] + 1];
+      int k = indices[3 * slab[place] + 2];
+      order[place] = (long) BlockTensor.key(Math.min(j, k), Math.max(j, k)) << 32 | slab[place];
+    }
+    Arrays.sort(order);
+    for (int place = 0; place < slab.length; place++) {
+      slab[place] = (int) (order[place] >>> 32);
+      places[(int) order[place]] = place;
+      untidy[i] |= place > 0 && slab[place] == slab[place - 1];
+    }
+    if (precision == Precision.F32) {
+      singles[i] = new float[Math.multiplyExact(SIZE, slab.length)];
+    } else {
+      doubles[i] = new double[Math.multiplyExact(SIZE, slab.length)];
+    }
+  }
+
+  /** Stores the block that is number {@code block} in the indices. Each must be put once. */
+  public void put(int block, double[] values, int offset) {
+    double squares = 0;
+    for (int e = 0; e < SIZE; e++) {
+      squares += values[offset + e] * values[offset + e];
+    }
+    int j = indices[3 * block + 1];
+    int k = indices[3 * block + 2];
+    if (squares > 1e-200 && squares < 1e200 && j < k) {
+      store(indices[3 * block], places[block], values, offset, 1 / Math.sqrt(squares));
+    } else {
+      putCarefully(block, Arrays.copyOfRange(values, offset, offset + SIZE), Integer.compare(k, j));
+    }
+  }
+
+  /**
+   * Takes the rare cases: j not before k, extreme scales, zeros and numbers that are not finite.
+   */
+  private void putCarefully(int block, double[] values, int order) {
+    double largest = 0;
+    for (int e = 0; e < SIZE; e++) {
+      if (!Double.isFinite(values[e])) {
+        throw badInput("block %d: entry %d is %s", block, e, values[e]);
+      }
+      largest = Math.max(largest, Math.abs(values[e]));
+    }
+    if (places[block] == IGNORED) {
+      return;
+    }
+    double[] held = new double[SIZE];
+    for (int e = 0; e < SIZE && largest > 0; e++) {
+      held[e] =
+          (order >= 0 ? values[e] / largest : 0)
+              - (order <= 0 ? values[Trifocal.swapped(e)] / largest : 0);
+    }
+    double norm = Math.sqrt(Trifocal.dot(held, held));
+    if (norm > 0) {
+      store(indices[3 * block], places[block], held, 0, 1 / norm);
+    } else {
+      untidy[indices[3 * block]] = true;
+    }
+  }
+
+  private void store(int i, int place, double[] values, int offset, double scale) {
+    if (precision == Precision.F32) {
+      float[] slab = singles[i];
+      for (int e = 0; e < SIZE; e++) {
+        slab[SIZE * place + e] = (float) (scale * values[offset + e]);
+      }
+    } else {
+      double[] slab = doubles[i];
+      for (int e = 0; e < SIZE; e++) {
+        slab[SIZE * place + e] = scale * values[offset + e];
+      }
+    }
+  }
+
+  /** The tensor. The assembler is spent afterwards. */
+  public BlockTensor build() {
+    BlockTensor tensor = new BlockTensor(keys, singles, doubles);
+    for (int i = 0; i < keys.length; i++) {
+      if (untidy[i]) {
+        tidy(tensor, i);
+      }
+    }
+    return tensor;
+  }
+
+  /** Drops a slab's zero blocks and averages its repeated ones, whose signs may differ. */
+  private void tidy(BlockTensor tensor, int i) {
+    int[] slab = keys[i];
+    double[] block = new double[SIZE];
+    double[] sum = new double[SIZE];
+    int kept = 0;
+    for (int place = 0; place < slab.length; place++) {
+      tensor.read(i, place, block);
+      double sign = Trifocal.dot(sum, block) < 0 ? -1 : 1;
+      for (int e = 0; e < SIZE; e++) {
+        sum[e] += sign * block[e];
+      }
+      double norm = Math.sqrt(Trifocal.dot(sum, sum));
+      if (norm > 0 && (place + 1 == slab.length || slab[place + 1] != slab[place])) {
+        store(i, kept, sum, 0, 1 / norm);
+        slab[kept++] = slab[place];
+        Arrays.fill(sum, 0);
+      }
+    }
+    keys[i] = Arrays.copyOf(slab, kept);
+    if (precision == Precision.F32) {
+      singles[i] = Arrays.copyOf(singles[i], SIZE * kept);
+    } else {
+      doubles[i] = Arrays.copyOf(doubles[i], SIZE * kept);
+    }
+  }
+}

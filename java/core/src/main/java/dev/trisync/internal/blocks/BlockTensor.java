@@ -1,0 +1,81 @@
+package dev.trisync.internal.blocks;
+
+import dev.trisync.Precision;
+import dev.trisync.internal.geometry.Trifocal;
+import java.util.Arrays;
+
+/**
+ * The observed blocks of a 3n x 3n x 3n tensor, each of unit norm and held once.
+ *
+ * <p>Block ikj is the negated transpose of block ijk, so only those with {@code j <= k} are held.
+ * Slab i is the blocks whose first camera is i, numbered in the order of (j, k). Immutable once
+ * built by a {@link BlockAssembler}.
+ */
+public final class BlockTensor {
+  /** The most cameras: j and k share an int. */
+  public static final int MAX_CAMERAS = 1 << 15;
+
+  private final int[][] keys;
+  private final float[][] singles;
+  private final double[][] doubles;
+
+  BlockTensor(int[][] keys, float[][] singles, double[][] doubles) {
+    this.keys = keys;
+    this.singles = singles;
+    this.doubles = doubles;
+  }
+
+  static int key(int j, int k) {
+    return j << 16 | k;
+  }
+
+  public int cameraCount() {
+    return keys.length;
+  }
+
+  public long blockCount() {
+    return Arrays.stream(keys).mapToLong(slab -> slab.length).sum();
+  }
+
+  /** The width in which the numbers are held. */
+  public Precision precision() {
+    return doubles.length == 0 ? Precision.F32 : Precision.F64;
+  }
+
+  public int slabSize(int i) {
+    return keys[i].length;
+  }
+
+  /** Camera j of a block of slab i. */
+  public int second(int i, int block) {
+    return keys[i][block] >>> 16;
+  }
+
+  /** Camera k of a block of slab i. */
+  public int third(int i, int block) {
+    return keys[i][block] & 0xffff;
+  }
+
+  /** The number in slab i of block ijk or ikj, or a negative number if it is missing. */
+  public int find(int i, int j, int k) {
+    return Arrays.binarySearch(keys[i], key(Math.min(j, k), Math.max(j, k)));
+  }
+
+  /** Copies out the 27 numbers of a block of slab i. */
+  public void read(int i, int block, double[] out) {
+    int offset = Trifocal.SIZE * block;
+    if (precision() == Precision.F64) {
+      System.arraycopy(doubles[i], offset, out, 0, Trifocal.SIZE);
+    } else {
+      float[] slab = singles[i];
+      for (int e = 0; e < Trifocal.SIZE; e++) {
+        out[e] = slab[offset + e];
+      }
+    }
+  }
+
+  /** Slab i of a single-precision tensor, block after block. Shared, so not to be changed. */
+  public float[] singleSlab(int i) {
+    return singles[i];
+  }
+}

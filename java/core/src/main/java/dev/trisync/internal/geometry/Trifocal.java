@@ -1,0 +1,103 @@
+package dev.trisync.internal.geometry;
+
+/**
+ * The Tucker factorization of Theorem 1, one block at a time: {@code T_ijk = G x1 S_i x2 P_j x3
+ * P_k}, where P is a camera matrix and S its line projection matrix.
+ */
+public final class Trifocal {
+  /** The numbers in a block. */
+  public static final int SIZE = 27;
+
+  /** The multilinear rank in mode 1, whose factor stacks the line projection matrices. */
+  public static final int LINE_RANK = 6;
+
+  /** The multilinear rank in modes 2 and 3, whose factor stacks the cameras. */
+  public static final int CAMERA_RANK = 4;
+
+  private static final int[][] PLUCKER_PAIRS = {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}};
+
+  private Trifocal() {}
+
+  /** The 3x6 matrix that projects a line in Plücker coordinates into a camera's image. */
+  public static double[] lineProjection(double[] camera) {
+    double[] lines = new double[3 * LINE_RANK];
+    for (int w = 0; w < 3; w++) {
+      int u = 4 * ((w + 1) % 3);
+      int v = 4 * ((w + 2) % 3);
+      for (int a = 0; a < LINE_RANK; a++) {
+        int s = PLUCKER_PAIRS[a][0];
+        int t = PLUCKER_PAIRS[a][1];
+        lines[LINE_RANK * w + a] = camera[u + s] * camera[v + t] - camera[u + t] * camera[v + s];
+      }
+    }
+    return lines;
+  }
+
+  /** The 6x4x4 core G. */
+  public static double[] core() {
+    double[] core = new double[LINE_RANK * 16];
+    for (int a = 0; a < LINE_RANK; a++) {
+      int[] complement = PLUCKER_PAIRS[LINE_RANK - 1 - a];
+      int sign = a == 1 || a == 4 ? -1 : 1;
+      core[16 * a + 4 * complement[0] + complement[1]] = sign;
+      core[16 * a + 4 * complement[1] + complement[0]] = -sign;
+    }
+    return core;
+  }
+
+  /** The block of three camera matrices: equation 1 of the paper. */
+  public static double[] block(double[] first, double[] second, double[] third) {
+    double[] planes = new double[36];
+    planes(lineProjection(first), 0, second, 0, planes);
+    double[] block = new double[SIZE];
+    for (int e = 0; e < SIZE; e++) {
+      for (int c = 0; c < 4; c++) {
+        block[e] += planes[4 * (e / 3) + c] * third[4 * (e % 3) + c];
+      }
+    }
+    return block;
+  }
+
+  /** The block of three calibrated cameras. */
+  public static double[] block(Pose first, Pose second, Pose third) {
+    return block(first.matrix(), second.matrix(), third.matrix());
+  }
+
+  /**
+   * Writes the 9x4 matrix {@code G x1 S_i x2 P_j}, whose product with {@code P_k^T} is block ijk.
+   */
+  public static void planes(
+      double[] lines, int linesAt, double[] camera, int cameraAt, double[] out) {
+    for (int w = 0; w < 3; w++) {
+      int s = linesAt + LINE_RANK * w;
+      for (int q = 0; q < 3; q++) {
+        int p = cameraAt + 4 * q;
+        int o = 12 * w + 4 * q;
+        out[o] =
+            -lines[s + 5] * camera[p + 1]
+                + lines[s + 4] * camera[p + 2]
+                - lines[s + 3] * camera[p + 3];
+        out[o + 1] =
+            lines[s + 5] * camera[p] - lines[s + 2] * camera[p + 2] + lines[s + 1] * camera[p + 3];
+        out[o + 2] =
+            -lines[s + 4] * camera[p] + lines[s + 2] * camera[p + 1] - lines[s] * camera[p + 3];
+        out[o + 3] =
+            lines[s + 3] * camera[p] - lines[s + 1] * camera[p + 1] + lines[s] * camera[p + 2];
+      }
+    }
+  }
+
+  /** Where an entry of block ijk stands, negated, in block ikj. */
+  public static int swapped(int entry) {
+    return entry / 9 * 9 + entry % 3 * 3 + entry / 3 % 3;
+  }
+
+  /** The inner product of two blocks. */
+  public static double dot(double[] a, double[] b) {
+    double sum = 0;
+    for (int e = 0; e < SIZE; e++) {
+      sum += a[e] * b[e];
+    }
+    return sum;
+  }
+}

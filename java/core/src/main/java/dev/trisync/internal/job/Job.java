@@ -1,0 +1,29 @@
+package dev.trisync.internal.job;
+
+import java.util.Map;
+
+/** The surroundings of one running job. */
+public interface Job {
+  /** The cores. Each task first checks for cancellation. */
+  Workers workers();
+
+  /** Starts a stage of at most {@code steps} steps. Its name is a key of {@link #seconds()}. */
+  Stage stage(String name, long steps);
+
+  /** Throws if the job was cancelled or is past its deadline. */
+  void checkpoint();
+
+  /**
+   * Fails with an out-of-memory error if the host cannot hold {@code bytes} more on the heap.
+   *
+   * @param what the thing that needs them
+   * @param advice what the user can change
+   */
+  void requireHeap(long bytes, String what, String advice);
+
+  /** The name of the backend: "cuda", "cpu" or "reference". */
+  String backendName();
+
+  /** The seconds spent so far in each stage, in the order of their first start. */
+  Map<String, Double> seconds();
+}
