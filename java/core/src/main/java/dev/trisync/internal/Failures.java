@@ -24,6 +24,17 @@ public final class Failures {
     return of(Kind.NO_SOLUTION, format, arguments);
   }
 
+  /** Says that {@code what} needs more memory than there is, and what helps. */
+  public static TrisyncException outOfMemory(String what, long need, long limit, String advice) {
+    return of(
+        Kind.OUT_OF_MEMORY,
+        "%s needs %s of memory, but the limit is %s; %s",
+        what,
+        size((double) need),
+        size((double) limit),
+        advice);
+  }
+
   public static TrisyncException of(Kind kind, String format, Object... arguments) {
     return new TrisyncException(kind, String.format(Locale.ROOT, format, arguments));
   }

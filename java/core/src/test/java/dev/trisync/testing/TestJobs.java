@@ -1,16 +1,25 @@
 package dev.trisync.testing;
 
+import dev.trisync.BackendChoice;
+import dev.trisync.EngineOptions;
 import dev.trisync.ProgressListener;
+import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.job.Job;
-import dev.trisync.internal.job.RunningJob;
-import dev.trisync.internal.job.Workers;
 
 /** Jobs for tests that call a stage directly. */
 public final class TestJobs {
+  private static final Scheduler CPU =
+      Scheduler.open(EngineOptions.defaults().withBackend(BackendChoice.CPU).withThreads(2));
+
   private TestJobs() {}
 
-  /** A job on the cpu backend and the calling thread. */
+  /** A job on the cpu backend, for use on the calling thread. */
   public static Job cpu() {
-    return new RunningJob(Workers.SERIAL, ProgressListener.NONE);
+    return on(CPU);
+  }
+
+  /** A job of a scheduler that is never cancelled, for use on the calling thread. */
+  public static Job on(Scheduler scheduler) {
+    return scheduler.attach(ProgressListener.NONE);
   }
 }

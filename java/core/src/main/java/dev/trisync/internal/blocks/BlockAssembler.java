@@ -5,8 +5,8 @@ import static dev.trisync.internal.Failures.checkInput;
 import static dev.trisync.internal.geometry.Trifocal.SIZE;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Trifocal;
-import dev.trisync.internal.job.Workers;
 import java.util.Arrays;
 
 /**
@@ -97,7 +97,7 @@ public final class BlockAssembler {
       untidy[i] |= place > 0 && slab[place] == slab[place - 1];
     }
     if (precision == Precision.F32) {
-      singles[i] = new float[Math.multiplyExact(SIZE, slab.length)];
+      singles[i] = new float[Math.multiplyExact(SIZE, slab.length) + BlockTensor.PADDING];
     } else {
       doubles[i] = new double[Math.multiplyExact(SIZE, slab.length)];
     }
@@ -192,7 +192,7 @@ public final class BlockAssembler {
     }
     keys[i] = Arrays.copyOf(slab, kept);
     if (precision == Precision.F32) {
-      singles[i] = Arrays.copyOf(singles[i], SIZE * kept);
+      singles[i] = Arrays.copyOf(singles[i], SIZE * kept + BlockTensor.PADDING);
     } else {
       doubles[i] = Arrays.copyOf(doubles[i], SIZE * kept);
     }

@@ -3,6 +3,7 @@ package dev.trisync.internal.blocks;
 import dev.trisync.Precision;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * The observed blocks of a 3n x 3n x 3n tensor, each of unit norm and held once.
@@ -14,6 +15,9 @@ import java.util.Arrays;
 public final class BlockTensor {
   /** The most cameras: j and k share an int. */
   public static final int MAX_CAMERAS = 1 << 15;
+
+  /** Spare numbers after a single-precision slab, so that its last row loads as four lanes. */
+  static final int PADDING = 1;
 
   private final int[][] keys;
   private final float[][] singles;
@@ -54,6 +58,16 @@ public final class BlockTensor {
   /** Camera k of a block of slab i. */
   public int third(int i, int block) {
     return keys[i][block] & 0xffff;
+  }
+
+  /** The cameras that occur as j or k in slab i, in ascending order. */
+  public int[] neighbours(int i) {
+    boolean[] seen = new boolean[keys.length];
+    for (int key : keys[i]) {
+      seen[key >>> 16] = true;
+      seen[key & 0xffff] = true;
+    }
+    return IntStream.range(0, seen.length).filter(camera -> seen[camera]).toArray();
   }
 
   /** The number in slab i of block ijk or ikj, or a negative number if it is missing. */

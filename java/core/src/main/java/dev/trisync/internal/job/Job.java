@@ -1,6 +1,10 @@
 package dev.trisync.internal.job;
 
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.backend.Workspace;
 import java.util.Map;
+import java.util.function.Function;
 
 /** The surroundings of one running job. */
 public interface Job {
@@ -20,6 +24,20 @@ public interface Job {
    * @param advice what the user can change
    */
   void requireHeap(long bytes, String what, String advice);
+
+  /**
+   * Fails with an out-of-memory error if no device could ever hold {@code bytes}. The arguments are
+   * those of {@link #requireHeap}.
+   */
+  void requireDevice(long bytes, String what, String advice);
+
+  /**
+   * Waits until a device has room for a plan, allocates it there, and runs work on it. The work
+   * must not call this again, which is why waiting cannot deadlock.
+   *
+   * @param advice what the user can change if the plan can never fit
+   */
+  <T> T compute(MemoryPlan plan, String advice, Function<Workspace, T> work);
 
   /** The name of the backend: "cuda", "cpu" or "reference". */
   String backendName();

@@ -1,4 +1,4 @@
-package dev.trisync.internal.job;
+package dev.trisync.internal;
 
 import java.util.Arrays;
 import java.util.List;

@@ -1,0 +1,31 @@
+package dev.trisync.internal.backend;
+
+import dev.trisync.internal.Workers;
+import java.util.Optional;
+
+/** One device: the host, or a GPU. Safe from any thread. */
+public interface Backend extends AutoCloseable {
+  /** "cuda", "cpu" or "reference". */
+  String name();
+
+  /** One line on the hardware and the libraries. */
+  String description();
+
+  /** The bytes that all open workspaces may hold together. */
+  long capacityBytes();
+
+  /** The bytes that {@link #open} takes for a plan. */
+  long bytesFor(MemoryPlan plan);
+
+  /** Allocates all that a plan needs, or fails and holds nothing. */
+  Workspace open(MemoryPlan plan, Workers workers);
+
+  /** Why the device takes no more work, once it is lost. */
+  default Optional<String> lost() {
+    return Optional.empty();
+  }
+
+  /** Frees what is kept for reuse. All workspaces must be closed first. Safe to call twice. */
+  @Override
+  void close();
+}

@@ -1,0 +1,128 @@
+package dev.trisync.internal.engine;
+
+import dev.trisync.TrisyncException;
+import dev.trisync.internal.Failures;
+import dev.trisync.internal.backend.Backend;
+import dev.trisync.internal.backend.MemoryPlan;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+
+/** Admits workspaces to devices by their need of memory, first come first served. */
+final class DevicePool implements AutoCloseable {
+  /** How often a waiting job looks whether it was cancelled. */
+  private static final long POLL_MILLIS = 20;
+
+  private static final class Device {
+    final Backend backend;
+    final long capacity;
+    long reserved;
+    int workspaces;
+
+    Device(Backend backend, long limit) {
+      this.backend = backend;
+      capacity = Math.min(limit, backend.capacityBytes());
+    }
+  }
+
+  /** Room on a device, held until it is closed. */
+  final class Lease implements AutoCloseable {
+    private final Device device;
+    private final long bytes;
+
+    private Lease(Device device, long bytes) {
+      this.device = device;
+      this.bytes = bytes;
+      device.reserved += bytes;
+      device.workspaces++;
+    }
+
+    Backend backend() {
+      return device.backend;
+    }
+
+    @Override
+    public void close() {
+      synchronized (DevicePool.this) {
+        device.reserved -= bytes;
+        device.workspaces--;
+        DevicePool.this.notifyAll();
+      }
+    }
+  }
+
+  private final List<Device> devices;
+  private final Deque<Thread> waiting = new ArrayDeque<>();
+
+  DevicePool(List<Backend> backends, long bytesPerDevice) {
+    devices = backends.stream().map(backend -> new Device(backend, bytesPerDevice)).toList();
+  }
+
+  String backendName() {
+    return devices.get(0).backend.name();
+  }
+
+  /** Fails unless a device that is not lost could hold this much. */
+  void require(long bytes, String what, String advice) {
+    long largest = usable().stream().mapToLong(device -> device.capacity).max().orElseThrow();
+    if (bytes > largest) {
+      throw Failures.outOfMemory(what, bytes, largest, advice);
+    }
+  }
+
+  /** Waits for room, and takes it on the device with the fewest workspaces. */
+  synchronized Lease lease(MemoryPlan plan, String advice, Runnable checkpoint) {
+    waiting.add(Thread.currentThread());
+    try {
+      while (true) {
+        long bytes =
+            usable().stream()
+                .mapToLong(device -> device.backend.bytesFor(plan))
+                .max()
+                .orElseThrow();
+        require(bytes, "the projection", advice);
+        Optional<Device> roomy =
+            usable().stream()
+                .filter(device -> device.reserved + bytes <= device.capacity)
+                .min(Comparator.comparingInt(device -> device.workspaces));
+        if (roomy.isPresent() && Thread.currentThread().equals(waiting.peek())) {
+          return new Lease(roomy.get(), bytes);
+        }
+        checkpoint.run();
+        wait(POLL_MILLIS);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new CancellationException("interrupted while waiting for memory");
+    } finally {
+      waiting.remove(Thread.currentThread());
+      notifyAll();
+    }
+  }
+
+  private List<Device> usable() {
+    List<Device> usable =
+        devices.stream().filter(device -> device.backend.lost().isEmpty()).toList();
+    if (usable.isEmpty()) {
+      throw Failures.of(
+          TrisyncException.Kind.UNAVAILABLE, "every device is lost: %s", String.join("; ", lost()));
+    }
+    return usable;
+  }
+
+  List<String> lost() {
+    return devices.stream().flatMap(device -> device.backend.lost().stream()).toList();
+  }
+
+  synchronized long reservedBytes() {
+    return devices.stream().mapToLong(device -> device.reserved).sum();
+  }
+
+  @Override
+  public void close() {
+    devices.forEach(device -> device.backend.close());
+  }
+}

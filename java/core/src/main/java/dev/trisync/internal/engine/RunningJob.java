@@ -1,0 +1,104 @@
+package dev.trisync.internal.engine;
+
+import dev.trisync.ProgressListener;
+import dev.trisync.internal.Failures;
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.backend.Workspace;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Stage;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+
+/** A job on a scheduler's threads and devices. */
+final class RunningJob implements Job {
+  private final DevicePool devices;
+  private final long heapLimit;
+  private final ProgressListener listener;
+  private final BooleanSupplier abandoned;
+  private final Workers workers;
+  private final Map<String, Double> seconds = new LinkedHashMap<>();
+
+  RunningJob(
+      ThreadPoolExecutor pool,
+      DevicePool devices,
+      long heapLimit,
+      ProgressListener listener,
+      BooleanSupplier abandoned) {
+    this.devices = devices;
+    this.heapLimit = heapLimit;
+    this.listener = listener;
+    this.abandoned = abandoned;
+    workers = new SharedWorkers(pool, this::checkpoint);
+  }
+
+  @Override
+  public Workers workers() {
+    return workers;
+  }
+
+  @Override
+  public Stage stage(String name, long steps) {
+    checkpoint();
+    long start = System.nanoTime();
+    listener.onProgress(name, 0, steps);
+    return new Stage() {
+      private long done;
+
+      @Override
+      public synchronized void advance() {
+        checkpoint();
+        if (++done < steps) {
+          listener.onProgress(name, done, steps);
+        }
+      }
+
+      @Override
+      public void close() {
+        seconds.merge(name, (System.nanoTime() - start) / 1e9, Double::sum);
+        listener.onProgress(name, steps, steps);
+      }
+    };
+  }
+
+  @Override
+  public void checkpoint() {
+    if (abandoned.getAsBoolean()) {
+      throw new CancellationException();
+    }
+  }
+
+  @Override
+  public void requireHeap(long bytes, String what, String advice) {
+    if (bytes > heapLimit) {
+      throw Failures.outOfMemory(what, bytes, heapLimit, advice);
+    }
+  }
+
+  @Override
+  public void requireDevice(long bytes, String what, String advice) {
+    devices.require(bytes, what, advice);
+  }
+
+  @Override
+  public <T> T compute(MemoryPlan plan, String advice, Function<Workspace, T> work) {
+    try (DevicePool.Lease lease = devices.lease(plan, advice, this::checkpoint);
+        Workspace workspace = lease.backend().open(plan, workers)) {
+      return work.apply(workspace);
+    }
+  }
+
+  @Override
+  public String backendName() {
+    return devices.backendName();
+  }
+
+  @Override
+  public Map<String, Double> seconds() {
+    return new LinkedHashMap<>(seconds);
+  }
+}

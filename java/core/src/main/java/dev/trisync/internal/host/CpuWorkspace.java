@@ -1,0 +1,229 @@
+package dev.trisync.internal.host;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.backend.AllocationCache;
+import dev.trisync.internal.backend.Gemm;
+import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.backend.ScaleSums;
+import dev.trisync.internal.blocks.BlockTensor;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.bytedeco.javacpp.Pointer;
+import org.jspecify.annotations.Nullable;
+
+/** Bulk matrices in native memory for OpenBLAS, and small ones on the heap. */
+final class CpuWorkspace extends HostWorkspace {
+  /** A large product is cut into this many parts, whatever the threads, to fix the sums' order. */
+  private static final int MOST_PARTS = 16;
+
+  private static final long WORK_PER_PART = 1 << 21;
+
+  private final Workers workers;
+  private final AllocationCache<Pointer> cache;
+  private final double[][] small;
+  private final @Nullable NativeArray[] bulk;
+
+  /** The sums of each part of a product that is cut along its inner dimension. */
+  private final Matrix partials;
+
+  CpuWorkspace(MemoryPlan plan, Workers workers, AllocationCache<Pointer> cache) {
+    super(
+        plan,
+        blocks -> new HostSweep(blocks, SlabKernels.fastest(blocks, plan.precision()), workers));
+    this.workers = workers;
+    this.cache = cache;
+    List<MemoryPlan.Region> regions = new ArrayList<>(plan.regions());
+    partials = partials(plan);
+    if (regions.stream().anyMatch(MemoryPlan.Region::bulk)) {
+      regions.add(partials.region());
+    }
+    small = new double[regions.size()][];
+    bulk = new NativeArray[regions.size()];
+    try {
+      for (MemoryPlan.Region region : regions) {
+        small[region.index()] = new double[region.bulk() ? 0 : Math.toIntExact(region.length())];
+        if (region.bulk()) {
+          int width = plan.entryBytes(region);
+          bulk[region.index()] =
+              new NativeArray(cache.take(width * region.length()), region.length(), width);
+        }
+      }
+    } catch (RuntimeException | Error e) {
+      close();
+      throw e;
+    }
+  }
+
+  /** Room for a matrix of the size of a slice of the dense tensor, for each part. */
+  static Matrix partials(MemoryPlan plan) {
+    int side = plan.scattered().map(blocks -> 3 * blocks.cameraCount()).orElse(1);
+    var region =
+        new MemoryPlan.Region(plan.regions().size(), (long) MOST_PARTS * side * side, true);
+    return new Matrix(region, 0, MOST_PARTS, side * side, side * side, 1);
+  }
+
+  private NativeArray memory(Matrix matrix) {
+    return Objects.requireNonNull(bulk[matrix.region().index()], "not a bulk matrix, or closed");
+  }
+
+  @Override
+  double get(Matrix matrix, int row, int column) {
+    long index = matrix.index(row, column);
+    return matrix.region().bulk()
+        ? memory(matrix).get(index)
+        : small[matrix.region().index()][(int) index];
+  }
+
+  @Override
+  void set(Matrix matrix, int row, int column, double value) {
+    if (matrix.region().bulk()) {
+      memory(matrix).set(matrix.index(row, column), value);
+    } else {
+      small[matrix.region().index()][(int) matrix.index(row, column)] = value;
+    }
+  }
+
+  @Override
+  public void multiply(double alpha, Matrix a, Matrix b, Matrix c) {
+    Gemm whole = Gemm.of(alpha, a, b, c);
+    Matrix product = whole.c();
+    if (a.columns() > Math.max(c.rows(), c.columns()) && c.size() <= partials.columns()) {
+      sumParts(
+          a,
+          c,
+          (from, to, partial) ->
+              run(Gemm.of(alpha, a.columns(from, to), b.rows(from, to), partial)));
+    } else if (product.rows() > product.columns()) {
+      inParts(
+          product.rows(), c.size() * a.columns(), (part, from, to) -> run(whole.rows(from, to)));
+    } else {
+      inParts(
+          product.columns(),
+          c.size() * a.columns(),
+          (part, from, to) -> run(whole.columns(from, to)));
+    }
+  }
+
+  @Override
+  public void gram(Matrix a, Matrix c) {
+    if (a.span() > Gemm.MAX_SPAN || c.size() > partials.columns()) {
+      multiply(1, a, a.transposed(), c);
+      return;
+    }
+    sumParts(
+        a,
+        c,
+        (from, to, partial) -> {
+          OpenBlas.syrk(a.columns(from, to), partial, this::memory);
+          fill(
+              partial, (row, column) -> get(partial, Math.max(row, column), Math.min(row, column)));
+        });
+  }
+
+  private void run(Gemm product) {
+    product.slabs(Gemm.MAX_SPAN).forEach(call -> OpenBlas.gemm(call, this::memory));
+  }
+
+  private interface Part {
+    void run(int part, int from, int to);
+  }
+
+  private interface PartialProduct {
+    void write(int from, int to, Matrix partial);
+  }
+
+  /** Cuts a range into parts, runs them in parallel, and returns their number. */
+  private int inParts(int length, long work, Part task) {
+    int parts = (int) Math.min(Math.min(length, MOST_PARTS), 1 + work / WORK_PER_PART);
+    workers.forEach(
+        parts,
+        part ->
+            task.run(
+                part, (int) ((long) length * part / parts), (int) (length * (part + 1L) / parts)));
+    return parts;
+  }
+
+  /** Sets c to the sum of partial products over the columns of a. */
+  private void sumParts(Matrix a, Matrix c, PartialProduct task) {
+    int parts =
+        inParts(
+            a.columns(),
+            c.size() * a.columns(),
+            (part, from, to) ->
+                task.write(
+                    from,
+                    to,
+                    partials.rows(part, part + 1).reshaped(c.columns(), c.rows()).transposed()));
+    fill(
+        c,
+        (row, column) -> {
+          double sum = 0;
+          for (int part = 0; part < parts; part++) {
+            sum += get(partials, part, column * c.rows() + row);
+          }
+          return sum;
+        });
+  }
+
+  @Override
+  public void orthonormalize(Matrix a) {
+    double[] columns = download(a.transposed());
+    OpenBlas.orthonormalize(columns, a.rows(), a.columns());
+    upload(columns, a.transposed());
+  }
+
+  @Override
+  public double[] leftSingularVectors(Matrix a) {
+    double[] columns = download(a.transposed());
+    double[] values = OpenBlas.leftSingularVectors(columns, a.rows(), a.columns());
+    upload(columns, a.transposed());
+    return values;
+  }
+
+  @Override
+  public void columnSquares(Matrix a, Matrix squares) {
+    squares.requireShape(1, a.columns());
+    inParts(
+        a.columns(),
+        a.size(),
+        (part, from, to) -> {
+          double[] sums = DenseKernels.columnSquares(memory(a), a.columns(from, to));
+          upload(sums, squares.columns(from, to));
+        });
+  }
+
+  @Override
+  public void scatter(double missingScale, Matrix tensor) {
+    BlockTensor blocks = plan.scattered().orElseThrow();
+    workers.forEach(
+        blocks.cameraCount(), i -> DenseKernels.scatter(blocks, i, missingScale, memory(tensor)));
+  }
+
+  @Override
+  public ScaleSums rescaleAndImpute(Matrix planes, Matrix cameras, Matrix tensor) {
+    BlockTensor blocks = plan.scattered().orElseThrow();
+    double[][] factor = new double[cameras.rows()][];
+    Arrays.setAll(factor, row -> download(cameras.rows(row, row + 1)));
+    List<ScaleSums> slabs =
+        workers.map(
+            blocks.cameraCount(),
+            i ->
+                new SlabRescaler(blocks, i, memory(tensor), factor)
+                    .run((rank, fibre) -> get(planes, rank, fibre)));
+    return slabs.stream().reduce(ScaleSums.ZERO, ScaleSums::plus);
+  }
+
+  @Override
+  public void close() {
+    for (int index = 0; index < bulk.length; index++) {
+      NativeArray array = bulk[index];
+      if (array != null) {
+        bulk[index] = null;
+        cache.give(array.bytes, array.address);
+      }
+    }
+  }
+}

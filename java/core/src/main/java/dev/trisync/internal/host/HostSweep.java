@@ -1,0 +1,163 @@
+package dev.trisync.internal.host;
+
+import static dev.trisync.internal.host.Slab.EPIPOLE;
+import static dev.trisync.internal.host.Slab.EPIPOLE_SQUARE;
+import static dev.trisync.internal.host.Slab.FORM;
+import static dev.trisync.internal.host.Slab.MATRIX_SQUARE;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.backend.ScaleSums;
+import dev.trisync.internal.backend.Sweep;
+import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.geometry.Cholesky;
+import dev.trisync.internal.geometry.ProjectiveCameras;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A {@link Sweep} on the host: all of it but the inner loop. */
+final class HostSweep {
+  /** Slabs are dealt into at most this many lanes, whatever the threads, to fix the sums' order. */
+  private static final int MOST_LANES = 32;
+
+  private static final int BLOCKS_PER_LANE = 4096;
+
+  record Result(double[] gradient, double[] direction, Sweep.Sums sums) {}
+
+  private final BlockTensor blocks;
+  private final SlabKernel kernel;
+  private final Workers workers;
+  private final List<int[]> neighbours;
+  private final List<Lane> lanes;
+
+  HostSweep(BlockTensor blocks, SlabKernel kernel, Workers workers) {
+    this.blocks = blocks;
+    this.kernel = kernel;
+    this.workers = workers;
+    neighbours = workers.map(blocks.cameraCount(), blocks::neighbours);
+    int most = neighbours.stream().mapToInt(cameras -> cameras.length).max().orElse(0);
+    lanes = Stream.generate(() -> new Lane(most)).limit(laneCount(blocks)).toList();
+  }
+
+  private static int laneCount(BlockTensor blocks) {
+    return (int) Math.min(MOST_LANES, 1 + blocks.blockCount() / BLOCKS_PER_LANE);
+  }
+
+  static long bytesFor(BlockTensor blocks) {
+    return (long) laneCount(blocks) * blocks.cameraCount() * (28 + 2 * Slab.RECORD) * Double.BYTES;
+  }
+
+  Result run(Sweep sweep, double[] cameras) {
+    workers.forEach(lanes.size(), lane -> lanes.get(lane).run(lane, sweep, cameras));
+    double[] gradient = new double[cameras.length];
+    double[] curvature = new double[16 * blocks.cameraCount()];
+    long[] histogram = new long[Sweep.BINS];
+    ScaleSums scales = ScaleSums.ZERO;
+    for (Lane lane : lanes) {
+      Arrays.setAll(gradient, at -> gradient[at] + lane.gradient[at]);
+      Arrays.setAll(curvature, at -> curvature[at] + lane.curvature[at]);
+      Arrays.setAll(histogram, bin -> histogram[bin] + lane.slab.histogram[bin]);
+      scales = scales.plus(lane.slab.scales);
+    }
+    return new Result(gradient, direction(gradient, curvature), new Sweep.Sums(scales, histogram));
+  }
+
+  private double[] direction(double[] gradient, double[] curvature) {
+    double[] direction = new double[gradient.length];
+    for (int camera = 0; camera < blocks.cameraCount(); camera++) {
+      double[] normal = Arrays.copyOfRange(curvature, 16 * camera, 16 * camera + 16);
+      double damping = Sweep.DAMPING * (normal[0] + normal[5] + normal[10] + normal[15]);
+      for (int at = 0; at < 16; at += 5) {
+        normal[at] += damping;
+      }
+      if (Cholesky.factor(normal, 4)) {
+        System.arraycopy(gradient, 12 * camera, direction, 12 * camera, 12);
+        for (int row = 0; row < 3; row++) {
+          Cholesky.solve(normal, 4, direction, 12 * camera + 4 * row);
+        }
+      }
+    }
+    return direction;
+  }
+
+  /** The sums, in the world's frame, of every so many slabs. */
+  private final class Lane {
+    final double[] gradient = new double[12 * blocks.cameraCount()];
+
+    /** The lower triangle of a 4x4 matrix for each camera. */
+    final double[] curvature = new double[16 * blocks.cameraCount()];
+
+    final Slab slab;
+
+    Lane(int mostNeighbours) {
+      slab = new Slab(blocks.cameraCount(), mostNeighbours);
+    }
+
+    void run(int lane, Sweep sweep, double[] cameras) {
+      Arrays.fill(gradient, 0);
+      Arrays.fill(curvature, 0);
+      Arrays.fill(slab.histogram, 0);
+      slab.scales = ScaleSums.ZERO;
+      for (int i = lane; i < blocks.cameraCount(); i += lanes.size()) {
+        double[] frame = ProjectiveCameras.canonicalFrame(ProjectiveCameras.at(cameras, i));
+        slab.enter(i, neighbours.get(i), cameras, frame);
+        kernel.run(sweep, blocks, slab);
+        leave(i, frame);
+      }
+    }
+
+    /** Turns the slab's pulls into gradients, infers the first camera's, and adds them all. */
+    private void leave(int i, double[] frame) {
+      double[] views = slab.views;
+      double[] sums = slab.sums;
+      double[] moment = new double[16];
+      double[] own = new double[Slab.RECORD];
+      for (int camera : neighbours.get(i)) {
+        int at = slab.records[camera];
+        for (int row = 0; row < 3; row++) {
+          double epipole = views[at + EPIPOLE + row];
+          sums[at + EPIPOLE + row] -= sums[at + MATRIX_SQUARE] * epipole;
+          for (int column = 0; column < 3; column++) {
+            double entry = views[at + 4 * column + row];
+            double coupling = sums[at + FORM + column];
+            sums[at + 4 * column + row] += coupling * epipole - sums[at + EPIPOLE_SQUARE] * entry;
+            sums[at + EPIPOLE + row] += coupling * entry;
+          }
+        }
+        for (int entry = 0; entry < 16; entry++) {
+          moment[entry] += Slab.dot(views, at + entry / 4 * 4, sums, at + entry % 4 * 4);
+        }
+        // Each block is met twice here, from j and from k.
+        own[EPIPOLE_SQUARE] += Slab.squaredNorm(views, at, sums, at) / 6;
+        own[MATRIX_SQUARE] += 2.0 / 9 * views[at + MATRIX_SQUARE] * sums[at + MATRIX_SQUARE];
+        addInWorld(camera, sums, at, frame);
+      }
+      double halfTrace = (moment[0] + moment[5] + moment[10] + moment[15]) / 2;
+      for (int row = 0; row < 3; row++) {
+        for (int column = 0; column < 4; column++) {
+          own[4 * column + row] = (row == column ? halfTrace : 0) - moment[4 * row + column];
+        }
+      }
+      addInWorld(i, own, 0, frame);
+    }
+
+    private void addInWorld(int camera, double[] record, int at, double[] frame) {
+      for (int a = 0; a < 4; a++) {
+        for (int row = 0; row < 3; row++) {
+          gradient[12 * camera + 4 * row + a] +=
+              record[at + row] * frame[4 * a]
+                  + record[at + 4 + row] * frame[4 * a + 1]
+                  + record[at + 8 + row] * frame[4 * a + 2]
+                  + record[at + EPIPOLE + row] * frame[4 * a + 3];
+        }
+        double coupling = Slab.dot(frame, 4 * a, record, at + FORM);
+        for (int b = 0; b <= a; b++) {
+          curvature[16 * camera + 4 * a + b] +=
+              record[at + EPIPOLE_SQUARE] * Slab.dot(frame, 4 * a, frame, 4 * b)
+                  + (record[at + MATRIX_SQUARE] * frame[4 * a + 3] - coupling) * frame[4 * b + 3]
+                  - frame[4 * a + 3] * Slab.dot(frame, 4 * b, record, at + FORM);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,22 @@
+package dev.trisync.internal.scene;
+
+import dev.trisync.internal.geometry.Mat3;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The features that two images share, with {@code a < b}. Every index is in range.
+ *
+ * @param points the keypoint in a, then the keypoint in b, of each match
+ * @param lines the same for line segments
+ * @param verified whether wrong point matches are already gone
+ * @param fundamental the input's F in pixels, {@code x_b^T F x_a = 0}, if it is finite and not zero
+ * @param essential the input's E in the same sense, under the same condition
+ */
+public record PairMatches(
+    int a,
+    int b,
+    int[] points,
+    int[] lines,
+    boolean verified,
+    @Nullable Mat3 fundamental,
+    @Nullable Mat3 essential) {}
