@@ -39,7 +39,7 @@ public final class MemoryPlan {
 
   /** A column-major matrix in double precision, whose leading columns will be factored. */
   public Matrix factorable(int rows, int columns) {
-    Matrix matrix = small(/* rows= */ columns, /* columns= */ rows).transposed();
+    Matrix matrix = small(columns, rows).transposed();
     factorable.add(matrix);
     return matrix;
   }
