@@ -1,0 +1,90 @@
+package dev.trisync.internal.evaluate;
+
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.geometry.Vec3;
+import java.util.Arrays;
+import java.util.List;
+
+/** The alignments that minimise the sum of distances, by iteratively reweighted least squares. */
+final class SimilarityFit {
+  private static final int LOCATION_ROUNDS = 300;
+  private static final int ROTATION_ROUNDS = 100;
+
+  private SimilarityFit() {}
+
+  /** The distances that remain after a rotation, a shift and a scale. */
+  static Errors locationErrors(List<Vec3> estimate, List<Vec3> reference) {
+    // A camera that was flung far away must not set the scale: it starts with next to no weight.
+    double[] remoteness = remoteness(estimate);
+    double[] weights = Arrays.stream(remoteness).map(r -> taper(r / 3)).toArray();
+    double floor = 1e-9 * new Errors(radii(reference)).mean() + Double.MIN_NORMAL;
+    double[] errors = new double[weights.length];
+    for (int round = 0; round < LOCATION_ROUNDS; round++) {
+      List<Vec3> from = centred(estimate, weights);
+      List<Vec3> to = centred(reference, weights);
+      Mat3 correlation = Mat3.ZERO;
+      double spread = 0;
+      for (int i = 0; i < weights.length; i++) {
+        correlation = correlation.plus(Mat3.outer(to.get(i).times(weights[i]), from.get(i)));
+        spread += weights[i] * from.get(i).dot(from.get(i));
+      }
+      Mat3 rotation = Rotations.nearest(correlation);
+      Mat3 map = rotation.times(spread == 0 ? 0 : correlation.dot(rotation) / spread);
+      for (int i = 0; i < weights.length; i++) {
+        errors[i] = map.times(from.get(i)).distance(to.get(i));
+        weights[i] = taper(remoteness[i] / 30) * floor / (errors[i] + floor);
+      }
+    }
+    return new Errors(errors);
+  }
+
+  /** The angles, in degrees, that remain after one rotation of the world. */
+  static Errors rotationErrors(List<Mat3> estimate, List<Mat3> reference) {
+    Mat3[] offsets = new Mat3[estimate.size()];
+    Arrays.setAll(offsets, i -> estimate.get(i).transpose().times(reference.get(i)));
+    Mat3 middle = Rotations.nearest(Arrays.stream(offsets).reduce(Mat3.ZERO, Mat3::plus));
+    for (int round = 1; round < ROTATION_ROUNDS; round++) {
+      Mat3 sum = Mat3.ZERO;
+      for (Mat3 offset : offsets) {
+        sum = sum.plus(offset.times(1 / (offset.minus(middle).norm() + 1e-12)));
+      }
+      middle = Rotations.nearest(sum);
+    }
+    double[] degrees = new double[offsets.length];
+    for (int i = 0; i < degrees.length; i++) {
+      degrees[i] = Math.toDegrees(Rotations.angle(offsets[i], middle));
+    }
+    return new Errors(degrees);
+  }
+
+  private static double taper(double x) {
+    return 1 / (1 + x * x * x * x);
+  }
+
+  /** Each point's radius over the median radius; zeros if most points are at one spot. */
+  private static double[] remoteness(List<Vec3> points) {
+    double[] radii = radii(points);
+    double typical = new Errors(radii).median();
+    return Arrays.stream(radii).map(radius -> typical == 0 ? 0 : radius / typical).toArray();
+  }
+
+  /** The distances from the median of each coordinate. */
+  private static double[] radii(List<Vec3> points) {
+    double[] middle = new double[3];
+    Arrays.setAll(
+        middle,
+        axis -> new Errors(points.stream().mapToDouble(p -> p.get(axis)).toArray()).median());
+    return points.stream().mapToDouble(Vec3.of(middle, 0)::distance).toArray();
+  }
+
+  private static List<Vec3> centred(List<Vec3> points, double[] weights) {
+    double total = Arrays.stream(weights).sum();
+    Vec3 sum = Vec3.ZERO;
+    for (int i = 0; i < weights.length; i++) {
+      sum = sum.plus(points.get(i).times(weights[i] / total));
+    }
+    Vec3 mean = sum;
+    return points.stream().map(point -> point.minus(mean)).toList();
+  }
+}
