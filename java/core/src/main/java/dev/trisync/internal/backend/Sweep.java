@@ -47,6 +47,14 @@ public record Sweep(double sharpness, boolean unitScales) {
 
   /** What a sweep adds up over the stored blocks. */
   public record Sums(ScaleSums scales, long[] histogram) {
+    /**
+     * The next sweep. Its weights fall at a few times the lower quartile of the angles, which the
+     * right blocks set even if they are a minority, but never within single precision's rounding.
+     */
+    public Sweep robustSweep() {
+      return new Sweep(1 / Math.max(1e-5, 25 * squaredSineQuantile(0.25)), false);
+    }
+
     /** The squared sine that a share of the blocks lie below. */
     public double squaredSineQuantile(double share) {
       double wanted = share * scales.blocks();

@@ -1,5 +1,7 @@
 package dev.trisync.internal.geometry;
 
+import java.util.List;
+
 /** Maps between rotation matrices, rotation vectors and quaternions {@code (w, x, y, z)}. */
 public final class Rotations {
   private Rotations() {}
@@ -28,6 +30,19 @@ public final class Rotations {
   public static Mat3 nearest(Mat3 m) {
     Svd3 svd = Svd3.of(m);
     return svd.u().times(svd.v().transpose());
+  }
+
+  /** The rotation with the least sum of chordal distances to some others. */
+  public static Mat3 median(List<Mat3> rotations) {
+    Mat3 median = nearest(rotations.stream().reduce(Mat3.ZERO, Mat3::plus));
+    for (int round = 0; round < 20; round++) {
+      Mat3 sum = Mat3.ZERO;
+      for (Mat3 rotation : rotations) {
+        sum = sum.plus(rotation.times(1 / (1e-12 + rotation.minus(median).norm())));
+      }
+      median = nearest(sum);
+    }
+    return median;
   }
 
   /** The rotation of a quaternion of any nonzero length. */

@@ -1,0 +1,134 @@
+package dev.trisync.internal.blocks;
+
+import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.geometry.PairPose;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Trifocal;
+import dev.trisync.internal.geometry.Triplet;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Tensors made from triplets, and from other tensors. */
+public final class BlockTensors {
+  private static final int[][] ORDERS = {{0, 1, 2}, {1, 0, 2}, {2, 0, 1}};
+  private static final int CHUNK = 1024;
+
+  private BlockTensors() {}
+
+  /** Changes a block of cameras i, j and k in place. */
+  public interface Change {
+    void apply(int i, int j, int k, double[] block);
+  }
+
+  /** Three blocks for each triplet, and the blocks jii and ijj, which hold E, for each pair. */
+  public static BlockTensor of(Measurements measurements, Precision precision, Workers workers) {
+    List<Triplet> triplets = measurements.triplets();
+    List<PairPose> pairs = measurements.pairs();
+    int[] indices = new int[9 * triplets.size() + 6 * pairs.size()];
+    int at = 0;
+    for (Triplet triplet : triplets) {
+      for (int[] order : ORDERS) {
+        for (int slot : order) {
+          indices[at++] = triplet.camera(slot);
+        }
+      }
+    }
+    for (PairPose pair : pairs) {
+      for (int camera : new int[] {pair.a(), pair.b(), pair.b(), pair.b(), pair.a(), pair.a()}) {
+        indices[at++] = camera;
+      }
+    }
+    BlockAssembler assembler =
+        new BlockAssembler(measurements.cameraCount(), indices, precision, workers);
+    int count = indices.length / 3;
+    workers.forEach(
+        (count + CHUNK - 1) / CHUNK,
+        chunk -> {
+          for (int block = CHUNK * chunk; block < Math.min(count, CHUNK * (chunk + 1)); block++) {
+            assembler.put(block, measured(triplets, pairs, block), 0);
+          }
+        });
+    return assembler.build();
+  }
+
+  private static double[] measured(List<Triplet> triplets, List<PairPose> pairs, int block) {
+    int pairBlock = block - 3 * triplets.size();
+    if (pairBlock < 0) {
+      Triplet triplet = triplets.get(block / 3);
+      int[] order = ORDERS[block % 3];
+      return Trifocal.block(triplet.pose(order[0]), triplet.pose(order[1]), triplet.pose(order[2]));
+    }
+    Pose pose = pairs.get(pairBlock / 2).pose();
+    return pairBlock % 2 == 0
+        ? Trifocal.block(Pose.IDENTITY, pose, pose)
+        : Trifocal.block(pose, Pose.IDENTITY, Pose.IDENTITY);
+  }
+
+  /** The blocks among some cameras, given in ascending order and numbered anew. */
+  public static BlockTensor among(BlockTensor tensor, int[] cameras, Workers workers) {
+    return cameras.length == tensor.cameraCount()
+        ? tensor
+        : copy(tensor, cameras, tensor.precision(), (i, j, k, block) -> {}, workers);
+  }
+
+  /** The tensor, held in no more than a precision. */
+  public static BlockTensor narrowed(BlockTensor tensor, Precision precision, Workers workers) {
+    return precision == Precision.F64 || tensor.precision() == precision
+        ? tensor
+        : copy(tensor, all(tensor), precision, (i, j, k, block) -> {}, workers);
+  }
+
+  /** The tensor with each block changed. */
+  public static BlockTensor changed(BlockTensor tensor, Change change, Workers workers) {
+    return copy(tensor, all(tensor), tensor.precision(), change, workers);
+  }
+
+  private static int[] all(BlockTensor tensor) {
+    return IntStream.range(0, tensor.cameraCount()).toArray();
+  }
+
+  private static BlockTensor copy(
+      BlockTensor tensor, int[] cameras, Precision precision, Change change, Workers workers) {
+    int[] renamed = Measurements.renaming(tensor.cameraCount(), cameras);
+    List<int[]> kept =
+        workers.map(
+            cameras.length,
+            slab -> {
+              int i = cameras[slab];
+              return IntStream.range(0, tensor.slabSize(i))
+                  .filter(
+                      place ->
+                          renamed[tensor.second(i, place)] >= 0
+                              && renamed[tensor.third(i, place)] >= 0)
+                  .toArray();
+            });
+    int[] starts = new int[cameras.length + 1];
+    for (int slab = 0; slab < cameras.length; slab++) {
+      starts[slab + 1] = starts[slab] + kept.get(slab).length;
+    }
+    int[] indices = new int[3 * starts[cameras.length]];
+    for (int slab = 0, at = 0; slab < cameras.length; slab++) {
+      for (int place : kept.get(slab)) {
+        indices[at++] = slab;
+        indices[at++] = renamed[tensor.second(cameras[slab], place)];
+        indices[at++] = renamed[tensor.third(cameras[slab], place)];
+      }
+    }
+    BlockAssembler assembler = new BlockAssembler(cameras.length, indices, precision, workers);
+    workers.forEach(
+        cameras.length,
+        slab -> {
+          int i = cameras[slab];
+          int number = starts[slab];
+          double[] block = new double[Trifocal.SIZE];
+          for (int place : kept.get(slab)) {
+            tensor.read(i, place, block);
+            change.apply(i, tensor.second(i, place), tensor.third(i, place), block);
+            assembler.put(number++, block, 0);
+          }
+        });
+    return assembler.build();
+  }
+}

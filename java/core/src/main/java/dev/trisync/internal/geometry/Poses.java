@@ -1,0 +1,47 @@
+package dev.trisync.internal.geometry;
+
+import dev.trisync.internal.Quantiles;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+
+/** Operations on the poses of a whole scene. */
+public final class Poses {
+  private Poses() {}
+
+  /** The camera matrices, stacked 3n x 4. */
+  public static double[] stack(List<Pose> poses) {
+    return poses.stream().flatMapToDouble(pose -> Arrays.stream(pose.matrix())).toArray();
+  }
+
+  /** The median of each coordinate. */
+  public static Vec3 middle(List<Vec3> points) {
+    return new Vec3(
+        Quantiles.median(points.stream().mapToDouble(Vec3::x).toArray()),
+        Quantiles.median(points.stream().mapToDouble(Vec3::y).toArray()),
+        Quantiles.median(points.stream().mapToDouble(Vec3::z).toArray()));
+  }
+
+  public static List<Vec3> centres(Collection<Pose> poses) {
+    return poses.stream().map(Pose::centre).toList();
+  }
+
+  /** The typical distance of points from their middle, swayed by neither strays nor a crowd. */
+  public static double radius(List<Vec3> points) {
+    Vec3 middle = middle(points);
+    double[] distances = points.stream().mapToDouble(middle::distance).toArray();
+    double most = Quantiles.of(distances, 0.8);
+    double mean = Arrays.stream(distances).average().orElse(0);
+    return most > 0.01 * mean ? most : mean;
+  }
+
+  /** The scene moved to the origin and scaled to a radius of 1. */
+  public static List<Pose> normalized(List<Pose> poses) {
+    Vec3 middle = middle(centres(poses));
+    double radius = radius(centres(poses));
+    double factor = radius > 0 ? 1 / radius : 1;
+    return poses.stream()
+        .map(pose -> new Pose(pose.rotation(), pose.centre().minus(middle).times(factor)))
+        .toList();
+  }
+}

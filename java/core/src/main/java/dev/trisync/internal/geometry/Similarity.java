@@ -1,0 +1,76 @@
+package dev.trisync.internal.geometry;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The map {@code x -> scale rotation x + shift} from one world to another. */
+public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
+  private static final int REWEIGHTINGS = 20;
+
+  public Vec3 apply(Vec3 point) {
+    return rotation.times(point).times(scale).plus(shift);
+  }
+
+  public Pose apply(Pose pose) {
+    return new Pose(pose.rotation().times(rotation.transpose()), apply(pose.centre()));
+  }
+
+  /**
+   * The similarity that takes cameras onto others with the least sum of distances, so that a
+   * minority of them may be wrong. The orientations give the rotation, so the centres may lie on a
+   * line. The scale is negative between mirrored scenes.
+   */
+  public static Similarity between(List<Pose> from, List<Pose> to) {
+    int count = from.size();
+    List<Mat3> turns =
+        IntStream.range(0, count)
+            .mapToObj(at -> to.get(at).rotation().transpose().times(from.get(at).rotation()))
+            .toList();
+    Mat3 rotation = Rotations.median(turns);
+    List<Vec3> sources = from.stream().map(pose -> rotation.times(pose.centre())).toList();
+    List<Vec3> targets = Poses.centres(to);
+    Vec3 middle = Poses.middle(sources);
+    double radius = Poses.radius(sources);
+    double floor = 1e-12 * Poses.radius(targets);
+
+    // A camera that was flung far away would otherwise set the scale by its leverage.
+    double[] trust =
+        sources.stream()
+            .mapToDouble(source -> 1 / (1 + Math.pow(source.distance(middle) / (3 * radius), 4)))
+            .toArray();
+    double[] weights = trust.clone();
+    Similarity fit = fit(rotation, sources, targets, weights);
+    for (int round = 0; round < REWEIGHTINGS; round++) {
+      for (int at = 0; at < count; at++) {
+        weights[at] =
+            trust[at] / (floor + fit.apply(from.get(at).centre()).distance(targets.get(at)));
+      }
+      fit = fit(rotation, sources, targets, weights);
+    }
+    return fit;
+  }
+
+  private static Similarity fit(
+      Mat3 rotation, List<Vec3> sources, List<Vec3> targets, double[] weights) {
+    Vec3 source = mean(sources, weights);
+    Vec3 target = mean(targets, weights);
+    double product = 0;
+    double square = 0;
+    for (int at = 0; at < weights.length; at++) {
+      Vec3 arm = sources.get(at).minus(source);
+      product += weights[at] * arm.dot(targets.get(at).minus(target));
+      square += weights[at] * arm.dot(arm);
+    }
+    double scale = product / square;
+    return new Similarity(scale, rotation, target.minus(source.times(scale)));
+  }
+
+  private static Vec3 mean(List<Vec3> points, double[] weights) {
+    Vec3 sum = Vec3.ZERO;
+    for (int at = 0; at < weights.length; at++) {
+      sum = sum.plus(points.get(at).times(weights[at]));
+    }
+    return sum.times(1 / Arrays.stream(weights).sum());
+  }
+}

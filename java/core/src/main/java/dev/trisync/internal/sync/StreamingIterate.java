@@ -1,0 +1,92 @@
+package dev.trisync.internal.sync;
+
+import dev.trisync.SyncOptions;
+import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.backend.ScaleSums;
+import dev.trisync.internal.backend.Sweep;
+import dev.trisync.internal.backend.Workspace;
+import dev.trisync.internal.blocks.BlockTensor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The iterate without its tensor: the factorization of Theorem 1, plus a residual on the measured
+ * blocks that each {@link Sweep} rebuilds. The core is known and the first factor follows from the
+ * second, so the cameras are the whole state. Missing blocks have no residual, which imputes them.
+ */
+final class StreamingIterate implements Iterate {
+  private static final int POWER_ITERATIONS = 6;
+
+  private final BlockTensor blocks;
+  private final long randomSeed;
+  private final Matrix cameras;
+  private final Matrix gradient;
+  private final Matrix direction;
+  private final Matrix lastDirection;
+  private final Matrix factored;
+  private final StepLength length = new StepLength();
+  private Sweep sweep = new Sweep(0, false);
+  private double slope;
+
+  StreamingIterate(MemoryPlan plan, BlockTensor blocks, SyncOptions options) {
+    this.blocks = blocks;
+    randomSeed = options.seed();
+    plan.stream(blocks);
+    int side = 3 * blocks.cameraCount();
+    cameras = plan.small(side, 4);
+    gradient = plan.small(side, 4);
+    direction = plan.small(side, 4);
+    lastDirection = plan.small(side, 4);
+    factored = plan.factorable(side, 4);
+  }
+
+  @Override
+  public void start(Workspace workspace, double @Nullable [] seed, Matrix startCameras) {
+    if (seed != null) {
+      workspace.upload(seed, cameras);
+    } else {
+      startCold(workspace);
+    }
+    workspace.copy(cameras, startCameras);
+    measure(workspace); // Finds the typical angle, so that the first step is already robust.
+    measure(workspace);
+  }
+
+  /** Orthogonal iteration on the tensor of unit blocks, from a Gaussian start. */
+  private void startCold(Workspace workspace) {
+    workspace.gaussian(randomSeed, gradient);
+    for (int power = 0; power <= POWER_ITERATIONS; power++) {
+      if (power > 0) {
+        workspace.sweep(new Sweep(0, true), cameras, gradient, direction);
+      }
+      workspace.copy(gradient, factored);
+      workspace.orthonormalize(factored);
+      workspace.copy(factored, cameras);
+    }
+    workspace.copy(cameras, direction);
+    workspace.add(Math.sqrt(blocks.cameraCount()) - 1, direction, cameras); // Entries near 1.
+  }
+
+  @Override
+  public Matrix project(Workspace workspace) {
+    workspace.add(length.value(), direction, cameras);
+    workspace.copy(direction, lastDirection);
+    return cameras;
+  }
+
+  @Override
+  public Trace.Step rescaleAndImpute(Workspace workspace) {
+    double slopeBefore = slope;
+    ScaleSums sums = measure(workspace);
+    length.adapt(slopeBefore, workspace.dot(gradient, lastDirection));
+    return new Trace.Step(
+        sums.residual(), Math.sqrt(slope / sums.weights()), sums.relativeVariance());
+  }
+
+  private ScaleSums measure(Workspace workspace) {
+    Sweep.Sums sums = workspace.sweep(sweep, cameras, gradient, direction);
+    sweep = sums.robustSweep();
+    slope = workspace.dot(gradient, direction);
+    return sums.scales();
+  }
+}

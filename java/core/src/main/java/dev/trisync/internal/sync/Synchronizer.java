@@ -1,0 +1,122 @@
+package dev.trisync.internal.sync;
+
+import dev.trisync.Precision;
+import dev.trisync.Projection;
+import dev.trisync.StopReason;
+import dev.trisync.SyncOptions;
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.backend.Workspace;
+import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.blocks.BlockTensors;
+import dev.trisync.internal.job.Job;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.DoubleStream;
+import org.jspecify.annotations.Nullable;
+
+/** Algorithm 2: the scales of the measured blocks, the missing blocks, and so the cameras. */
+public final class Synchronizer {
+  /** The variance of the scales has jumped when it grows this many times in one iteration. */
+  private static final double JUMP = 2;
+
+  /** A cold start has equal scales, whose variance must first grow to its true size. */
+  private static final int SETTLING_ITERATIONS = 4;
+
+  /** The projective cameras, stacked 3n x 4, and how they came about. */
+  public record Result(double[] cameras, Trace trace) {}
+
+  private final SyncOptions options;
+  private final Iterate iterate;
+  private final Matrix accepted;
+
+  Synchronizer(MemoryPlan plan, Iterate iterate, int cameraCount, SyncOptions options) {
+    this.options = options;
+    this.iterate = iterate;
+    accepted = plan.small(3 * cameraCount, 4);
+  }
+
+  /** Adds the memory of one run to a plan. */
+  public static Synchronizer plan(MemoryPlan plan, BlockTensor blocks, SyncOptions options) {
+    Iterate iterate =
+        options.projection() == Projection.STREAMING
+            ? new StreamingIterate(plan, blocks, options)
+            : new DenseIterate(plan, blocks, options);
+    return new Synchronizer(plan, iterate, blocks.cameraCount(), options);
+  }
+
+  /**
+   * Synchronizes one component on one of a job's devices.
+   *
+   * @param seed stacked cameras to start from, or null for a cold start
+   * @param tick called after each iteration
+   */
+  public static Result run(
+      BlockTensor blocks, double @Nullable [] seed, SyncOptions options, Job job, Runnable tick) {
+    requireMemory(blocks.cameraCount(), options, job);
+    MemoryPlan plan = new MemoryPlan(options.precision());
+    BlockTensor resident =
+        options.projection() == Projection.STREAMING
+            ? BlockTensors.narrowed(blocks, options.precision(), job.workers())
+            : blocks;
+    Synchronizer synchronizer = plan(plan, resident, options);
+    return job.compute(plan, advice(options), workspace -> synchronizer.run(workspace, seed, tick));
+  }
+
+  /** The loop, in a workspace of the plan. */
+  public Result run(Workspace workspace, double @Nullable [] seed, Runnable tick) {
+    List<Trace.Step> steps = new ArrayList<>();
+    DoubleStream.Builder seconds = DoubleStream.builder();
+    StopReason reason = StopReason.ITERATION_LIMIT;
+
+    iterate.start(workspace, seed, accepted);
+    while (reason == StopReason.ITERATION_LIMIT && steps.size() < options.iterations()) {
+      long start = System.nanoTime();
+      Matrix cameras = iterate.project(workspace);
+      Trace.Step step = iterate.rescaleAndImpute(workspace);
+      if (jumped(steps, step)) {
+        reason = StopReason.VARIANCE_JUMP;
+      } else {
+        workspace.copy(cameras, accepted);
+        reason = converged(step) ? StopReason.CONVERGED : reason;
+      }
+      seconds.add((System.nanoTime() - start) / 1e9);
+      steps.add(step);
+      tick.run();
+    }
+    double typical = steps.isEmpty() ? 0 : Quantiles.median(seconds.build().toArray());
+    return new Result(workspace.download(accepted), new Trace(List.copyOf(steps), reason, typical));
+  }
+
+  /** Scales that are no longer finite count as a jump, whatever the tolerance. */
+  private boolean jumped(List<Trace.Step> steps, Trace.Step step) {
+    return !Double.isFinite(step.scaleVariance() + step.residual())
+        || (options.tolerance() > 0
+            && steps.size() >= SETTLING_ITERATIONS
+            && step.scaleVariance() > JUMP * steps.get(steps.size() - 1).scaleVariance());
+  }
+
+  private boolean converged(Trace.Step step) {
+    double rounding = 16 * (options.precision() == Precision.F32 ? Math.ulp(1f) : Math.ulp(1d));
+    return options.tolerance() > 0
+        && step.change() <= options.tolerance() * step.residual() + rounding;
+  }
+
+  /** Fails at once if the dense tensor of so many cameras can never fit. */
+  public static void requireMemory(int cameraCount, SyncOptions options, Job job) {
+    if (options.projection() != Projection.STREAMING) {
+      double entryBytes = options.precision() == Precision.F32 ? Float.BYTES : Double.BYTES;
+      job.requireDevice(
+          (long) (entryBytes * Math.pow(3.0 * cameraCount, 3)),
+          "the dense tensor of " + cameraCount + " cameras",
+          advice(options));
+    }
+  }
+
+  private static String advice(SyncOptions options) {
+    return options.projection() == Projection.STREAMING
+        ? "raise --memory, or use --group-size"
+        : "use --group-size 60, or --projection streaming";
+  }
+}
