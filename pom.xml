@@ -41,6 +41,8 @@
     <native.platform>linux-x86_64</native.platform>
     <!-- Real scenes for tests. Tests that need them skip where the folder is absent. -->
     <trisync.shared>${maven.multiModuleProjectDirectory}/../shared</trisync.shared>
+    <!-- Whether a test that lacks a tool (Chromium, colmap, g++, nvcc) fails, instead of skipping. -->
+    <trisync.requireAll>false</trisync.requireAll>
     <test.jvm>--add-modules=jdk.incubator.vector -Xmx4g</test.jvm>
     <vector.checks>-proc:none</vector.checks>
   </properties>
@@ -138,6 +140,7 @@
             <systemPropertyVariables>
               <trisync.root>${maven.multiModuleProjectDirectory}</trisync.root>
               <trisync.shared>${trisync.shared}</trisync.shared>
+              <trisync.requireAll>${trisync.requireAll}</trisync.requireAll>
             </systemPropertyVariables>
             <properties>
               <configurationParameters>
