@@ -28,6 +28,12 @@ public enum CameraModel {
     this.distortionCount = distortionCount;
   }
 
+  /** The number by which COLMAP stores this model. */
+  @SuppressWarnings("EnumOrdinal")
+  public int id() {
+    return ordinal();
+  }
+
   public int focalCount() {
     return focalCount;
   }

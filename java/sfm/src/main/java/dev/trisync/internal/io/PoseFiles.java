@@ -1,0 +1,149 @@
+package dev.trisync.internal.io;
+
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Rotations;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Text files with a camera on each line: its numbers, then its name to the end of the line. */
+public final class PoseFiles {
+  static final String POSES = "poses";
+  static final String PROJECTIVE = "cameras-projective";
+
+  private static final Columns POSE = Columns.withTail("qw qx qy qz tx ty tz name");
+  private static final Columns MATRIX =
+      Columns.withTail("p11 p12 p13 p14 p21 p22 p23 p24 p31 p32 p33 p34 name");
+  private static final Columns COLMAP_IMAGE =
+      Columns.withTail("image_id qw qx qy qz tx ty tz camera_id name");
+  private static final Columns COLMAP_POINTS = Columns.anyNumbers("x y point_id of each keypoint");
+
+  private PoseFiles() {}
+
+  /** Reads a poses file, COLMAP's images.txt, or a folder with either, in the file's order. */
+  public static Map<String, Pose> read(Path path) {
+    Path file = locate(path, POSES + ".txt", "images.txt");
+    if (isColmapText(file)) {
+      return readColmapText(file);
+    }
+    return readAll(file, POSE, rows -> pose(rows, 0));
+  }
+
+  /** Reads 3x4 camera matrices, row-major, from a file or a result folder, in the file's order. */
+  public static Map<String, double[]> readProjective(Path path) {
+    return readAll(
+        locate(path, PROJECTIVE + ".txt"),
+        MATRIX,
+        rows -> IntStream.range(0, 12).mapToDouble(rows::number).toArray());
+  }
+
+  /** Writes poses in the map's order, whole or not at all. */
+  public static void write(Path file, Map<String, Pose> poses) {
+    OutputFiles.replace(file, posesContent(poses));
+  }
+
+  /** Writes camera matrices in the map's order, whole or not at all. */
+  public static void writeProjective(Path file, Map<String, double[]> cameras) {
+    OutputFiles.replace(file, projectiveContent(cameras));
+  }
+
+  static Content posesContent(Map<String, Pose> poses) {
+    return content(poses, PoseFiles::numbers);
+  }
+
+  static Content projectiveContent(Map<String, double[]> cameras) {
+    return content(cameras, matrix -> matrix);
+  }
+
+  /** The quaternion, then the translation. */
+  static double[] numbers(Pose pose) {
+    double[] numbers = Arrays.copyOf(Rotations.toQuaternion(pose.rotation()), 7);
+    System.arraycopy(pose.translation().toArray(), 0, numbers, 4, 3);
+    return numbers;
+  }
+
+  private static <T> Content content(Map<String, T> cameras, Function<T, double[]> numbers) {
+    return Content.ofLines(
+        cameras.entrySet().stream()
+            .map(camera -> Content.row(numbers.apply(camera.getValue())) + " " + camera.getKey()));
+  }
+
+  private static Path locate(Path path, String... names) {
+    if (!Files.isDirectory(path)) {
+      return path;
+    }
+    return Arrays.stream(names)
+        .flatMap(name -> InputFiles.find(path, name).stream())
+        .findFirst()
+        .orElseThrow(
+            () -> FileFailures.bad(path, "the folder holds no %s", String.join(" or ", names)));
+  }
+
+  /** A row of images.txt also reads as a pose, so the file's name or first comment must tell. */
+  private static boolean isColmapText(Path file) {
+    List<String> comments = new ArrayList<>();
+    try (Rows rows =
+        new Rows(file, (place, comment) -> comments.add(comments.isEmpty() ? comment : ""))) {
+      return rows.next(COLMAP_IMAGE, POSE)
+          && (file.endsWith("images.txt")
+              || file.endsWith("images.txt.gz")
+              || comments.stream()
+                  .anyMatch(comment -> comment.startsWith("# Image list with two lines")));
+    }
+  }
+
+  private static <T> Map<String, T> readAll(Path file, Columns columns, Function<Rows, T> camera) {
+    Map<String, T> cameras = new LinkedHashMap<>();
+    try (Rows rows = new Rows(file)) {
+      while (rows.next(columns)) {
+        add(rows, camera.apply(rows), cameras);
+      }
+    }
+    return nonEmpty(file, columns, cameras);
+  }
+
+  private static Map<String, Pose> readColmapText(Path file) {
+    Map<String, Pose> poses = new LinkedHashMap<>();
+    try (Rows rows = new Rows(file)) {
+      while (rows.next(COLMAP_POINTS, COLMAP_IMAGE)) {
+        // An image with a number for a name has ten numbers; keypoints come in threes.
+        if (rows.width() % 3 != 0) {
+          rows.reread(COLMAP_IMAGE);
+          add(rows, pose(rows, 1), poses);
+        }
+      }
+    }
+    return nonEmpty(file, COLMAP_IMAGE, poses);
+  }
+
+  private static Pose pose(Rows rows, int firstField) {
+    Pose pose = Pose.ofTranslation(rows.rotation(firstField), rows.vector(firstField + 4));
+    if (!pose.isFinite()) {
+      throw rows.error("the translation is too large");
+    }
+    return pose;
+  }
+
+  private static <T> void add(Rows rows, T camera, Map<String, T> cameras) {
+    String name = rows.name(rows.width() - 1);
+    if (cameras.put(name, camera) != null) {
+      throw rows.error("%s is listed twice", FileFailures.quoted(name));
+    } else if (cameras.size() > Limits.CAMERAS) {
+      throw rows.error("more cameras than the limit of %d", Limits.CAMERAS);
+    }
+  }
+
+  private static <T> Map<String, T> nonEmpty(Path file, Columns columns, Map<String, T> cameras) {
+    if (cameras.isEmpty()) {
+      throw FileFailures.bad(file, "holds no rows of (%s)", columns.header());
+    }
+    return Collections.unmodifiableMap(cameras);
+  }
+}
