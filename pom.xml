@@ -67,6 +67,13 @@
         <version>${project.version}</version>
       </dependency>
       <dependency>
+        <groupId>dev.trisync</groupId>
+        <artifactId>trisync-sfm</artifactId>
+        <version>${project.version}</version>
+        <type>test-jar</type>
+        <scope>test</scope>
+      </dependency>
+      <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
         <version>${junit.version}</version>
