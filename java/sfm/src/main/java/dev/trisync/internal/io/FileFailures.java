@@ -13,7 +13,7 @@ import java.util.zip.ZipException;
 
 /** Failures that start with the name of a file and stay on one line. */
 @SuppressWarnings("AnnotateFormatMethod")
-final class FileFailures {
+public final class FileFailures {
   /** The advice for an input that the heap cannot hold. */
   static final String MORE_MEMORY = "raise --memory";
 
@@ -27,7 +27,7 @@ final class FileFailures {
     return Failures.badInput("%s", message.replaceAll("[\\p{Cc}\\p{Zl}\\p{Zp}]", "?"));
   }
 
-  static TrisyncException unreadable(Object place, IOException cause) {
+  public static TrisyncException unreadable(Object place, IOException cause) {
     TrisyncException failure;
     if (cause instanceof EOFException) {
       failure = bad(place, "the file is truncated");
@@ -40,7 +40,7 @@ final class FileFailures {
     return failure;
   }
 
-  static TrisyncException unwritable(Path path, IOException cause) {
+  public static TrisyncException unwritable(Path path, IOException cause) {
     TrisyncException failure = bad(path, "cannot write: %s", reason(cause));
     failure.initCause(cause);
     return failure;

@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Reads a scene of any kind. A file is known by its content, a folder by the files in it. */
 public final class Inputs {
@@ -23,6 +24,12 @@ public final class Inputs {
           "blocks.npy",
           "blocks.txt",
           "pairs.txt");
+
+  /** The files that are read together. */
+  private static final List<String[]> FILE_SETS =
+      List.of(
+          new String[] {OneDsfm.GEOMETRIES, "list.txt", "cc.txt", "coords.txt", "tracks.txt"},
+          new String[] {RawMatches.INTRINSICS, RawMatches.POINTS, RawMatches.LINES});
 
   private static final String SQLITE = "SQLite format 3\0";
   private static final String ZIP = "PK\3\4";
@@ -40,6 +47,24 @@ public final class Inputs {
     } catch (IOException e) {
       throw FileFailures.unreadable(input, e);
     }
+  }
+
+  /** The files whose content can bear on what {@link #read} gives, in a fixed order. */
+  public static List<Path> files(Path input) throws IOException {
+    Path main = Files.isDirectory(input) ? mainFile(input) : input;
+    Stream<Path> beside;
+    if (InputFiles.signature(main).equals(SQLITE)) {
+      // A reader may leave an empty log behind, which changes nothing.
+      Path log = Path.of(main.toRealPath() + "-wal");
+      beside = Stream.of(log).filter(file -> file.toFile().length() > 0);
+    } else {
+      beside =
+          FILE_SETS.stream()
+              .filter(names -> isNamed(main, names))
+              .flatMap(Arrays::stream)
+              .flatMap(name -> InputFiles.find(main.resolveSibling(""), name).stream());
+    }
+    return Stream.concat(Stream.of(main), beside).distinct().toList();
   }
 
   private static Path mainFile(Path folder) {

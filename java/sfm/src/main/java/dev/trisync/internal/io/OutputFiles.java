@@ -7,6 +7,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -21,8 +22,13 @@ import java.util.zip.CRC32;
 import java.util.zip.CheckedOutputStream;
 
 /** Writes and removes single files and trees. */
-final class OutputFiles {
+public final class OutputFiles {
   private OutputFiles() {}
+
+  /** Writes text in UTF-8, whole or not at all. */
+  public static void replace(Path file, String text) {
+    replace(file, Content.of(text.getBytes(StandardCharsets.UTF_8)));
+  }
 
   /** Writes a file whole or not at all, and makes its folder if need be. */
   static void replace(Path file, Content content) {
@@ -78,7 +84,7 @@ final class OutputFiles {
     }
   }
 
-  static void deleteTree(Path folder) throws IOException {
+  public static void deleteTree(Path folder) throws IOException {
     for (Path path : tree(folder)) {
       Files.delete(path);
     }

@@ -36,6 +36,14 @@ public final class PoseFiles {
     return readAll(file, POSE, rows -> pose(rows, 0));
   }
 
+  /** Whether a file or a result folder holds camera matrices, and not poses. */
+  public static boolean isProjective(Path path) {
+    Path file = locate(path, POSES + ".txt", "images.txt", PROJECTIVE + ".txt");
+    try (Rows rows = new Rows(file)) {
+      return rows.next(MATRIX, POSE) && rows.form().equals(MATRIX);
+    }
+  }
+
   /** Reads 3x4 camera matrices, row-major, from a file or a result folder, in the file's order. */
   public static Map<String, double[]> readProjective(Path path) {
     return readAll(

@@ -60,6 +60,15 @@ public final class ResultFolder {
     }
   }
 
+  /** The scalars of a result's summary.json, by names such as "seconds.total"; empty if none. */
+  public static Map<String, String> summary(Path output) {
+    try {
+      return SummaryFile.read(output);
+    } catch (IOException e) {
+      return Map.of();
+    }
+  }
+
   /** Whether the folder holds a whole result, with every file as it was written. */
   public static boolean isComplete(Path output) {
     try {
