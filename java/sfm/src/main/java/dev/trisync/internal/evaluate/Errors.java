@@ -1,5 +1,6 @@
 package dev.trisync.internal.evaluate;
 
+import dev.trisync.internal.Quantiles;
 import java.util.Arrays;
 
 /** One error for each camera. A NaN among them makes every statistic NaN. */
@@ -9,12 +10,7 @@ public record Errors(double[] values) {
   }
 
   public double median() {
-    double[] sorted = values.clone();
-    Arrays.sort(sorted);
-    int count = sorted.length;
-    return Double.isNaN(sorted[count - 1])
-        ? Double.NaN
-        : (sorted[(count - 1) / 2] + sorted[count / 2]) / 2;
+    return Double.isNaN(max()) ? Double.NaN : Quantiles.median(values);
   }
 
   public double max() {

@@ -65,6 +65,14 @@ public record Scores(List<String> names, int cameras, Errors location, Errors ro
     return new Errors(errors);
   }
 
+  /** Fails unless this many cameras in common are enough to align. */
+  public static void requireOverlap(long shared) {
+    checkInput(
+        shared >= 3,
+        "the reference has %d of the cameras' names, but an alignment needs 3",
+        shared);
+  }
+
   /** How many cameras of the reference have an estimate. */
   public int placed() {
     return names.size();
@@ -82,10 +90,7 @@ public record Scores(List<String> names, int cameras, Errors location, Errors ro
               both.reference.add(truth);
             }
           });
-      checkInput(
-          both.names.size() >= 3,
-          "the estimate and the reference share %d camera names, but an alignment needs 3",
-          both.names.size());
+      requireOverlap(both.names.size());
       return both;
     }
   }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.evaluate;
 
+import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
@@ -65,7 +66,7 @@ final class SimilarityFit {
   /** Each point's radius over the median radius; zeros if most points are at one spot. */
   private static double[] remoteness(List<Vec3> points) {
     double[] radii = radii(points);
-    double typical = new Errors(radii).median();
+    double typical = Quantiles.median(radii);
     return Arrays.stream(radii).map(radius -> typical == 0 ? 0 : radius / typical).toArray();
   }
 
@@ -73,8 +74,7 @@ final class SimilarityFit {
   private static double[] radii(List<Vec3> points) {
     double[] middle = new double[3];
     Arrays.setAll(
-        middle,
-        axis -> new Errors(points.stream().mapToDouble(p -> p.get(axis)).toArray()).median());
+        middle, axis -> Quantiles.median(points.stream().mapToDouble(p -> p.get(axis)).toArray()));
     return points.stream().mapToDouble(Vec3.of(middle, 0)::distance).toArray();
   }
 

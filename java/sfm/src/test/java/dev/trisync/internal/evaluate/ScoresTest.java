@@ -92,7 +92,7 @@ class ScoresTest {
   void tooFewSharedNamesAreRefused() {
     assertThatThrownBy(() -> Scores.afterSimilarity(Map.of(1, Pose.IDENTITY), truth))
         .isInstanceOf(TrisyncException.class)
-        .hasMessageContaining("share 1 camera names");
+        .hasMessageContaining("has 1 of the cameras' names");
   }
 
   private Map<Integer, double[]> bent(Map<Integer, double[]> cameras) {
