@@ -24,6 +24,18 @@ public interface Workers {
    */
   void forEach(int count, IntConsumer task);
 
+  /** As {@link #forEach}, for tasks too small to hand out one at a time. */
+  default void forEachInChunks(int count, IntConsumer task) {
+    int size = 256;
+    forEach(
+        (count + size - 1) / size,
+        chunk -> {
+          for (int index = size * chunk; index < Math.min(count, size * (chunk + 1)); index++) {
+            task.accept(index);
+          }
+        });
+  }
+
   /** The results of tasks {@code 0 .. count - 1}, in order. */
   default <T> List<T> map(int count, IntFunction<T> task) {
     @SuppressWarnings("unchecked")

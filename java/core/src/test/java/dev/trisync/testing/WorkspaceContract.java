@@ -213,10 +213,10 @@ public abstract class WorkspaceContract {
     Matrix squares = plan.bulk(1, 3);
     Matrix inverses = plan.small(1, 3);
     try (Workspace workspace = open(plan)) {
-      workspace.upload(new double[] {1, 0, 2, 2, 0, 0, 3, 0, 1}, coordinates);
-      workspace.upload(new double[] {15, 0, 3}, squares);
+      workspace.upload(new double[] {1, 1e-5, 2, 2, 0, 0, 3, 0, 1}, coordinates);
+      workspace.upload(new double[] {15, 1e-10, 3}, squares);
       workspace.upload(new double[] {2, 3, 5}, inverses);
-      TylerSums sums = workspace.tylerWeigh(coordinates, squares, inverses);
+      TylerSums sums = workspace.tylerWeigh(coordinates, squares, inverses, 1e-8);
       double[] expected = {1 / 64.0, 0, 2 / 8.0, 2 / 64.0, 0, 0, 3 / 64.0, 0, 1 / 8.0};
       assertClose(workspace.download(coordinates), expected, tolerance(precision));
       assertClose(

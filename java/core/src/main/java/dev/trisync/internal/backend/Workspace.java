@@ -51,8 +51,9 @@ public interface Workspace extends AutoCloseable {
    * @param coordinates bulk and row-major; its first d rows are along Sigma's leading eigenvectors
    * @param squares from {@link #columnSquares} of the data
    * @param inverses a small row: the inverses of the d leading eigenvalues, then of all the others
+   * @param negligible x counts as zero unless its squared norm is greater than this
    */
-  TylerSums tylerWeigh(Matrix coordinates, Matrix squares, Matrix inverses);
+  TylerSums tylerWeigh(Matrix coordinates, Matrix squares, Matrix inverses, double negligible);
 
   /**
    * Writes the plan's blocks into its dense tensor, each as ijk and as ikj, and zeroes the blocks

@@ -1,5 +1,6 @@
 package dev.trisync.internal.blocks;
 
+import dev.trisync.Blocks;
 import dev.trisync.Precision;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
@@ -12,7 +13,9 @@ import java.util.stream.IntStream;
  * Slab i is the blocks whose first camera is i, numbered in the order of (j, k). Immutable once
  * built by a {@link BlockAssembler}.
  */
-public final class BlockTensor {
+public final class BlockTensor implements Blocks {
+  private static final long serialVersionUID = 1;
+
   /** The most cameras: j and k share an int. */
   public static final int MAX_CAMERAS = 1 << 15;
 
@@ -33,10 +36,12 @@ public final class BlockTensor {
     return j << 16 | k;
   }
 
+  @Override
   public int cameraCount() {
     return keys.length;
   }
 
+  @Override
   public long blockCount() {
     return Arrays.stream(keys).mapToLong(slab -> slab.length).sum();
   }
@@ -86,6 +91,13 @@ public final class BlockTensor {
         out[e] = slab[offset + e];
       }
     }
+  }
+
+  /** The observed block that is named by i, j and k, with {@code j <= k}. */
+  public double[] block(int[] name) {
+    double[] block = new double[Trifocal.SIZE];
+    read(name[0], find(name[0], name[1], name[2]), block);
+    return block;
   }
 
   /** Slab i of a single-precision tensor, block after block. Shared, so not to be changed. */

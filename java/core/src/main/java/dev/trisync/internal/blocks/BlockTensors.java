@@ -1,5 +1,7 @@
 package dev.trisync.internal.blocks;
 
+import static dev.trisync.internal.Failures.checkInput;
+
 import dev.trisync.Precision;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Measurements;
@@ -8,18 +10,41 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Triplet;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /** Tensors made from triplets, and from other tensors. */
 public final class BlockTensors {
   private static final int[][] ORDERS = {{0, 1, 2}, {1, 0, 2}, {2, 0, 1}};
-  private static final int CHUNK = 1024;
 
   private BlockTensors() {}
 
   /** Changes a block of cameras i, j and k in place. */
   public interface Change {
     void apply(int i, int j, int k, double[] block);
+  }
+
+  /** Blocks from flat arrays, of which the values are given by their count and an accessor. */
+  public static BlockTensor of(
+      int cameraCount,
+      int[] indices,
+      int valueCount,
+      IntToDoubleFunction values,
+      Precision precision) {
+    checkInput(
+        indices.length % 3 == 0 && 9L * indices.length == valueCount,
+        "%d indices and %d values are not 3 and 27 for each block",
+        indices.length,
+        valueCount);
+    BlockAssembler assembler = new BlockAssembler(cameraCount, indices, precision, Workers.SERIAL);
+    double[] block = new double[Trifocal.SIZE];
+    for (int number = 0; number < indices.length / 3; number++) {
+      for (int entry = 0; entry < block.length; entry++) {
+        block[entry] = values.applyAsDouble(block.length * number + entry);
+      }
+      assembler.put(number, block, 0);
+    }
+    return assembler.build();
   }
 
   /** Three blocks for each triplet, and the blocks jii and ijj, which hold E, for each pair. */
@@ -42,14 +67,8 @@ public final class BlockTensors {
     }
     BlockAssembler assembler =
         new BlockAssembler(measurements.cameraCount(), indices, precision, workers);
-    int count = indices.length / 3;
-    workers.forEach(
-        (count + CHUNK - 1) / CHUNK,
-        chunk -> {
-          for (int block = CHUNK * chunk; block < Math.min(count, CHUNK * (chunk + 1)); block++) {
-            assembler.put(block, measured(triplets, pairs, block), 0);
-          }
-        });
+    workers.forEachInChunks(
+        indices.length / 3, block -> assembler.put(block, measured(triplets, pairs, block), 0));
     return assembler.build();
   }
 

@@ -188,7 +188,7 @@ public final class SelfTest {
       out.put("scale statistics", numbers(workspace.rescaleAndImpute(coordinates, sketch, tensor)));
       out.put("rescale and impute", workspace.download(tensor));
       workspace.upload(new double[] {1, 2, 5}, inverses);
-      workspace.tylerWeigh(coordinates, squares, inverses);
+      workspace.tylerWeigh(coordinates, squares, inverses, 1e-8);
       out.put("Tyler weights", workspace.download(coordinates));
 
       workspace.upload(

@@ -105,9 +105,25 @@ public record Mat3(
     return row(0).dot(row(1).cross(row(2)));
   }
 
+  /** The matrix of cofactors, by which lines change when points change by this one. */
+  public Mat3 cofactors() {
+    return ofRows(row(1).cross(row(2)), row(2).cross(row(0)), row(0).cross(row(1)));
+  }
+
   public Mat3 inverse() {
-    Mat3 cofactors = ofRows(row(1).cross(row(2)), row(2).cross(row(0)), row(0).cross(row(1)));
-    return cofactors.transpose().times(1 / determinant());
+    return cofactors().transpose().times(1 / determinant());
+  }
+
+  /** Of a symmetric, positive semidefinite matrix whose least eigenvalue stands well apart. */
+  public Vec3 leastEigenvector() {
+    Mat3 power = cofactors();
+    for (int squaring = 0; squaring < 5; squaring++) {
+      power = power.times(1 / power.trace());
+      power = power.times(power);
+    }
+    return power
+        .row(power.xx > Math.max(power.yy, power.zz) ? 0 : power.yy > power.zz ? 1 : 2)
+        .unit();
   }
 
   public double[] toArray() {

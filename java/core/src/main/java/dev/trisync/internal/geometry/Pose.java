@@ -6,6 +6,9 @@ import java.io.Serializable;
 public record Pose(Mat3 rotation, Vec3 centre) implements Serializable {
   public static final Pose IDENTITY = new Pose(Mat3.IDENTITY, Vec3.ZERO);
 
+  /** Stands for a camera that has no pose. */
+  public static final Pose UNKNOWN = IDENTITY.scaled(Double.NaN);
+
   /** The pose that maps x to {@code rotation x + translation}. */
   public static Pose ofTranslation(Mat3 rotation, Vec3 translation) {
     return new Pose(rotation, rotation.transpose().times(translation).times(-1));

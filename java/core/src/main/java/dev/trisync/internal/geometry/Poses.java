@@ -4,6 +4,7 @@ import dev.trisync.internal.Quantiles;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Operations on the poses of a whole scene. */
 public final class Poses {
@@ -11,7 +12,14 @@ public final class Poses {
 
   /** The camera matrices, stacked 3n x 4. */
   public static double[] stack(List<Pose> poses) {
-    return poses.stream().flatMapToDouble(pose -> Arrays.stream(pose.matrix())).toArray();
+    return ProjectiveCameras.stack(poses.stream().map(Pose::matrix).toList());
+  }
+
+  /** The poses after a step of six numbers each: the turn and the shift of {@link Pose#moved}. */
+  public static List<Pose> moved(List<Pose> poses, double[] step) {
+    return IntStream.range(0, poses.size())
+        .mapToObj(at -> poses.get(at).moved(Vec3.of(step, 6 * at), Vec3.of(step, 6 * at + 3)))
+        .toList();
   }
 
   /** The median of each coordinate. */

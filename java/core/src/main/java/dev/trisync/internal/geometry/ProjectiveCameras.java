@@ -1,6 +1,10 @@
 package dev.trisync.internal.geometry;
 
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
 
 /** Operations on 3x4 camera matrices of any scale and calibration. */
 public final class ProjectiveCameras {
@@ -12,6 +16,56 @@ public final class ProjectiveCameras {
   /** Camera {@code index} of a stack. */
   public static double[] at(double[] stack, int index) {
     return Arrays.copyOfRange(stack, SIZE * index, SIZE * (index + 1));
+  }
+
+  public static double[] stack(Collection<double[]> cameras) {
+    return cameras.stream().flatMapToDouble(Arrays::stream).toArray();
+  }
+
+  public static double dot(double[] a, double[] b) {
+    return IntStream.range(0, SIZE).mapToDouble(at -> a[at] * b[at]).sum();
+  }
+
+  public static double[] unit(double[] camera) {
+    double norm = Math.sqrt(dot(camera, camera));
+    return Arrays.stream(camera).map(entry -> entry / norm).toArray();
+  }
+
+  /** The cameras of a stack at unit norm, in a frame where its columns are about orthonormal. */
+  public static List<double[]> conditioned(double[] stack) {
+    int count = stack.length / SIZE;
+    double[] even =
+        stack(IntStream.range(0, count).mapToObj(camera -> unit(at(stack, camera))).toList());
+    Arrays.setAll(even, at -> Double.isFinite(even[at]) ? even[at] : 0);
+    double[] white = Svd.of(DMatrixRMaj.wrap(3 * count, 4, even)).u().data;
+    return IntStream.range(0, count).mapToObj(camera -> unit(at(white, camera))).toList();
+  }
+
+  /**
+   * The equations for the 4x4 H with {@code from H ~ to}, camera by camera, each at its own scale.
+   * Their last right singular vector is H.
+   */
+  public static Svd fitFrame(List<double[]> from, List<double[]> to) {
+    DMatrixRMaj rows = new DMatrixRMaj(SIZE * from.size(), 16);
+    for (int camera = 0; camera < from.size(); camera++) {
+      double[] source = unit(from.get(camera));
+      double[] target = unit(to.get(camera));
+      for (int unknown = 0; unknown < 16; unknown++) {
+        double along = column(source, unknown / 4).dot(column(target, unknown % 4));
+        for (int entry = 0; entry < SIZE; entry++) {
+          double moved = entry % 4 == unknown % 4 ? source[entry / 4 * 4 + unknown / 4] : 0;
+          rows.set(SIZE * camera + entry, unknown, moved - along * target[entry]);
+        }
+      }
+    }
+    return Svd.of(rows);
+  }
+
+  /** The camera after a change of its image's coordinates. */
+  public static double[] times(Mat3 change, double[] camera) {
+    return IntStream.range(0, SIZE)
+        .mapToDouble(at -> change.row(at / 4).dot(column(camera, at % 4)))
+        .toArray();
   }
 
   public static Vec3 column(double[] camera, int column) {

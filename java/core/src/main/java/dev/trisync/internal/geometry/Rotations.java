@@ -28,6 +28,15 @@ public final class Rotations {
 
   /** The rotation nearest to a matrix in the Frobenius norm. */
   public static Mat3 nearest(Mat3 m) {
+    // Near a multiple of a rotation, Newton's iteration for the polar factor is far quicker.
+    Mat3 polar = m.times(Math.sqrt(3) / m.norm());
+    for (int step = 0; step < 8 && polar.determinant() > 0.1; step++) {
+      Mat3 next = polar.plus(polar.cofactors().times(1 / polar.determinant())).times(0.5);
+      if (next.minus(polar).norm() < 1e-8) {
+        return next;
+      }
+      polar = next;
+    }
     Svd3 svd = Svd3.of(m);
     return svd.u().times(svd.v().transpose());
   }

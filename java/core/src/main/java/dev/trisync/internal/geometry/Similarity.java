@@ -6,6 +6,8 @@ import java.util.stream.IntStream;
 
 /** The map {@code x -> scale rotation x + shift} from one world to another. */
 public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
+  public static final Similarity IDENTITY = new Similarity(1, Mat3.IDENTITY, Vec3.ZERO);
+
   private static final int REWEIGHTINGS = 20;
 
   public Vec3 apply(Vec3 point) {

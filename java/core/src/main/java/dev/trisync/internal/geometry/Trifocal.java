@@ -87,6 +87,19 @@ public final class Trifocal {
     }
   }
 
+  /** Turns a block into that of the cameras {@code G P}, given each one's G. */
+  public static void changeImages(double[] block, Mat3 first, Mat3 second, Mat3 third) {
+    Mat3 lines = first.cofactors();
+    double[] original = block.clone();
+    for (int w = 0; w < 3; w++) {
+      Mat3 slice = Mat3.ZERO;
+      for (int from = 0; from < 3; from++) {
+        slice = slice.plus(Mat3.of(original, 9 * from).times(lines.get(w, from)));
+      }
+      System.arraycopy(second.times(slice).times(third.transpose()).toArray(), 0, block, 9 * w, 9);
+    }
+  }
+
   /** Where an entry of block ijk stands, negated, in block ikj. */
   public static int swapped(int entry) {
     return entry / 9 * 9 + entry % 3 * 3 + entry / 3 % 3;

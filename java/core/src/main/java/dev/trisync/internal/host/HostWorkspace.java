@@ -81,7 +81,8 @@ abstract class HostWorkspace implements Workspace {
   }
 
   @Override
-  public final TylerSums tylerWeigh(Matrix coordinates, Matrix squares, Matrix inverses) {
+  public final TylerSums tylerWeigh(
+      Matrix coordinates, Matrix squares, Matrix inverses, double negligible) {
     double[] inverse = download(inverses);
     int rank = inverse.length - 1;
     double columns = 0;
@@ -96,11 +97,11 @@ abstract class HostWorkspace implements Workspace {
         outside -= z * z;
       }
       divisor += Math.max(0, outside) * inverse[rank];
-      double weight = square > 0 ? 1 / divisor : 0;
+      double weight = square > negligible ? 1 / divisor : 0;
       for (int row = 0; row < coordinates.rows(); row++) {
         set(coordinates, row, column, weight * get(coordinates, row, column));
       }
-      columns += square > 0 ? 1 : 0;
+      columns += square > negligible ? 1 : 0;
       trace += weight * square;
     }
     return new TylerSums(columns, trace);

@@ -1,10 +1,18 @@
 package dev.trisync.internal.route;
 
+import static dev.trisync.internal.Failures.noSolution;
+
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sync.Trace;
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * Where the cameras are. Each camera is in exactly one component, or dropped.
@@ -23,5 +31,54 @@ public record Placement(List<Component> components, SortedMap<Integer, String> d
    */
   public record Component(
       SortedMap<Integer, Pose> poses, SortedMap<Integer, double[]> matrices, Trace trace)
-      implements Serializable {}
+      implements Serializable {
+
+    public static Component of(SortedMap<Integer, Pose> poses, Trace trace) {
+      SortedMap<Integer, double[]> matrices = new TreeMap<>();
+      poses.forEach((camera, pose) -> matrices.put(camera, pose.matrix()));
+      return new Component(poses, matrices, trace);
+    }
+  }
+
+  /** The placement within a larger scene, of which these were some cameras. */
+  public Placement within(int cameraCount, int[] cameras, String reasonOfTheOthers) {
+    SortedMap<Integer, String> reasons = new TreeMap<>();
+    IntStream.range(0, cameraCount).forEach(camera -> reasons.put(camera, reasonOfTheOthers));
+    Arrays.stream(cameras).forEach(reasons::remove);
+    reasons.putAll(renamed(dropped, cameras));
+    return new Placement(
+        components.stream()
+            .map(
+                c ->
+                    new Component(
+                        renamed(c.poses(), cameras), renamed(c.matrices(), cameras), c.trace()))
+            .toList(),
+        reasons);
+  }
+
+  private static <T> SortedMap<Integer, T> renamed(Map<Integer, T> values, int[] names) {
+    SortedMap<Integer, T> renamed = new TreeMap<>();
+    values.forEach((camera, value) -> renamed.put(names[camera], value));
+    return renamed;
+  }
+
+  /** Sorts the components. Having none is a failure, never an empty result. */
+  public static Placement of(List<Component> components, SortedMap<Integer, String> dropped) {
+    if (components.isEmpty()) {
+      Map<String, Long> reasons =
+          dropped.values().stream()
+              .collect(
+                  Collectors.groupingBy(reason -> reason, TreeMap::new, Collectors.counting()));
+      throw noSolution(
+          "no three cameras could be placed: %s",
+          reasons.entrySet().stream()
+              .map(reason -> reason.getKey() + " (" + reason.getValue() + ")")
+              .collect(Collectors.joining("; ")));
+    }
+    return new Placement(
+        components.stream()
+            .sorted(Comparator.comparingInt(component -> -component.matrices().size()))
+            .toList(),
+        dropped);
+  }
 }

@@ -17,11 +17,15 @@ import java.util.Arrays;
  * </table>
  *
  * <p>STE makes all trailing eigenvalues equal, so only the leading vectors are ever needed, and an
- * iteration is one step of a weighted {@link RandomizedSvd}. Zero columns are left out.
+ * iteration is one step of a weighted {@link RandomizedSvd}. Zero columns are left out, and the
+ * others are expected to have norms near 1.
  */
 public final class TylerEstimator {
   /** Keeps the scatter matrix invertible on data that lies exactly in a subspace. */
   private static final double LEAST_EIGENVALUE = 1e-14;
+
+  /** The squared norm up to which a column is rounding noise, which scaling it up would expose. */
+  private static final double NEGLIGIBLE = 1e-8;
 
   private final Matrix data;
   private final int rank;
@@ -66,7 +70,8 @@ public final class TylerEstimator {
           svd.iterate(
               workspace,
               width,
-              coordinates -> sums[0] = workspace.tylerWeigh(coordinates, squares, inverses));
+              coordinates ->
+                  sums[0] = workspace.tylerWeigh(coordinates, squares, inverses, NEGLIGIBLE));
       updateSpectrum(values, sums[0]);
       width = rank; // Spare columns would carry the sketch's randomness into every later step.
     }

@@ -1,0 +1,90 @@
+package dev.trisync;
+
+import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.route.Piece;
+import dev.trisync.internal.route.PlacedSolution;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Recovers cameras from trifocal blocks. Open one engine and keep it: it owns the threads and the
+ * devices, and is safe from any thread.
+ *
+ * <pre>{@code
+ * try (Engine engine = Engine.open()) {
+ *   Solution solution = engine.synchronize(blocks, SyncOptions.defaults());
+ *   solution.cameras();
+ * }
+ * }</pre>
+ *
+ * <p>A lone job gets every thread, and many jobs get one each. A job waits until a device has room
+ * for it. It fails with a {@link TrisyncException}, and leaves the other jobs running.
+ */
+public final class Engine implements AutoCloseable {
+  private final Scheduler scheduler;
+
+  private Engine(Scheduler scheduler) {
+    this.scheduler = scheduler;
+  }
+
+  /** An engine on CUDA if that is usable, otherwise on the CPU, with the reason logged. */
+  public static Engine open() {
+    return open(EngineOptions.defaults());
+  }
+
+  /**
+   * An engine with the given resources.
+   *
+   * @throws TrisyncException if the backend that was asked for is unusable
+   */
+  public static Engine open(EngineOptions options) {
+    return new Engine(Scheduler.open(options));
+  }
+
+  /** The backend in use: never {@code AUTO}. */
+  public BackendChoice backend() {
+    return BackendChoice.valueOf(scheduler.backendName().toUpperCase(Locale.ROOT));
+  }
+
+  /**
+   * Submits a job and waits for it. An interrupt cancels the job, which then throws {@link
+   * CancellationException}. Not to be called from a callback of this engine.
+   */
+  public Solution synchronize(Blocks blocks, SyncOptions options) {
+    return Scheduler.await(submit(blocks, options));
+  }
+
+  /** As {@link #submit(Blocks, SyncOptions, ProgressListener)}, with no listener. */
+  public CompletableFuture<Solution> submit(Blocks blocks, SyncOptions options) {
+    return submit(blocks, options, ProgressListener.NONE);
+  }
+
+  /**
+   * Queues a job. Cancelling the future stops the job within an iteration. Callbacks run on the
+   * engine's threads, so they should be short.
+   *
+   * @throws RejectedExecutionException if the queue is full
+   * @throws IllegalStateException if the engine is closed
+   */
+  public CompletableFuture<Solution> submit(
+      Blocks blocks, SyncOptions options, ProgressListener listener) {
+    Objects.requireNonNull(blocks);
+    Objects.requireNonNull(listener);
+    return scheduler.submit(
+        job -> PlacedSolution.of(blocks, options, job, Piece::solveHere),
+        listener,
+        options.timeout().orElse(null));
+  }
+
+  /** The counters as they are now. */
+  public EngineMetrics metrics() {
+    return scheduler.metrics();
+  }
+
+  /** Takes no more jobs, waits for those it has, and frees everything. Safe to call twice. */
+  @Override
+  public void close() {
+    scheduler.close();
+  }
+}

@@ -1,0 +1,26 @@
+package dev.trisync;
+
+import java.io.Serializable;
+import java.util.List;
+import java.util.Map;
+
+/** The cameras of one problem. Immutable, and not to be implemented. */
+public interface Solution extends Serializable {
+  /** The cameras of the largest component, by ascending index. */
+  List<Camera> cameras();
+
+  /** Every set of cameras that share a world, the largest first. */
+  List<List<Camera>> components();
+
+  /** The reason for each camera that is in no component, by index. */
+  Map<Integer, String> dropped();
+
+  /** The iterations of Algorithm 2 on the largest component, or on its first group. */
+  int iterations();
+
+  /** Why those iterations stopped. */
+  StopReason stopReason();
+
+  /** The seconds that each stage took, in order. The stages' names may change between releases. */
+  Map<String, Double> seconds();
+}

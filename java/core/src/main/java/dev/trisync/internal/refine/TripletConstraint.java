@@ -1,0 +1,148 @@
+package dev.trisync.internal.refine;
+
+import dev.trisync.internal.geometry.Cholesky;
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.geometry.Triplet;
+import dev.trisync.internal.geometry.Vec3;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The poses of b and c in a's frame, scaled to the measured size, less the measured ones, and
+ * whitened by the triplet's information.
+ */
+final class TripletConstraint implements Constraint {
+  private static final int ROWS = 12;
+  private static final int WIDTH = 18;
+
+  private final Triplet triplet;
+  private final boolean eitherSign;
+
+  /** The lower triangular L of the information {@code L L^T}. */
+  private final double[] root;
+
+  TripletConstraint(Triplet triplet, boolean eitherSign) {
+    this.triplet = triplet;
+    this.eitherSign = eitherSign;
+    double[] information = triplet.information();
+    root = information != null ? information.clone() : evenInformation(triplet);
+    for (int at = 0; at < root.length; at += ROWS + 1) {
+      root[at] *= 1 + 1e-9; // The scale has no information.
+    }
+    if (!Cholesky.factor(root, ROWS)) {
+      Arrays.fill(root, 0);
+    }
+  }
+
+  /** The information if each camera is off by one radian, and by the triplet's size. */
+  private static double[] evenInformation(Triplet triplet) {
+    Vec3 b = triplet.poseB().centre();
+    Vec3 c = triplet.poseC().centre();
+    double squaredSize = (b.dot(b) + c.dot(c) + b.minus(c).dot(b.minus(c))) / 9;
+    double[] byFirst = new double[ROWS * 6];
+    for (int slot = 1; slot < 3; slot++) {
+      Constraint.put(triplet.pose(slot).rotation(), byFirst, 6, 6 * slot - 6, 0);
+      Constraint.put(Mat3.cross(triplet.pose(slot).centre()), byFirst, 6, 6 * slot - 3, 0);
+      Constraint.put(Mat3.IDENTITY.times(Math.sqrt(squaredSize)), byFirst, 6, 6 * slot - 3, 3);
+    }
+    double[] growth = {0, 0, 0, b.x(), b.y(), b.z(), 0, 0, 0, c.x(), c.y(), c.z()};
+    double[] covariance = new double[ROWS * ROWS];
+    double[] information = new double[ROWS * ROWS];
+    for (int row = 0; row < ROWS; row++) {
+      covariance[ROWS * row + row] = row % 6 < 3 ? 1 : squaredSize;
+      information[ROWS * row + row] = 1;
+      for (int column = 0; column <= row; column++) {
+        covariance[ROWS * row + column] += 1e4 * growth[row] * growth[column];
+        for (int cause = 0; cause < 6; cause++) {
+          covariance[ROWS * row + column] += byFirst[6 * row + cause] * byFirst[6 * column + cause];
+        }
+      }
+    }
+    Cholesky.factor(covariance, ROWS);
+    for (int row = 0; row < ROWS; row++) {
+      Cholesky.solve(covariance, ROWS, information, ROWS * row);
+    }
+    return information;
+  }
+
+  @Override
+  public int[] cameras() {
+    return new int[] {triplet.a(), triplet.b(), triplet.c()};
+  }
+
+  @Override
+  public int parts() {
+    return 1;
+  }
+
+  @Override
+  public int residualCount() {
+    return ROWS;
+  }
+
+  @Override
+  public double trust() {
+    return 1;
+  }
+
+  @Override
+  public void evaluate(List<Pose> poses, double[] residuals, double @Nullable [] jacobian) {
+    Pose a = poses.get(triplet.a());
+    Pose[] fitted = {poses.get(triplet.b()).relativeTo(a), poses.get(triplet.c()).relativeTo(a)};
+    Pose[] measured = {triplet.poseB(), triplet.poseC()};
+    double fittedSquare = product(fitted, fitted);
+    double sign = eitherSign && product(fitted, measured) < 0 ? -1 : 1;
+    double scale = sign * Math.sqrt(product(measured, measured) / fittedSquare);
+    for (int own = 0; own < 2; own++) {
+      Constraint.put(
+          Rotations.log(fitted[own].rotation().times(measured[own].rotation().transpose())),
+          residuals,
+          6 * own);
+      Constraint.put(
+          fitted[own].centre().times(scale).minus(measured[own].centre()), residuals, 6 * own + 3);
+    }
+    whiten(residuals, 1);
+    if (jacobian == null) {
+      return;
+    }
+    Arrays.fill(jacobian, 0);
+    for (int own = 0; own < 2; own++) {
+      Vec3 centre = fitted[own].centre();
+      Constraint.put(fitted[own].rotation().times(-1), jacobian, WIDTH, 6 * own, 0);
+      Constraint.put(Mat3.IDENTITY, jacobian, WIDTH, 6 * own, 6 * own + 6);
+      Constraint.put(Mat3.cross(centre.times(-scale)), jacobian, WIDTH, 6 * own + 3, 0);
+      Mat3 byFirst = Mat3.ZERO;
+      for (int other = 0; other < 2; other++) {
+        Mat3 rescaling = Mat3.outer(centre, fitted[other].centre().times(-1 / fittedSquare));
+        Mat3 byShift =
+            (own == other ? rescaling.plus(Mat3.IDENTITY) : rescaling)
+                .times(a.rotation())
+                .times(scale);
+        Constraint.put(byShift, jacobian, WIDTH, 6 * own + 3, 6 * other + 9);
+        byFirst = byFirst.minus(byShift);
+      }
+      Constraint.put(byFirst, jacobian, WIDTH, 6 * own + 3, 3);
+    }
+    whiten(jacobian, WIDTH);
+  }
+
+  private static double product(Pose[] first, Pose[] second) {
+    return first[0].centre().dot(second[0].centre()) + first[1].centre().dot(second[1].centre());
+  }
+
+  /** Multiplies by {@code L^T} from the left, in place. */
+  private void whiten(double[] matrix, int width) {
+    for (int row = 0; row < ROWS; row++) {
+      for (int column = 0; column < width; column++) {
+        double sum = 0;
+        for (int inner = row; inner < ROWS; inner++) {
+          sum += root[ROWS * inner + row] * matrix[width * inner + column];
+        }
+        matrix[width * row + column] = sum;
+      }
+    }
+  }
+}

@@ -1,0 +1,58 @@
+package dev.trisync.internal.route;
+
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.sync.Trace;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/** Collects components, and keeps a reason for every camera that is in none. */
+final class Placements {
+  private final List<Placement.Component> components = new ArrayList<>();
+  private final SortedMap<Integer, String> dropped = new TreeMap<>();
+
+  /** Starts with every camera dropped; {@code measured} holds those that are in some triplet. */
+  Placements(int cameraCount, BitSet measured) {
+    for (int camera = 0; camera < cameraCount; camera++) {
+      dropped.put(
+          camera,
+          measured.get(camera)
+              ? "no triplet of it shares two cameras with a component and agrees with them"
+              : "it is in no triplet");
+    }
+  }
+
+  void drop(int camera, String reason) {
+    dropped.put(camera, reason);
+  }
+
+  /** Adds the cameras whose poses are finite. */
+  void addPoses(int[] cameras, List<Pose> poses, Trace trace) {
+    List<Integer> finite =
+        IntStream.range(0, cameras.length).filter(at -> poses.get(at).isFinite()).boxed().toList();
+    List<Pose> normalized = Poses.normalized(finite.stream().map(poses::get).toList());
+    SortedMap<Integer, Pose> placed = new TreeMap<>();
+    for (int at = 0; at < finite.size(); at++) {
+      placed.put(cameras[finite.get(at)], normalized.get(at));
+    }
+    add(cameras, Placement.Component.of(placed, trace));
+  }
+
+  /** Adds what became of some cameras. */
+  void add(int[] cameras, Placement.Component component) {
+    Arrays.stream(cameras).forEach(camera -> drop(camera, "synchronization broke down on it"));
+    if (component.matrices().size() >= 3) {
+      dropped.keySet().removeAll(component.matrices().keySet());
+      components.add(component);
+    }
+  }
+
+  Placement build() {
+    return Placement.of(components, dropped);
+  }
+}

@@ -1,0 +1,115 @@
+package dev.trisync.internal.solver;
+
+import static dev.trisync.internal.solver.NormalEquations.AREA;
+import static dev.trisync.internal.solver.NormalEquations.BLOCK;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Cholesky;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** An inexact step by conjugate gradients, preconditioned with the diagonal blocks. */
+final class ConjugateGradients implements LinearSolver {
+  private static final int MOST_ITERATIONS = 300;
+
+  /** Stops when an iteration, repeated as often as all before it, would gain only this share. */
+  private static final double FORCING = 0.01;
+
+  /** Rows are dealt into this many lanes, whatever the threads, to fix the sums' order. */
+  private static final int LANES = 8;
+
+  private final BlockPattern pattern;
+  private final Workers workers;
+
+  ConjugateGradients(BlockPattern pattern, Workers workers) {
+    this.pattern = pattern;
+    this.workers = workers;
+  }
+
+  @Override
+  public double @Nullable [] solve(NormalEquations equations, double damping) {
+    double[][] diagonals = new double[pattern.size()][];
+    double[][] factors = new double[pattern.size()][];
+    for (int row = 0; row < factors.length; row++) {
+      diagonals[row] = equations.dampedDiagonal(row, damping);
+      factors[row] = diagonals[row].clone();
+      if (!Cholesky.factor(factors[row], BLOCK)) {
+        return null;
+      }
+    }
+    double[] residual = equations.rightSide.clone();
+    double[] x = new double[residual.length];
+    double[] direction = new double[residual.length];
+    double lastSquare = Double.POSITIVE_INFINITY;
+    double gain = 0;
+    for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
+      double[] preconditioned = residual.clone();
+      for (int row = 0; row < factors.length; row++) {
+        Cholesky.solve(factors[row], BLOCK, preconditioned, BLOCK * row);
+      }
+      double square = dot(residual, preconditioned);
+      double memory = square / lastSquare;
+      Arrays.setAll(direction, at -> preconditioned[at] + memory * direction[at]);
+      double[] product = multiply(equations.matrix, diagonals, direction);
+      double length = square / dot(direction, product);
+      if (!(length > 0)) {
+        break;
+      }
+      Arrays.setAll(x, at -> x[at] + length * direction[at]);
+      Arrays.setAll(residual, at -> residual[at] - length * product[at]);
+      gain += length * square;
+      if (iteration * length * square < FORCING * gain) {
+        break;
+      }
+      lastSquare = square;
+    }
+    return x;
+  }
+
+  private double[] multiply(double[] matrix, double[][] diagonals, double[] x) {
+    List<double[]> lanes =
+        workers.map(
+            LANES,
+            lane -> {
+              double[] y = new double[x.length];
+              for (int row = lane; row < diagonals.length; row += LANES) {
+                for (int block = pattern.starts[row];
+                    block < pattern.starts[row + 1] - 1;
+                    block++) {
+                  addBothWays(
+                      matrix, AREA * block, BLOCK * row, BLOCK * pattern.columns[block], x, y);
+                }
+                for (int entry = 0; entry < AREA; entry++) {
+                  y[BLOCK * row + entry / BLOCK] +=
+                      diagonals[row][entry] * x[BLOCK * row + entry % BLOCK];
+                }
+              }
+              return y;
+            });
+    double[] sum = new double[x.length];
+    lanes.forEach(y -> Arrays.setAll(sum, at -> sum[at] + y[at]));
+    return sum;
+  }
+
+  private static void addBothWays(
+      double[] matrix, int at, int row, int column, double[] x, double[] y) {
+    for (int i = 0; i < BLOCK; i++) {
+      double sum = 0;
+      double across = x[row + i];
+      for (int j = 0; j < BLOCK; j++) {
+        sum += matrix[at + BLOCK * i + j] * x[column + j];
+        y[column + j] += matrix[at + BLOCK * i + j] * across;
+      }
+      y[row + i] += sum;
+    }
+  }
+
+  private static double dot(double[] a, double[] b) {
+    double sum = 0;
+    for (int at = 0; at < a.length; at++) {
+      sum += a[at] * b[at];
+    }
+    return sum;
+  }
+}

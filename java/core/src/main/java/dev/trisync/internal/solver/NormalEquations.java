@@ -1,0 +1,113 @@
+package dev.trisync.internal.solver;
+
+import dev.trisync.internal.Workers;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** {@code H x = b} for a symmetric, positive semidefinite H of 6x6 blocks. */
+public final class NormalEquations {
+  /** The unknowns in a block. */
+  public static final int BLOCK = 6;
+
+  static final int AREA = BLOCK * BLOCK;
+
+  final BlockPattern pattern;
+
+  /** The blocks of the lower triangle, each row-major and whole. */
+  public final double[] matrix;
+
+  public final double[] rightSide;
+
+  public NormalEquations(BlockPattern pattern) {
+    this.pattern = pattern;
+    matrix = new double[Math.multiplyExact(AREA, pattern.columns.length)];
+    rightSide = new double[BLOCK * pattern.size()];
+  }
+
+  /**
+   * Copies in which parts of a sum are made side by side. Their number does not depend on the
+   * threads, which fixes the order of the sum.
+   */
+  public static List<NormalEquations> lanes(BlockPattern pattern, int terms) {
+    long affordable = Math.max(2, Math.min(16, terms / (4L * pattern.columns.length)));
+    return Stream.generate(() -> new NormalEquations(pattern))
+        .limit(terms < 2048 ? 1 : affordable)
+        .toList();
+  }
+
+  /** Fills each lane with its share of some terms, and returns the first, holding their sum. */
+  public static NormalEquations sum(
+      List<NormalEquations> lanes, int terms, Workers workers, Terms part) {
+    workers.forEach(
+        lanes.size(),
+        lane -> {
+          lanes.get(lane).clear();
+          part.add(
+              (int) ((long) terms * lane / lanes.size()),
+              (int) (terms * (lane + 1L) / lanes.size()),
+              lanes.get(lane));
+        });
+    lanes.subList(1, lanes.size()).forEach(lanes.get(0)::add);
+    return lanes.get(0);
+  }
+
+  /** Adds a range of terms. */
+  public interface Terms {
+    void add(int from, int to, NormalEquations equations);
+  }
+
+  /** Where a block with {@code column <= row} starts in {@link #matrix}. */
+  public int offset(int row, int column) {
+    return AREA * pattern.find(row, column);
+  }
+
+  private void clear() {
+    Arrays.fill(matrix, 0);
+    Arrays.fill(rightSide, 0);
+  }
+
+  private void add(NormalEquations other) {
+    for (int at = 0; at < matrix.length; at++) {
+      matrix[at] += other.matrix[at];
+    }
+    for (int at = 0; at < rightSide.length; at++) {
+      rightSide[at] += other.rightSide[at];
+    }
+  }
+
+  /**
+   * Adds the squares of residuals {@code r + J x}.
+   *
+   * @param blocks the distinct blocks of unknowns that J's columns belong to
+   * @param jacobian row-major, with a row for each residual
+   */
+  public void addSquares(int[] blocks, double[] jacobian, double[] residuals, double[] weights) {
+    int width = BLOCK * blocks.length;
+    for (int a = 0; a < blocks.length; a++) {
+      for (int b = 0; b < blocks.length; b++) {
+        int offset = blocks[b] <= blocks[a] ? offset(blocks[a], blocks[b]) : -1;
+        for (int row = 0; row < residuals.length && offset >= 0; row++) {
+          for (int i = 0; i < BLOCK; i++) {
+            double left = weights[row] * jacobian[width * row + BLOCK * a + i];
+            for (int j = 0; j < BLOCK && left != 0; j++) {
+              matrix[offset + BLOCK * i + j] += left * jacobian[width * row + BLOCK * b + j];
+            }
+            rightSide[BLOCK * blocks[a] + i] -= a == b ? left * residuals[row] : 0;
+          }
+        }
+      }
+    }
+  }
+
+  /**
+   * A diagonal block, with its diagonal grown by a share. An unknown that nothing touches gets 1.
+   */
+  double[] dampedDiagonal(int row, double damping) {
+    double[] block = Arrays.copyOfRange(matrix, offset(row, row), offset(row, row) + AREA);
+    for (int at = 0; at < AREA; at += BLOCK + 1) {
+      block[at] = block[at] > 0 ? (1 + damping) * block[at] : 1;
+    }
+    return block;
+  }
+}
