@@ -46,6 +46,21 @@ public final class BlockTensor implements Blocks {
     return Arrays.stream(keys).mapToLong(slab -> slab.length).sum();
   }
 
+  /** How many triplets of distinct cameras have a block. */
+  public long tripletCount() {
+    long count = 0;
+    for (int i = 0; i < keys.length; i++) {
+      for (int key : keys[i]) {
+        int j = key >>> 16;
+        int k = key & 0xffff;
+        // A triplet is counted in the first slab that has it.
+        boolean distinct = i != j && i != k && j != k;
+        count += distinct && (i < j || (find(j, i, k) < 0 && (i < k || find(k, i, j) < 0))) ? 1 : 0;
+      }
+    }
+    return count;
+  }
+
   /** The width in which the numbers are held. */
   public Precision precision() {
     return doubles.length == 0 ? Precision.F32 : Precision.F64;

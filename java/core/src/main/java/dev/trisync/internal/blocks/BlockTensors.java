@@ -10,6 +10,7 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Triplet;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -49,6 +50,21 @@ public final class BlockTensors {
 
   /** Three blocks for each triplet, and the blocks jii and ijj, which hold E, for each pair. */
   public static BlockTensor of(Measurements measurements, Precision precision, Workers workers) {
+    IntFunction<List<double[]>> cameras =
+        index -> {
+          Triplet triplet = measurements.triplets().get(index);
+          return List.of(
+              Pose.IDENTITY.matrix(), triplet.poseB().matrix(), triplet.poseC().matrix());
+        };
+    return of(measurements, cameras, precision, workers);
+  }
+
+  /** The same, with each triplet's three camera matrices given apart from its poses. */
+  public static BlockTensor of(
+      Measurements measurements,
+      IntFunction<List<double[]>> cameras,
+      Precision precision,
+      Workers workers) {
     List<Triplet> triplets = measurements.triplets();
     List<PairPose> pairs = measurements.pairs();
     int[] indices = new int[9 * triplets.size() + 6 * pairs.size()];
@@ -68,21 +84,26 @@ public final class BlockTensors {
     BlockAssembler assembler =
         new BlockAssembler(measurements.cameraCount(), indices, precision, workers);
     workers.forEachInChunks(
-        indices.length / 3, block -> assembler.put(block, measured(triplets, pairs, block), 0));
+        triplets.size(),
+        index -> {
+          List<double[]> own = cameras.apply(index);
+          for (int first = 0; first < 3; first++) {
+            int[] order = ORDERS[first];
+            assembler.put(
+                3 * index + first,
+                Trifocal.block(own.get(order[0]), own.get(order[1]), own.get(order[2])),
+                0);
+          }
+        });
+    workers.forEachInChunks(
+        pairs.size(),
+        index -> {
+          Pose pose = pairs.get(index).pose();
+          int block = 3 * triplets.size() + 2 * index;
+          assembler.put(block, Trifocal.block(Pose.IDENTITY, pose, pose), 0);
+          assembler.put(block + 1, Trifocal.block(pose, Pose.IDENTITY, Pose.IDENTITY), 0);
+        });
     return assembler.build();
-  }
-
-  private static double[] measured(List<Triplet> triplets, List<PairPose> pairs, int block) {
-    int pairBlock = block - 3 * triplets.size();
-    if (pairBlock < 0) {
-      Triplet triplet = triplets.get(block / 3);
-      int[] order = ORDERS[block % 3];
-      return Trifocal.block(triplet.pose(order[0]), triplet.pose(order[1]), triplet.pose(order[2]));
-    }
-    Pose pose = pairs.get(pairBlock / 2).pose();
-    return pairBlock % 2 == 0
-        ? Trifocal.block(Pose.IDENTITY, pose, pose)
-        : Trifocal.block(pose, Pose.IDENTITY, Pose.IDENTITY);
   }
 
   /** The blocks among some cameras, given in ascending order and numbered anew. */

@@ -42,6 +42,11 @@ public record Vec3(double x, double y, double z) implements Serializable {
     return times(1 / norm());
   }
 
+  /** Some unit vector at a right angle to this one. */
+  public Vec3 anyNormal() {
+    return (Math.abs(x) > Math.abs(z) ? new Vec3(-y, x, 0) : new Vec3(0, -z, y)).unit();
+  }
+
   public double distance(Vec3 v) {
     return minus(v).norm();
   }

@@ -42,6 +42,11 @@ public enum CameraModel {
     return focalCount + 2 + distortionCount;
   }
 
+  /** How many of the first distortion parameters are radial ones that are safe to estimate. */
+  public int radialCount() {
+    return this == FOV ? 0 : Math.min(2, distortionCount);
+  }
+
   public boolean distorts() {
     return distortionCount > 0;
   }

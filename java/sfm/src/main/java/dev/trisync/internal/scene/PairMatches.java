@@ -19,4 +19,10 @@ public record PairMatches(
     int[] lines,
     boolean verified,
     @Nullable Mat3 fundamental,
-    @Nullable Mat3 essential) {}
+    @Nullable Mat3 essential) {
+
+  /** With other point matches, which are verified. */
+  public PairMatches withVerified(int[] inliers) {
+    return new PairMatches(a, b, inliers, lines, true, fundamental, essential);
+  }
+}

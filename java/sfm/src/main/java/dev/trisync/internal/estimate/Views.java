@@ -1,0 +1,70 @@
+package dev.trisync.internal.estimate;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.scene.Image;
+import dev.trisync.internal.scene.Intrinsics;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+
+/**
+ * The images of a scene without their lenses: every feature as the u and v of its ray (u, v, 1).
+ *
+ * @param focals each image's focal length, which turns distances between rays into pixels
+ */
+public record Views(List<float[]> points, List<float[]> segments, double[] focals) {
+  /** Undistorts every feature. One that the lens cannot have shown becomes NaN. */
+  public static Views of(List<Image> images, List<Intrinsics> intrinsics, Workers workers) {
+    IntFunction<Intrinsics> lens = image -> intrinsics.get(images.get(image).intrinsics());
+    return new Views(
+        workers.map(images.size(), image -> rays(images.get(image).keypoints(), lens.apply(image))),
+        workers.map(images.size(), image -> rays(images.get(image).segments(), lens.apply(image))),
+        IntStream.range(0, images.size())
+            .mapToDouble(image -> lens.apply(image).focal())
+            .toArray());
+  }
+
+  private static float[] rays(float[] pixels, Intrinsics lens) {
+    float[] rays = new float[pixels.length];
+    double[] ray = new double[2];
+    for (int at = 0; at < pixels.length; at += 2) {
+      lens.model().unproject(lens.parameters(), pixels[at], pixels[at + 1], ray);
+      rays[at] = (float) ray[0];
+      rays[at + 1] = (float) ray[1];
+    }
+    return rays;
+  }
+
+  /** The focal length that serves a pair. */
+  public double focal(int a, int b) {
+    return Math.sqrt(focals[a] * focals[b]);
+  }
+
+  /** The point matches that lie within some pixels of the geometry of b's pose in a's frame. */
+  public int[] consistent(int a, int b, int[] matches, Pose pose, double pixels) {
+    double limit = Math.pow(pixels / focal(a, b), 2);
+    float[] first = points.get(a);
+    float[] second = points.get(b);
+    Mat3 essential = Epipolar.essential(pose);
+    boolean turnOnly = pose.centre().norm() == 0;
+    int[] kept = new int[matches.length];
+    int count = 0;
+    for (int at = 0; at < matches.length; at += 2) {
+      int i = matches[at];
+      int j = matches[at + 1];
+      double square =
+          turnOnly
+              ? Math.pow(pose.rotation().times(Rays.at(first, i)).angle(Rays.at(second, j)), 2) / 2
+              : Epipolar.squaredSampson(
+                  essential, first[2 * i], first[2 * i + 1], second[2 * j], second[2 * j + 1]);
+      if (square < limit) {
+        kept[count++] = i;
+        kept[count++] = j;
+      }
+    }
+    return Arrays.copyOf(kept, count);
+  }
+}
