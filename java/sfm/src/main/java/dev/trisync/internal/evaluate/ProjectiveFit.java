@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
-import org.ejml.simple.SimpleMatrix;
 
 /** The 4x4 matrix H that minimises {@code sum |P_i H - s_i Q_i|^2} over itself and the scales. */
 final class ProjectiveFit {
@@ -20,7 +19,7 @@ final class ProjectiveFit {
   /** The cameras {@code P_i H}, each of any scale and sign. */
   static List<double[]> onto(List<double[]> estimate, List<double[]> reference) {
     List<double[]> from = mapped(estimate, whitening(estimate));
-    SimpleMatrix whitening = whitening(reference);
+    DMatrixRMaj whitening = whitening(reference);
     List<double[]> to = mapped(reference, whitening);
 
     // The best s_i leaves the part of P_i H across Q_i, which is linear in H.
@@ -35,8 +34,9 @@ final class ProjectiveFit {
         }
       }
     }
-    SimpleMatrix map = new SimpleMatrix(4, 4, true, Svd.of(equations).lastRightVector());
-    return mapped(from, map.mult(whitening.invert()));
+    DMatrixRMaj map = DMatrixRMaj.wrap(4, 4, Svd.of(equations).lastRightVector());
+    CommonOps_DDRM.invert(whitening);
+    return mapped(mapped(from, map), whitening);
   }
 
   /** The sine of the angle between two cameras as vectors. */
@@ -45,19 +45,18 @@ final class ProjectiveFit {
   }
 
   /** The frame in which the stacked cameras have orthonormal columns, so that none dominates. */
-  private static SimpleMatrix whitening(List<double[]> cameras) {
+  private static DMatrixRMaj whitening(List<double[]> cameras) {
     double[] stack = cameras.stream().flatMapToDouble(p -> Arrays.stream(unit(p))).toArray();
     Svd svd = Svd.of(DMatrixRMaj.wrap(3 * cameras.size(), 4, stack));
     checkInput(
         svd.values()[3] > 1e-15 * svd.values()[0],
         "a projective fit needs nonzero cameras that are not all at one spot");
     CommonOps_DDRM.divideCols(svd.v(), svd.values());
-    return SimpleMatrix.wrap(svd.v());
+    return svd.v();
   }
 
-  private static List<double[]> mapped(List<double[]> cameras, SimpleMatrix frame) {
-    double[] entries = frame.getDDRM().data;
-    return cameras.stream().map(p -> unit(ProjectiveCameras.times(p, entries))).toList();
+  private static List<double[]> mapped(List<double[]> cameras, DMatrixRMaj frame) {
+    return cameras.stream().map(p -> unit(ProjectiveCameras.times(p, frame.data))).toList();
   }
 
   /** The part of a that is orthogonal to a unit vector. */

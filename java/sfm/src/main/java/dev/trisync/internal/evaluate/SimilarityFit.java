@@ -2,6 +2,7 @@ package dev.trisync.internal.evaluate;
 
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
@@ -70,12 +71,8 @@ final class SimilarityFit {
     return Arrays.stream(radii).map(radius -> typical == 0 ? 0 : radius / typical).toArray();
   }
 
-  /** The distances from the median of each coordinate. */
   private static double[] radii(List<Vec3> points) {
-    double[] middle = new double[3];
-    Arrays.setAll(
-        middle, axis -> Quantiles.median(points.stream().mapToDouble(p -> p.get(axis)).toArray()));
-    return points.stream().mapToDouble(Vec3.of(middle, 0)::distance).toArray();
+    return points.stream().mapToDouble(Poses.middle(points)::distance).toArray();
   }
 
   private static List<Vec3> centred(List<Vec3> points, double[] weights) {
