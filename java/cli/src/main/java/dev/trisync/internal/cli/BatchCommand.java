@@ -1,0 +1,99 @@
+package dev.trisync.internal.cli;
+
+import dev.trisync.ProgressListener;
+import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.io.ResultFolder;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.report.Resources;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    description = {
+      "Solve many scenes side by side on one warm engine.",
+      "A scene that fails does not stop the others; the exit code is that of the first. Run it again to resume: a scene is skipped if its result is whole and its input and flags are unchanged."
+    },
+    customSynopsis = "trisync batch INPUT... --output DIR [FLAG...]",
+    sortOptions = false,
+    footer = {"%nExample:", "  trisync batch scenes/*.db --output results --refine triplets"})
+@SuppressWarnings("NullAway.Init") // The parser sets the required fields.
+final class BatchCommand implements Subcommand {
+  private static final String FINGERPRINT = "fingerprint";
+
+  @Parameters(
+      paramLabel = "INPUT",
+      arity = "1..*",
+      description = "Scenes of any kind that solve takes.")
+  List<Path> inputs = new ArrayList<>();
+
+  @Option(
+      names = {"-o", "--output"},
+      required = true,
+      paramLabel = "DIR",
+      description = "The folder for summary.csv and a subfolder for each scene.")
+  Path output;
+
+  @Mixin MethodFlags method = new MethodFlags();
+  @Mixin EngineFlags engine = new EngineFlags();
+
+  @Override
+  public int run(Terminal terminal) {
+    method.check();
+    ResultFolder.checkWritable(output);
+    Map<Path, Path> folders = BatchFolders.assign(inputs, output);
+    try (Solver solver = engine.open(terminal, folders.size());
+        Progress progress = new Progress(terminal)) {
+      terminal.release();
+      // A queued scene holds nothing, so no more are in memory than there are threads.
+      Map<Path, CompletableFuture<String>> outcomes = new LinkedHashMap<>();
+      folders.forEach(
+          (input, folder) ->
+              outcomes.put(
+                  input,
+                  solver.submit(job -> finish(input, folder, solver, job), ProgressListener.NONE)));
+
+      BatchTable table = new BatchTable(solver.device().timed());
+      int exitCode = ExitCode.DONE;
+      for (var scene : folders.entrySet()) {
+        progress.onProgress("scenes", table.size(), folders.size());
+        Path folder = scene.getValue();
+        try {
+          terminal.note(
+              folder
+                  + ": "
+                  + Scheduler.await(Objects.requireNonNull(outcomes.get(scene.getKey()))));
+          table.addSolved(scene.getKey(), folder);
+        } catch (RuntimeException e) {
+          int code = ExitCode.report(terminal, folder.getFileName() + ": ", e);
+          exitCode = exitCode == ExitCode.DONE || code == ExitCode.BUG ? code : exitCode;
+          table.addFailed(scene.getKey(), folder, code, ExitCode.message(e));
+        }
+      }
+      table.write(output);
+      return exitCode;
+    }
+  }
+
+  /** Solves a scene unless its folder already holds this very result, and says how it went. */
+  private String finish(Path input, Path folder, Solver solver, Job job) {
+    String fingerprint =
+        Fingerprint.of(input, Resources.version() + job.backendName() + method.signature());
+    if (fingerprint.equals(ResultFolder.summary(folder).get(FINGERPRINT))
+        && ResultFolder.isComplete(folder)) {
+      return "Already solved.";
+    }
+    var request =
+        new Solver.Request(
+            Solver.nameOf(input), input, folder, method, null, Map.of(FINGERPRINT, fingerprint));
+    return solver.solve(request, job).headline();
+  }
+}

@@ -1,0 +1,81 @@
+package dev.trisync.internal.cli;
+
+import dev.trisync.BackendChoice;
+import dev.trisync.TrisyncException;
+import dev.trisync.internal.Failures;
+import dev.trisync.internal.backend.Backend;
+import dev.trisync.internal.check.SelfTest;
+import dev.trisync.internal.engine.Backends;
+import dev.trisync.internal.report.Device;
+import dev.trisync.internal.report.Run;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    description = "Show what each backend found, or why it is unusable.",
+    footer = {"%nExample:", "  trisync devices --self-test"})
+final class DevicesCommand implements Subcommand {
+  @Option(
+      names = "--self-test",
+      description =
+          "Compare each operation and a whole solve with the reference backend. A mismatch gives exit code 4.")
+  boolean selfTest;
+
+  @Override
+  public int run(Terminal terminal) {
+    List<String> failed = new ArrayList<>();
+    for (BackendChoice choice :
+        List.of(BackendChoice.CUDA, BackendChoice.CPU, BackendChoice.REFERENCE)) {
+      List<Backend> backends = open(choice, terminal);
+      try {
+        for (Backend backend : backends) {
+          terminal.result(
+              "%-10s %s; %s of memory",
+              backend.name(),
+              backend.description(),
+              Failures.size((double) backend.capacityBytes()));
+          if (selfTest && choice != BackendChoice.REFERENCE && !passes(backend, terminal)) {
+            failed.add(backend.name());
+          }
+        }
+      } finally {
+        backends.forEach(Backend::close);
+      }
+    }
+    if (!failed.isEmpty()) {
+      throw Failures.of(
+          TrisyncException.Kind.UNAVAILABLE,
+          "the self-test failed on %s",
+          String.join(" and ", failed));
+    }
+    return ExitCode.DONE;
+  }
+
+  private static List<Backend> open(BackendChoice choice, Terminal terminal) {
+    try {
+      return Backends.open(choice, List.of());
+    } catch (TrisyncException e) {
+      terminal.result("%-10s %s", Run.spelling(choice), ExitCode.message(e));
+      return List.of();
+    }
+  }
+
+  private static boolean passes(Backend backend, Terminal terminal) {
+    boolean timed = Device.of(backend).timed();
+    List<SelfTest.Result> results = SelfTest.run(backend);
+    int width = results.stream().mapToInt(result -> result.name().length()).max().orElseThrow();
+    for (SelfTest.Result result : results) {
+      double speed = result.bytesPerSecond();
+      terminal.result(
+          "  %-6s %-" + width + "s  error %.1e, limit %.0e%s",
+          result.passed() ? "ok" : "FAILED",
+          result.name(),
+          result.error(),
+          result.tolerance(),
+          timed && Double.isFinite(speed) ? ", " + Failures.size(speed) + "/s" : "");
+    }
+    return results.stream().allMatch(SelfTest.Result::passed);
+  }
+}

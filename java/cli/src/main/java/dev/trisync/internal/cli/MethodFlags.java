@@ -1,0 +1,139 @@
+package dev.trisync.internal.cli;
+
+import static dev.trisync.internal.Failures.checkInput;
+
+import dev.trisync.Precision;
+import dev.trisync.Projection;
+import dev.trisync.Start;
+import dev.trisync.SyncOptions;
+import dev.trisync.internal.pipeline.SolveOptions;
+import dev.trisync.internal.report.Run;
+import dev.trisync.internal.scene.Input;
+import java.util.Arrays;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that say how to solve. One that is not given keeps the value of the method. */
+final class MethodFlags {
+  enum Method {
+    DEFAULT,
+    PAPER
+  }
+
+  @Option(
+      names = "--method",
+      paramLabel = "NAME",
+      description = "default, or paper: the pipeline as published. Other flags override its parts.")
+  Method method = Method.DEFAULT;
+
+  @Option(names = "--precision", paramLabel = "NAME", description = "f32 (default) or f64.")
+  Precision precision = Precision.F32;
+
+  @Option(
+      names = "--projection",
+      paramLabel = "NAME",
+      description = "streaming (default), hosvd, hosvd-ht or horste.")
+  @Nullable Projection projection;
+
+  @Option(
+      names = "--start",
+      paramLabel = "NAME",
+      description = "auto (default), seeded, cold or random.")
+  @Nullable Start start;
+
+  @Option(
+      names = "--refine",
+      paramLabel = "NAME",
+      description = "auto (default: the most that the input allows), bundle, triplets or none.")
+  SolveOptions.@Nullable Refine refine;
+
+  @Option(
+      names = "--uncalibrated",
+      description = "Stop at projective cameras, in cameras-projective.txt.")
+  boolean uncalibrated;
+
+  @Option(
+      names = "--iterations",
+      paramLabel = "N",
+      description = "The most iterations of the synchronization.")
+  @Nullable Integer iterations;
+
+  @Option(
+      names = "--tolerance",
+      paramLabel = "X",
+      description = "Stop at a step of this share of the residual. 0 runs all N.")
+  @Nullable Double tolerance;
+
+  @Option(names = "--seed", paramLabel = "N", description = "Of all random choices.")
+  @Nullable Long seed;
+
+  @Option(
+      names = "--group-size",
+      paramLabel = "N",
+      description = "Synchronize overlapping groups of N cameras, then merge them.")
+  @Nullable Integer groupSize;
+
+  @Option(
+      names = "--triplets-per-camera",
+      paramLabel = "N",
+      description = "The budget of triplets to estimate from matches or pairs.")
+  @Nullable Integer tripletsPerCamera;
+
+  @Option(
+      names = "--min-observed",
+      paramLabel = "SHARE",
+      description = "Keep a subset of cameras that each have this share of their blocks observed.")
+  @Nullable Double minObserved;
+
+  @Option(
+      names = "--ste-alpha",
+      paramLabel = "X",
+      description = "horste: the regularization of Tyler's estimator.")
+  @Nullable Double steAlpha;
+
+  @Option(
+      names = "--ste-gamma",
+      paramLabel = "X",
+      description = "horste: the shrinkage of the trailing eigenvalues, in (0, 1].")
+  @Nullable Double steGamma;
+
+  SolveOptions optionsFor(Input input) {
+    return over(method == Method.PAPER ? SolveOptions.paper(input) : SolveOptions.defaults());
+  }
+
+  /** Fails on a value out of range, which needs no input. */
+  void check() {
+    over(SolveOptions.defaults());
+  }
+
+  /** Text that differs whenever the options for one input would. */
+  String signature() {
+    // The parts that the paper's method chooses by the input are told apart from those given.
+    return Run.fields(over(SolveOptions.defaults())).toString()
+        + Arrays.asList(method, projection, start, refine, iterations, tolerance, minObserved);
+  }
+
+  private SolveOptions over(SolveOptions base) {
+    SyncOptions sync = base.sync().withPrecision(precision).withCalibrated(!uncalibrated);
+    sync = override(sync, projection, SyncOptions::withProjection);
+    sync = override(sync, start, SyncOptions::withStart);
+    sync = override(sync, iterations, SyncOptions::withIterations);
+    sync = override(sync, tolerance, SyncOptions::withTolerance);
+    sync = override(sync, seed, SyncOptions::withSeed);
+    sync = override(sync, groupSize, SyncOptions::withGroupSize);
+    sync = override(sync, steAlpha, SyncOptions::withSteAlpha);
+    sync = override(sync, steGamma, SyncOptions::withSteGamma);
+    double share = minObserved == null ? base.minObserved() : minObserved;
+    int budget = tripletsPerCamera == null ? base.tripletsPerCamera() : tripletsPerCamera;
+    checkInput(share >= 0 && share <= 1, "--min-observed must be in [0, 1], but is %s", share);
+    checkInput(budget >= 0, "--triplets-per-camera must not be negative, but is %d", budget);
+    return new SolveOptions(
+        sync, refine == null ? base.refine() : refine, base.paper(), share, budget);
+  }
+
+  private static <T> SyncOptions override(
+      SyncOptions options, @Nullable T value, BiFunction<SyncOptions, T, SyncOptions> setter) {
+    return value == null ? options : setter.apply(options, value);
+  }
+}

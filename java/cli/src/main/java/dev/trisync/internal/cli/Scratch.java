@@ -1,0 +1,27 @@
+package dev.trisync.internal.cli;
+
+import dev.trisync.internal.io.FileFailures;
+import dev.trisync.internal.io.OutputFiles;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** A temporary folder, removed with all that is in it. */
+record Scratch(Path folder) implements AutoCloseable {
+  static Scratch create() {
+    try {
+      return new Scratch(Files.createTempDirectory("trisync-"));
+    } catch (IOException e) {
+      throw FileFailures.unwritable(Path.of(System.getProperty("java.io.tmpdir")), e);
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      OutputFiles.deleteTree(folder);
+    } catch (IOException e) {
+      throw FileFailures.unwritable(folder, e);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+package dev.trisync.internal.cli;
+
+import dev.trisync.internal.report.Accuracy;
+import java.nio.file.Path;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    description = "Recover the cameras of one scene.",
+    customSynopsis = "trisync solve INPUT --output DIR [FLAG...]",
+    sortOptions = false,
+    footer = {
+      "%nExamples:",
+      "  trisync solve database.db --output result",
+      "  trisync solve blocks.npz --output result --projection hosvd --precision f64",
+      "  trisync solve scene --output result --method paper --reference truth.txt"
+    })
+@SuppressWarnings("NullAway.Init") // The parser sets the required fields.
+final class SolveCommand implements Subcommand {
+  @Parameters(
+      paramLabel = "INPUT",
+      description =
+          "A COLMAP database, a 1DSfM folder, relative poses, raw matches or trifocal blocks. The kind is detected.")
+  Path input;
+
+  @Option(
+      names = {"-o", "--output"},
+      required = true,
+      paramLabel = "DIR",
+      description = "The folder for poses.txt, sparse/, report.html and summary.json.")
+  Path output;
+
+  @Option(
+      names = "--reference",
+      paramLabel = "FILE",
+      description = "Cameras to score the result against. The solver never sees them.")
+  @Nullable Path reference;
+
+  @Mixin MethodFlags method = new MethodFlags();
+  @Mixin EngineFlags engine = new EngineFlags();
+
+  @Override
+  public int run(Terminal terminal) {
+    method.check();
+    Cameras truth = reference == null ? null : Cameras.read(reference);
+    var request = new Solver.Request(Solver.nameOf(input), input, output, method, truth, Map.of());
+    try (Solver solver = engine.open(terminal, 1)) {
+      Accuracy accuracy = solver.solveAlone(request, terminal).accuracy();
+      if (accuracy != null) {
+        accuracy.lines().forEach(terminal.out()::println);
+      }
+    }
+    return ExitCode.DONE;
+  }
+}

@@ -1,0 +1,142 @@
+// Fills each section of the page from the data that is embedded in it.
+
+const run = JSON.parse(find("#data").textContent);
+const { names, components, spectra, coverage, by_camera: errors } = run;
+const dropped = Object.entries(run.dropped);
+const errorKinds = [
+  { kind: "location", sign: "", title: "Location, in the reference's units", colour: "var(--blue)" },
+  { kind: "rotation", sign: "°", title: "Rotation, in degrees", colour: "var(--green)" },
+  { kind: "matrix", sign: "", title: "Camera matrix, relative", colour: "var(--blue)" },
+].filter(({ kind }) => errors[kind]);
+const words = (name) => name.replaceAll("_", " ");
+
+function showHeadline() {
+  const { options } = run;
+  const title = run.input.split("/").slice(-2).join("/");
+  document.title = `${title} · trisync`;
+  find("#title").textContent = title;
+  find("#route").textContent =
+    `${run.backend} backend · ${options.projection} projection · ${options.precision} · version ${run.version}`;
+  const tile = (name, value) => {
+    const box = add(find("#tiles"), "div");
+    add(box, "dt", {}, name);
+    add(box, "dd", {}, value);
+  };
+  tile("cameras placed", `${count(names.length - dropped.length)} of ${count(names.length)}`);
+  if (components.length > 1) tile("components", count(components.length));
+  tile("triplets", count(run.triplets));
+  tile("iterations", count(components[0].residual.length));
+  if (run.points) {
+    tile("points", count(run.points));
+    tile("reprojection error", `${figure(run.reprojection_error)} px`);
+  }
+  for (const { kind, sign } of errorKinds) {
+    tile(`mean ${kind} error`, figure(run.errors[`${kind}_mean`]) + sign);
+  }
+  if (run.seconds.total) tile("time", duration(run.seconds.total));
+}
+
+function showConvergence(component) {
+  const row = find("#convergence .row");
+  row.replaceChildren();
+  const series = [
+    { name: "residual", values: component.residual, colour: "var(--blue)" },
+    { name: "step", values: component.change, colour: "var(--amber)" },
+    { name: "scale variance", values: component.scale_variance, colour: "var(--green)" },
+  ];
+  if (component.residual.length) logChart(row, { axis: "iteration", series, height: 246 });
+  find("#convergence .note").textContent =
+    `Stopped after ${component.residual.length} iterations: ${words(component.stop_reason)}. ` +
+    "The residual is the typical sine between a measured block and its low-rank block.";
+}
+
+function showComponents() {
+  const select = find("#scene select");
+  const show = viewer(find("#scene canvas"), find("#scene input"));
+  components.forEach((component, i) => {
+    add(select, "option", {}, `component ${i}: ${count(component.cameras.length)} cameras`);
+  });
+  select.hidden = components.length === 1;
+  find("#scene").hidden = !run.options.calibrated;
+  select.onchange = () => {
+    const component = components[select.selectedIndex];
+    if (run.options.calibrated)
+      show(
+        component,
+        component.cameras.map((camera) => names[camera]),
+      );
+    showConvergence(component);
+  };
+  select.onchange();
+}
+
+function showSpectra() {
+  ["Mode 1: lines", "Mode 2: cameras", "Mode 3: cameras"].forEach((title, mode) => {
+    const series = [{ values: spectra.modes[mode], colour: "var(--blue)" }];
+    logChart(find("#spectra .row"), { title, axis: "index", series, gap: mode === 0 ? 6 : 4 });
+  });
+  find("#spectra .note").textContent =
+    `The tensor of ${spectra.cameras} well-connected cameras of the largest component. Its observed blocks ` +
+    `(${figure(100 * spectra.observed)}%) are rescaled against the final cameras, and the others imputed. ` +
+    "Exact data has rank (6, 4, 4); what lies under the gap is noise. Modes 2 and 3 agree by skew symmetry.";
+}
+
+function showCoverage() {
+  const cells = floats(coverage);
+  const side = Math.sqrt(cells.length);
+  const most = cells.reduce((a, b) => Math.max(a, b));
+  const canvas = find("#coverage canvas");
+  canvas.width = canvas.height = side;
+  const image = new ImageData(side, side);
+  cells.forEach((blocks, at) => {
+    image.data.set([52, 116, 224, blocks ? 30 + 225 * Math.sqrt(blocks / most) : 0], 4 * at);
+  });
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  explain(canvas, (...pixel) => {
+    const [j, i] = pixel.map((at) => Math.max(0, Math.min(side - 1, Math.floor((side * at) / canvas.clientWidth))));
+    const name = (cell) => names[Math.ceil((cell * names.length) / side)];
+    return `${name(i)} with ${name(j)}: ${figure(cells[side * i + j])} blocks`;
+  });
+  const merged = side < names.length ? " Neighbouring cameras share a cell." : "";
+  find("#coverage .note").textContent =
+    `Row i, column j: the cameras k whose block ijk is observed, from none to ${figure(most)}.${merged}`;
+}
+
+function showStages() {
+  const { total, ...stages } = run.seconds;
+  const longest = Math.max(...Object.values(stages));
+  const bars = find("#stages .bars");
+  for (const [name, seconds] of Object.entries(stages)) {
+    add(bars, "span", {}, words(name));
+    add(bars, "div", { class: "bar", style: `width: ${(100 * seconds) / longest}%` });
+    add(bars, "span", { class: "amount", title: `${figure((100 * seconds) / total)}%` }, duration(seconds));
+  }
+}
+
+function showErrors() {
+  const describe = (i) => errors.names[i];
+  const size = { width: 1160 / errorKinds.length, height: 180 };
+  for (const { kind, title, colour } of errorKinds) {
+    const series = [{ values: errors[kind], colour }];
+    logChart(find("#errors .row"), { title, axis: "camera", series, describe, ...size });
+  }
+}
+
+function showDropped() {
+  for (const [camera, reason] of dropped) {
+    const row = add(find("#dropped tbody"), "tr");
+    add(row, "td", {}, names[camera]);
+    add(row, "td", {}, reason);
+  }
+  find(dropped.length ? "#dropped .note" : "#dropped .scroll").hidden = true;
+}
+
+showHeadline();
+showComponents();
+showSpectra();
+showCoverage();
+showDropped();
+if (run.seconds.total) showStages();
+else find("#stages").hidden = true;
+if (errorKinds.length) showErrors();
+else find("#errors").hidden = true;
