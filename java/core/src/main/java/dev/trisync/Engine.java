@@ -5,7 +5,9 @@ import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.PlacedSolution;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
 
 /**
  * Recovers cameras from trifocal blocks. Open one engine and keep it: it owns the threads and the
