@@ -4,7 +4,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -15,32 +17,49 @@ final class Headings {
   private static final int MAX_HEADINGS = 20;
   private static final int MAX_LENGTH = 2000;
 
-  /** A title may hold a date, so only this many numbers make a line look like data. */
-  private static final int TELLING_NUMBERS = 3;
+  /** A title may hold a date, so it takes more numbers in a row to look like data. */
+  private static final String RUN_OF_NUMBERS = "nnnn";
 
   private final Lines lines;
+  private final Tokenizer fields;
   private final List<List<String>> seen = new ArrayList<>();
+  private @Nullable Header header;
 
-  Headings(Lines lines) {
+  Headings(Lines lines, Tokenizer fields) {
     this.lines = lines;
+    this.fields = fields;
   }
 
   /** Whether the line, which stands above the first row and has none of the forms, is a heading. */
   boolean accept(Columns[] forms) {
     List<String> words = words();
-    Decimals parser = new Decimals();
-    long numbers =
-        words.stream().filter(word -> parser.parse(word.toCharArray(), 0, word.length())).count();
-    if (words.isEmpty()
-        || seen.size() == MAX_HEADINGS
-        || numbers == words.size()
-        || (numbers >= TELLING_NUMBERS && 2 * numbers >= words.size())) {
+    if (words.isEmpty() || seen.size() == MAX_HEADINGS || header != null || looksLikeData(words)) {
       return false;
     }
-    checkOrder(forms);
+    header = Header.of(lines, fields, forms);
+    if (header == null) {
+      checkOrder(forms);
+    }
     LOG.debug("{} is taken for a heading", lines.place());
     seen.add(words);
     return true;
+  }
+
+  private static boolean looksLikeData(List<String> words) {
+    Decimals parser = new Decimals();
+    String kinds =
+        words.stream()
+            .map(word -> parser.parse(word.toCharArray(), 0, word.length()) ? "n" : "w")
+            .collect(Collectors.joining());
+    int numbers = kinds.replace("w", "").length();
+    return kinds.contains(RUN_OF_NUMBERS)
+        || numbers == words.size()
+        || (numbers >= 3 && 2 * numbers >= words.size());
+  }
+
+  /** The header that says where the columns are, if they are not just those of the form. */
+  @Nullable Header header() {
+    return header;
   }
 
   boolean isEmpty() {
@@ -60,12 +79,11 @@ final class Headings {
             .allMatch(at -> words.get(at).equals(Integer.toString(at)));
   }
 
-  /** Fails if the line gives the labels of numbers in another order than they are read in. */
+  /** Fails if a line that cannot serve as a header still shows the columns out of order. */
   void checkOrder(Columns[] forms) {
     List<String> words = words();
     for (Columns form : forms) {
-      List<String> labels =
-          form.labels().stream().map(label -> label.toLowerCase(Locale.ROOT)).toList();
+      List<String> labels = Header.lowerCase(form.labels().stream());
       List<String> given = words.stream().filter(labels::contains).toList();
       if (words.size() == labels.size()
           && 2 * given.size() > labels.size()
@@ -76,8 +94,7 @@ final class Headings {
   }
 
   private List<String> words() {
-    int length = lines.end() - lines.start();
-    String line = new String(lines.text(), lines.start(), length > MAX_LENGTH ? 0 : length);
+    String line = lines.end() - lines.start() > MAX_LENGTH ? "" : lines.line();
     return BETWEEN_WORDS
         .splitAsStream(line.toLowerCase(Locale.ROOT))
         .filter(word -> !word.isEmpty())

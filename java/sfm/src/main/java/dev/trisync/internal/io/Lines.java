@@ -121,6 +121,10 @@ final class Lines implements AutoCloseable {
     return text;
   }
 
+  String line() {
+    return new String(text, start, end - start);
+  }
+
   int start() {
     return start;
   }

@@ -31,6 +31,7 @@ record NumpyType(char kind, int size, ByteOrder order) {
   /** Converts {@code count} numbers from {@code offset} on to every {@code stride}th of out. */
   void decode(byte[] raw, int offset, int count, double[] out, int outAt, int stride) {
     ByteBuffer bytes = ByteBuffer.wrap(raw).order(order);
+    // The usual types get loops of their own.
     if (kind == 'f' && size == Float.BYTES) {
       for (int n = 0; n < count; n++) {
         out[outAt + n * stride] = bytes.getFloat(offset + n * Float.BYTES);
@@ -38,6 +39,10 @@ record NumpyType(char kind, int size, ByteOrder order) {
     } else if (kind == 'f' && size == Double.BYTES) {
       for (int n = 0; n < count; n++) {
         out[outAt + n * stride] = bytes.getDouble(offset + n * Double.BYTES);
+      }
+    } else if (kind == 'i' && size == Integer.BYTES) {
+      for (int n = 0; n < count; n++) {
+        out[outAt + n * stride] = bytes.getInt(offset + n * Integer.BYTES);
       }
     } else {
       for (int n = 0; n < count; n++) {

@@ -4,11 +4,9 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -30,10 +28,7 @@ public final class PoseFiles {
   /** Reads a poses file, COLMAP's images.txt, or a folder with either, in the file's order. */
   public static Map<String, Pose> read(Path path) {
     Path file = locate(path, POSES + ".txt", "images.txt");
-    if (isColmapText(file)) {
-      return readColmapText(file);
-    }
-    return readAll(file, POSE, rows -> pose(rows, 0));
+    return isColmapText(file) ? readColmapText(file) : readAll(file, POSE, PoseFiles::plainPose);
   }
 
   /** Whether a file or a result folder holds camera matrices, and not poses. */
@@ -96,14 +91,11 @@ public final class PoseFiles {
 
   /** A row of images.txt also reads as a pose, so the file's name or first comment must tell. */
   private static boolean isColmapText(Path file) {
-    List<String> comments = new ArrayList<>();
-    try (Rows rows =
-        new Rows(file, (place, comment) -> comments.add(comments.isEmpty() ? comment : ""))) {
-      return rows.next(COLMAP_IMAGE, POSE)
-          && (file.endsWith("images.txt")
-              || file.endsWith("images.txt.gz")
-              || comments.stream()
-                  .anyMatch(comment -> comment.startsWith("# Image list with two lines")));
+    if (file.endsWith("images.txt") || file.endsWith("images.txt.gz")) {
+      return true;
+    }
+    try (Lines lines = new Lines(file)) {
+      return lines.advance() && lines.line().contains("# Image list with two lines");
     }
   }
 
@@ -129,6 +121,15 @@ public final class PoseFiles {
       }
     }
     return nonEmpty(file, COLMAP_IMAGE, poses);
+  }
+
+  /** A matrix would read as a pose whose name starts with five numbers. */
+  private static Pose plainPose(Rows rows) {
+    if (rows.rowCount() == 1 && rows.fits(MATRIX)) {
+      throw rows.error("the file holds camera matrices, expected poses (%s)", POSE.header());
+    }
+    rows.reread(POSE);
+    return pose(rows, 0);
   }
 
   private static Pose pose(Rows rows, int firstField) {

@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * The rows of a text table, as people save it. Every text reader goes through here.
@@ -39,7 +40,7 @@ final class Rows implements AutoCloseable {
     this.comments = comments;
     lines = new Lines(file);
     fields = new Tokenizer(lines);
-    headings = new Headings(lines);
+    headings = new Headings(lines, fields);
     decimalMarks = new DecimalMarks(lines, fields);
   }
 
@@ -92,7 +93,8 @@ final class Rows implements AutoCloseable {
     }
   }
 
-  private boolean fits(Columns candidate) {
+  /** Whether this row has a form. If not, its fields are void until it is read again. */
+  boolean fits(Columns candidate) {
     if (fits(candidate, separator)) {
       return true;
     }
@@ -106,9 +108,18 @@ final class Rows implements AutoCloseable {
   }
 
   private boolean fits(Columns candidate, char between) {
-    int count = fields.split(between, candidate);
+    return split(candidate, between) == 0 && parseNumbers() < 0;
+  }
+
+  /** Splits the line, and returns how many fields it has too many for a form. */
+  private int split(Columns candidate, char between) {
     form = candidate;
-    return count == candidate.width(count) && parseNumbers() < 0;
+    Header header = headings.header();
+    if (header != null) {
+      return header.form().equals(candidate) ? header.split(fields, between) : Integer.MAX_VALUE;
+    }
+    int count = fields.split(between, candidate);
+    return count - candidate.width(count);
   }
 
   /** Returns the first field that should be a number and is not, or -1. */
@@ -135,31 +146,29 @@ final class Rows implements AutoCloseable {
     int least = Integer.MAX_VALUE;
     for (Columns candidate : forms) {
       for (char other : Tokenizer.SEPARATORS) {
-        int count = fields.split(other, candidate);
-        int miss = Math.abs(count - candidate.width(count));
-        if (count > 1 && miss < least) {
+        int miss = Math.abs(split(candidate, other));
+        if (fields.count() > 1 && miss < least) {
           least = miss;
           nearest = candidate;
           between = other;
         }
       }
     }
-    form = nearest;
-    int count = fields.split(between, form);
-    if (count == form.width(count)) {
+    int surplus = split(nearest, between);
+    if (surplus == 0) {
       int field = parseNumbers();
       return error(
           "%s is %s, which is not a number",
           form.label(field), FileFailures.quoted(fields.text(field)));
     }
+    int count = fields.count();
+    Header header = headings.header();
     String expected =
-        Arrays.stream(forms)
+        (header == null ? Arrays.stream(forms) : Stream.of(header.all()))
             .map(each -> each.width(count) + " (" + each.header() + ")")
             .collect(Collectors.joining(" or "));
     String advice =
-        count > form.width(count) && form.names() > 0
-            ? "; quote a field that holds the separator"
-            : "";
+        surplus > 0 && form.names() > 0 ? "; quote a field that holds the separator" : "";
     return error("found %d field%s, expected %s%s", count, count == 1 ? "" : "s", expected, advice);
   }
 

@@ -39,13 +39,23 @@ final class Tokenizer {
     }
     int tail = columns.tail() ? columns.width(0) - 1 : -1;
     count = 0;
-    while (at < end && (count == tail || text[at] != '#')) {
+    while (at < end && (count == tail || !startsComment(at, separator))) {
       int start = at;
       at = count == tail ? end : fieldEnd(start, end, separator, count < columns.names());
-      add(start, at);
+      // Beyond one, surplus fields are only counted, so that a long line costs no memory.
+      if (count <= columns.width(count)) {
+        store(start, at);
+      }
+      count++;
       at = skipPadding(at < end && text[at] == separator ? at + 1 : at, end, separator);
     }
     return count;
+  }
+
+  /** Right after a comma or the like stands a cell, such as a spreadsheet's #DIV/0!. */
+  private boolean startsComment(int at, char separator) {
+    char[] text = lines.text();
+    return text[at] == '#' && (count == 0 || isBlank(separator) || text[at - 1] != separator);
   }
 
   private int fieldEnd(int start, int end, char separator, boolean name) {
@@ -59,7 +69,7 @@ final class Tokenizer {
     }
     for (; at < end; at++) {
       char c = text[at];
-      if ((separator == SPACE ? isBlank(c) : c == separator) || (c == '#' && !name)) {
+      if ((separator == SPACE ? isBlank(c) : c == separator) || (c == '#' && !name && at > start)) {
         break;
       }
     }
@@ -75,7 +85,7 @@ final class Tokenizer {
     return at;
   }
 
-  private void add(int start, int paddedEnd) {
+  private void store(int start, int paddedEnd) {
     if (count == starts.length) {
       starts = Arrays.copyOf(starts, 2 * count);
       ends = Arrays.copyOf(ends, 2 * count);
@@ -85,7 +95,17 @@ final class Tokenizer {
       end--;
     }
     starts[count] = start;
-    ends[count++] = end;
+    ends[count] = end;
+  }
+
+  /** Keeps only the fields at {@code offset} plus each source, in that order. */
+  void keep(int[] sources, int offset) {
+    int[] oldStarts = starts.clone();
+    int[] oldEnds = ends.clone();
+    for (count = 0; count < sources.length; count++) {
+      starts[count] = oldStarts[offset + sources[count]];
+      ends[count] = oldEnds[offset + sources[count]];
+    }
   }
 
   int count() {
