@@ -22,7 +22,7 @@ import java.util.Set;
  * update clears up after it.
  */
 final class FolderUpdate implements Closeable {
-  private static final String WORK = ".trisync-update";
+  static final String WORK = ".trisync-update";
 
   private final Path folder;
   private final Path work;

@@ -42,10 +42,11 @@ public final class Inputs {
    * @param precision the width in which trifocal blocks are held
    */
   public static Input read(Path input, Precision precision, Job job) {
+    Path file = Files.isDirectory(input) ? mainFile(input) : input;
     try (Stage stage = job.stage("read", 1)) {
-      return readFile(Files.isDirectory(input) ? mainFile(input) : input, precision, job);
+      return readFile(file, precision, job);
     } catch (IOException e) {
-      throw FileFailures.unreadable(input, e);
+      throw FileFailures.unreadable(file, e);
     }
   }
 

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
+import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.slf4j.Logger;
@@ -36,7 +37,9 @@ public final class ResultFolder {
       if (!Files.isDirectory(existing)) {
         throw FileFailures.bad(output, "cannot write: %s is not a folder", existing);
       }
-      Files.delete(Files.createFile(existing.resolve(".trisync-" + System.nanoTime())));
+      Files.delete(
+          Files.createFile(
+              existing.resolve(".trisync-" + Long.toHexString(new SplittableRandom().nextLong()))));
       checkModelFolders(output);
     } catch (IOException e) {
       throw FileFailures.unwritable(output, e);
@@ -77,6 +80,11 @@ public final class ResultFolder {
     } catch (IOException e) {
       return false;
     }
+  }
+
+  /** Whether a write was cut short. Until the next one, the folder's files may be links. */
+  public static boolean wasInterrupted(Path output) {
+    return Files.exists(output.resolve(FolderUpdate.WORK), LinkOption.NOFOLLOW_LINKS);
   }
 
   /**
