@@ -88,7 +88,8 @@ final class BatchCommand implements Subcommand {
     String fingerprint =
         Fingerprint.of(input, Resources.version() + job.backendName() + method.signature());
     if (fingerprint.equals(ResultFolder.summary(folder).get(FINGERPRINT))
-        && ResultFolder.isComplete(folder)) {
+        && ResultFolder.isComplete(folder)
+        && !ResultFolder.wasInterrupted(folder)) {
       return "Already solved.";
     }
     var request =

@@ -1,11 +1,14 @@
 package dev.trisync.internal.cli;
 
 import dev.trisync.BackendChoice;
+import dev.trisync.EngineOptions;
+import dev.trisync.ProgressListener;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.Failures;
 import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.engine.Backends;
+import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.report.Device;
 import dev.trisync.internal.report.Run;
 import java.util.ArrayList;
@@ -63,8 +66,13 @@ final class DevicesCommand implements Subcommand {
   }
 
   private static boolean passes(Backend backend, Terminal terminal) {
-    boolean timed = Device.of(backend).timed();
-    List<SelfTest.Result> results = SelfTest.run(backend);
+    List<SelfTest.Result> results = new ArrayList<>(SelfTest.run(backend));
+    if (Device.of(backend).timed()) {
+      try (Scheduler threads = new Scheduler(List.of(backend), EngineOptions.defaults())) {
+        results.addAll(
+            SelfTest.bandwidth(backend, threads.attach(ProgressListener.NONE).workers()));
+      }
+    }
     int width = results.stream().mapToInt(result -> result.name().length()).max().orElseThrow();
     for (SelfTest.Result result : results) {
       double speed = result.bytesPerSecond();
@@ -74,7 +82,7 @@ final class DevicesCommand implements Subcommand {
           result.name(),
           result.error(),
           result.tolerance(),
-          timed && Double.isFinite(speed) ? ", " + Failures.size(speed) + "/s" : "");
+          Double.isFinite(speed) ? ", " + Failures.size(speed) + "/s" : "");
     }
     return results.stream().allMatch(SelfTest.Result::passed);
   }

@@ -49,14 +49,14 @@ function framed(component, names) {
 /** Maps a point to its pixel and its distance from the eye. */
 function projector({ yaw, pitch, zoom, shift }, width, height) {
   const [sy, cy, sp, cp] = [Math.sin(yaw), Math.cos(yaw), Math.sin(pitch), Math.cos(pitch)];
-  const focal = zoom * Math.min(1.5 * width, 2.3 * height);
+  const focal = zoom * Math.min(1.5 * width, 2.6 * height);
   return ([x, y, z]) => {
     const ahead = cy * z + sy * x;
     const depth = 3.4 + cp * ahead + sp * y;
     const scale = depth > 0.2 ? focal / depth : Number.NaN;
     return [
       width / 2 + shift[0] + scale * (cy * x - sy * z),
-      0.46 * height + shift[1] + scale * (cp * y - sp * ahead),
+      0.5 * height + shift[1] + scale * (cp * y - sp * ahead),
       depth,
     ];
   };
@@ -85,11 +85,11 @@ function paint(pen, scene, project, cameraSize) {
     pen.stroke();
   }
 
-  const grain = scene.points.length > 5000 ? 1.3 : 2;
+  const grain = scene.points.length > 5000 ? 1.4 : 2.2;
   pen.fillStyle = "#9cc7ff";
   for (const point of scene.points) {
     const [x, y, depth] = project(point);
-    pen.globalAlpha = Math.max(0.25, Math.min(1, 3.4 - 0.8 * depth));
+    pen.globalAlpha = Math.max(0.4, Math.min(1, 2.8 - 0.55 * depth));
     pen.fillRect(x - grain / 2, y - grain / 2, grain, grain);
   }
 

@@ -1,0 +1,112 @@
+package dev.trisync.internal.cli;
+
+import static dev.trisync.internal.cli.Outcome.generate;
+import static dev.trisync.internal.cli.Outcome.trisync;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class BatchCommandTest {
+  @TempDir Path folder;
+
+  @Test
+  void aBadSceneIsReportedWhileTheRestGiveWhatSolveGives() throws IOException {
+    Path last = scene("last", 2);
+    Outcome outcome = batch(scene("first", 1), folder.resolve("absent.npz"), last, "--quiet");
+
+    outcome.failed(2, "absent", "no such file");
+    assertThat(table())
+        .satisfiesExactly(
+            row -> assertThat(row).startsWith("scene,input,status,exit_code,cameras,placed,"),
+            row -> assertThat(row).startsWith("first,").contains(",solved,0,7,7,"),
+            row -> assertThat(row).startsWith("absent,").contains(",failed,2,", "no such file"),
+            row -> assertThat(row).startsWith("last,").contains(",solved,0,7,7,"));
+    trisync("solve", last, "-o", folder.resolve("alone")).succeeded();
+    assertThat(folder.resolve("out/last/poses.txt"))
+        .hasSameTextualContentAs(folder.resolve("alone/poses.txt"));
+  }
+
+  @Test
+  void onlyAWholeResultOfTheSameInputAndFlagsIsSkipped() throws IOException {
+    Path a = scene("a", 1);
+    Path b = scene("b", 2);
+    assertThat(skipped(batch(a, b))).isEmpty();
+    List<String> table = table();
+    assertThat(skipped(batch(a, b, "--threads 1"))).containsExactly("a", "b");
+    assertThat(table()).isEqualTo(table);
+
+    scene("a", 3);
+    assertThat(skipped(batch(a, b))).containsExactly("b");
+    Files.delete(folder.resolve("out/b/poses.txt"));
+    assertThat(skipped(batch(a, b))).containsExactly("a");
+    Path leftOver = Files.createDirectory(folder.resolve("out/a/.trisync-update"));
+    assertThat(skipped(batch(a, b))).containsExactly("b");
+    assertThat(leftOver).doesNotExist();
+    assertThat(skipped(batch(a, b, "--refine none"))).isEmpty();
+  }
+
+  @Test
+  void inputsOfOneNameKeepTheirOwnFoldersInAnyOrder() throws IOException {
+    Path a = scene("a", 1).resolve("blocks.npz");
+    Path b = scene("b", 2).resolve("blocks.npz");
+    batch(a, b, a).succeeded();
+    assertThat(table()).hasSize(3);
+    assertThat(skipped(batch(b, a)))
+        .hasSize(2)
+        .doesNotHaveDuplicates()
+        .allMatch(name -> name.startsWith("blocks-"));
+    assertThat(skipped(batch(a))).hasSize(1);
+  }
+
+  @Test
+  void aLaterInputTakesNoEarlierOnesFolder() {
+    Path early = scene("early/site", 1);
+    Path late = scene("late/site", 2);
+    batch(early).succeeded();
+    batch(late, scene("summary.csv", 3)).succeeded();
+
+    assertThat(skipped(batch(early, late))).hasSize(2).startsWith("site");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"=1+1", "+1", "-1", "@SUM(1)", " =1", "a;=1", "a\t=1", "a\n=1", "\"=1"})
+  void noNameBecomesAFormula(String name) throws IOException {
+    assertThat(batch(folder.resolve(name)).exitCode()).isEqualTo(2);
+    assertThat(Files.readString(folder.resolve("out/summary.csv")))
+        .contains("'")
+        .doesNotContainPattern("[,;\t\n][\\s\"]*[=+@-]");
+  }
+
+  private Path scene(String name, int seed) {
+    return generate(folder.resolve(name), "--cameras 7 --seed " + seed);
+  }
+
+  private Outcome batch(Object... arguments) {
+    return trisync(
+        Stream.concat(Stream.of("batch -o", folder.resolve("out")), Arrays.stream(arguments))
+            .toArray());
+  }
+
+  private List<String> table() throws IOException {
+    return Files.readAllLines(folder.resolve("out/summary.csv"));
+  }
+
+  private static List<String> skipped(Outcome outcome) {
+    return outcome
+        .succeeded()
+        .err()
+        .lines()
+        .filter(line -> line.endsWith("Already solved."))
+        .map(line -> line.substring(line.lastIndexOf('/') + 1, line.lastIndexOf(':')))
+        .toList();
+  }
+}

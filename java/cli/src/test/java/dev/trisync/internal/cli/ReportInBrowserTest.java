@@ -1,0 +1,102 @@
+package dev.trisync.internal.cli;
+
+import static dev.trisync.internal.cli.Outcome.generate;
+import static dev.trisync.internal.cli.Outcome.trisync;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.trisync.testing.Tools;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * The page's content security policy forbids every request, so one that is attempted shows on the
+ * console, as does any error.
+ */
+class ReportInBrowserTest {
+  private static final String NAME = "</script><script>console.error(1)</script>@script@";
+
+  /** Drags across the 3D view, and notes in the page whether the picture changed. */
+  private static final String DRAG =
+      """
+      <script type="module">
+        const view = document.querySelector("#scene canvas");
+        const before = view.toDataURL();
+        view.dispatchEvent(new PointerEvent("pointermove", { buttons: 1, movementX: 40 }));
+        document.body.dataset.turned = view.toDataURL() !== before;
+      </script>
+      """;
+
+  @TempDir Path folder;
+
+  @Test
+  void drawsEverySectionWithNoErrorOrRequestAndShowsNamesAsText() throws Exception {
+    Path scene = generate(folder.resolve("scene"), "--kind points --cameras 8");
+    Path intrinsics = scene.resolve("intrinsics.txt");
+    Files.writeString(
+        intrinsics, Files.readString(intrinsics) + NAME + " 640 480 500 500 320 240\n");
+
+    Outcome page = load(report(scene, "", "reference.txt") + DRAG);
+
+    assertThat(console(page)).isEmpty();
+    assertThat(page.out())
+        .contains("<td>" + NAME.replace("<", "&lt;").replace(">", "&gt;") + "</td>")
+        .contains("<dd>8 of 9</dd>", "data-turned=\"true\"", "<polyline", "class=\"bar\" style")
+        .contains(">Rotation, in degrees<")
+        .containsSubsequence(">rank 6: falls", ">rank 4: falls", ">rank 4: falls")
+        .doesNotContainPattern("<section[^>]* hidden")
+        .doesNotContainPattern("=\"[^\"]*NaN");
+  }
+
+  @Test
+  void drawsProjectiveCamerasAndNoIterations() throws Exception {
+    Path scene = generate(folder.resolve("scene"), "--cameras 8 --uncalibrated --noise 0");
+    Outcome page = load(report(scene, "--uncalibrated --iterations 0", "reference-projective.txt"));
+
+    assertThat(console(page)).isEmpty();
+    assertThat(page.out())
+        .contains(">Camera matrix, relative<")
+        .containsPattern("id=\"scene\"[^>]* hidden");
+  }
+
+  @Test
+  void aRequestOrAnErrorWouldBeSeen() throws Exception {
+    String report = report(generate(folder.resolve("scene"), "--cameras 6"), "", "reference.txt");
+    Outcome page = load(report + "<img src=\"beside.png\"><script>undefinedName()</script>");
+
+    assertThat(String.join("\n", console(page))).contains("beside.png", "undefinedName");
+  }
+
+  private String report(Path scene, String flags, String reference) throws IOException {
+    trisync("solve", scene, "-o", folder, flags, "--reference", scene.resolve(reference))
+        .succeeded();
+    return Files.readString(folder.resolve("report.html"));
+  }
+
+  private Outcome load(String html) throws Exception {
+    Path page = Files.writeString(folder.resolve("page.html"), html);
+    ProcessBuilder browser =
+        Outcome.process(
+            Tools.require("chromium"),
+            "--headless --disable-gpu --no-first-run --enable-logging=stderr --dump-dom",
+            "--disable-background-networking --disable-component-update --disable-sync --disable-quic",
+            // Chromium's sandbox refuses to start as root.
+            System.getProperty("user.name").equals("root") ? "--no-sandbox" : "",
+            page.toUri());
+    browser
+        .command()
+        .addAll(
+            1,
+            List.of(
+                "--user-data-dir=" + folder.resolve("profile"),
+                "--host-resolver-rules=MAP * ~NOTFOUND"));
+    return Outcome.of(browser).succeeded();
+  }
+
+  private static List<String> console(Outcome page) {
+    return page.err().lines().filter(line -> line.contains(":CONSOLE")).toList();
+  }
+}
