@@ -1,0 +1,72 @@
+// What the three kernels of the streaming pass share. Java's Sweep defines the mathematics, and
+// SweepLayout the layout: a slab is cut into chunks, and a chunk has a slot for each of its
+// cameras.
+#pragma once
+
+#include "kernel.cuh"
+
+constexpr int BINS = 96;
+
+// A camera [M | e] in a slab's frame and its form (v, |e|^2, |M|^2); or sums of the same shape.
+template <typename T>
+struct Record {
+  static constexpr int FORM = 12;
+  static constexpr int TERMS = 17;  // Odd, so the records of 32 slots start in 32 different banks.
+
+  T terms[TERMS];
+
+  __device__ T& at(int row, int column) { return terms[4 * row + column]; }
+  __device__ T& e(int row) { return at(row, 3); }
+  __device__ T& v(int column) { return terms[FORM + column]; }
+  __device__ T& e_square() { return terms[FORM + 3]; }
+  __device__ T& m_square() { return terms[FORM + 4]; }
+
+  template <typename Other>
+  __device__ static Record from(const Record<Other>& other) {
+    Record converted;
+#pragma unroll
+    for (int term = 0; term < TERMS; term++) converted.terms[term] = T(other.terms[term]);
+    return converted;
+  }
+};
+
+// The Frobenius inner product of the 3 x 4 parts.
+template <typename T>
+__device__ inline T overlap(Record<T> a, Record<T> b) {
+  T sum = 0;
+#pragma unroll
+  for (int term = 0; term < Record<T>::FORM; term++) sum += a.terms[term] * b.terms[term];
+  return sum;
+}
+
+// The squared norm of the low-rank block between two forms.
+template <typename T>
+__device__ inline T squared_norm(Record<T> j, Record<T> k) {
+  return j.m_square() * k.e_square() + j.e_square() * k.m_square() -
+         2 * (j.v(0) * k.v(0) + j.v(1) * k.v(1) + j.v(2) * k.v(2));
+}
+
+// A slot's key names the slab's first camera and the slot's own.
+__device__ inline int slab_of(int key) { return key >> 16; }
+__device__ inline int camera_of(int key) { return key & 0xffff; }
+
+// A slot's camera in its slab's frame.
+__device__ inline Record<double> view_of(int key, const double* cameras, const double* frames) {
+  const double* camera = cameras + 12 * camera_of(key);
+  const double* frame = frames + 16 * slab_of(key);
+  Record<double> view = {};
+#pragma unroll
+  for (int row = 0; row < 3; row++) {
+#pragma unroll
+    for (int entry = 0; entry < 16; entry++) {
+      view.at(row, entry % 4) += __ldg(camera + 4 * row + entry / 4) * __ldg(frame + entry);
+    }
+    view.e_square() += view.e(row) * view.e(row);
+#pragma unroll
+    for (int column = 0; column < 3; column++) {
+      view.v(column) += view.at(row, column) * view.e(row);
+      view.m_square() += view.at(row, column) * view.at(row, column);
+    }
+  }
+  return view;
+}

@@ -1,0 +1,86 @@
+// Checks every load and store of a kernel. The kernels are compiled with -fsanitize=thread,bounds
+// but linked without those runtimes, so the compiler's hooks land here.
+#include <cstdint>
+
+#include "executor.h"
+
+// Shared variables are static, and no other static variable is within a kernel's reach.
+extern "C" __attribute__((visibility("hidden"))) char __bss_start[], _end[];
+
+namespace standin {
+namespace {
+
+enum Access { READ, WRITE, ATOMIC };
+
+struct Mark {
+  long block_epoch = 0, warp_epoch = 0;
+  int thread = 0;
+  Access access = READ;
+
+  bool races_with_running() const {
+    return block_epoch == running.block_epoch && thread != running.thread &&
+           (thread / 32 != running.thread / 32 || warp_epoch == running.warp_epoch);
+  }
+};
+
+// The last write and the last read of a word of shared memory.
+struct History {
+  Mark write, read;
+};
+
+bool within(const char* address, size_t bytes, const char* begin, size_t size) {
+  return bytes <= size && uintptr_t(address) - uintptr_t(begin) <= size - bytes;
+}
+
+void watch_shared(size_t offset, size_t bytes, Access access) {
+  static std::vector<History> words((_end - __bss_start) / 4 + 1);
+  for (size_t word = offset / 4; word < (offset + bytes + 3) / 4; word++) {
+    History& last = words[word];
+    const bool both_atomic = access == ATOMIC && last.write.access == ATOMIC;
+    if ((!both_atomic && last.write.races_with_running()) ||
+        (access != READ && last.read.races_with_running())) {
+      trap("a barrier is missing: two threads race in shared memory");
+    }
+    if (access != WRITE && last.write.block_epoch < running.first_epoch) {
+      trap("a barrier is missing, or a store: shared memory is read before it is written");
+    }
+    (access == READ ? last.read : last.write) = {running.block_epoch, running.warp_epoch,
+                                                 running.thread, access};
+  }
+}
+
+void watch(const void* pointer, size_t bytes, size_t alignment, Access access) {
+  const char* address = static_cast<const char*>(pointer);
+  if (!running.launch || within(address, bytes, running.stack, STACK_BYTES)) return;
+  if (uintptr_t(address) & (alignment - 1)) trap("an access is misaligned");
+  if (within(address, bytes, __bss_start, _end - __bss_start)) {
+    return watch_shared(address - __bss_start, bytes, access);
+  }
+  for (const Allocation* allocation : running.launch->reachable) {
+    if (within(address, bytes, allocation->begin, allocation->size)) return;
+  }
+  trap("an access is outside the device memory that the arguments point into");
+}
+
+}  // namespace
+
+void atomic_access(void* address, size_t bytes) { watch(address, bytes, bytes, ATOMIC); }
+
+extern "C" {
+
+#define HOOKS(bytes)                                                             \
+  void __tsan_read##bytes(void* address) { watch(address, bytes, bytes, READ); } \
+  void __tsan_write##bytes(void* address) { watch(address, bytes, bytes, WRITE); }
+
+HOOKS(1)
+HOOKS(2)
+HOOKS(4)
+HOOKS(8)
+
+void __tsan_read_range(void* address, size_t bytes) { watch(address, bytes, 1, READ); }
+void __tsan_write_range(void* address, size_t bytes) { watch(address, bytes, 1, WRITE); }
+void __tsan_init() {}
+void __ubsan_handle_out_of_bounds(void*, void*) { trap("an index is outside its array"); }
+
+}  // extern "C"
+}  // namespace standin
