@@ -12,6 +12,7 @@
 
   <modules>
     <module>java/core</module>
+    <module>java/cuda</module>
     <module>java/sfm</module>
     <module>java/cli</module>
   </modules>
@@ -60,6 +61,11 @@
         <version>${project.version}</version>
         <type>test-jar</type>
         <scope>test</scope>
+      </dependency>
+      <dependency>
+        <groupId>dev.trisync</groupId>
+        <artifactId>trisync-cuda</artifactId>
+        <version>${project.version}</version>
       </dependency>
       <dependency>
         <groupId>dev.trisync</groupId>

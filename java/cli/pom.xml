@@ -18,6 +18,11 @@
       <artifactId>trisync-sfm</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.trisync</groupId>
+      <artifactId>trisync-cuda</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>${picocli.version}</version>

@@ -1,0 +1,9 @@
+package dev.trisync.internal.cuda;
+
+import jcuda.driver.CUdeviceptr;
+
+/** Hands out the memory of one workspace, or only counts it. */
+interface Allocator {
+  /** Undefined memory, aligned to 256 bytes, that lives as long as the workspace. */
+  CUdeviceptr take(long bytes);
+}

@@ -1,0 +1,196 @@
+package dev.trisync.internal.cuda;
+
+import dev.trisync.Precision;
+import dev.trisync.internal.backend.Gemm;
+import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.backend.ScaleSums;
+import dev.trisync.internal.backend.Sweep;
+import dev.trisync.internal.backend.TylerSums;
+import dev.trisync.internal.backend.Workspace;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+/** One job's memory and stream. An operation waits for the device only if it returns numbers. */
+final class CudaWorkspace implements Workspace {
+  private final Device device;
+  private final JobStream stream;
+  private final WorkspaceMemory memory;
+  private final Regions regions;
+  private final Blas blas;
+  private final Resources resources;
+  private boolean closed;
+
+  CudaWorkspace(Device device, JobStream stream, WorkspaceMemory memory, Resources resources) {
+    this.device = device;
+    this.stream = stream;
+    this.memory = memory;
+    this.resources = resources;
+    regions = memory.regions();
+    blas = new Blas(stream.blas, regions);
+  }
+
+  /** The stream and the memory of a closed workspace may belong to another job by now. */
+  private Device device() {
+    if (closed) {
+      throw new IllegalStateException("the workspace is closed");
+    }
+    return device;
+  }
+
+  /** Where the entry with a row-major index lies, counted from the view's first. */
+  private static int position(Matrix matrix, int index) {
+    return (int)
+        (matrix.index(index / matrix.columns(), index % matrix.columns()) - matrix.offset());
+  }
+
+  @Override
+  public void upload(double[] values, Matrix to) {
+    Numbers numbers = Numbers.allocate(regions.precision(to), to.span());
+    for (int index = 0; index < to.size(); index++) {
+      numbers.set(position(to, index), values[index]);
+    }
+    device().run(() -> stream.upload(numbers.bytes(), regions.whole(to)));
+  }
+
+  @Override
+  public double[] download(Matrix from) {
+    Precision precision = regions.precision(from);
+    int bytes = Math.toIntExact(from.size() * Numbers.width(precision));
+    Numbers numbers =
+        new Numbers(precision, device().call(() -> stream.download(regions.whole(from), bytes)));
+    double[] values = new double[(int) from.size()];
+    Arrays.setAll(values, index -> numbers.get(position(from, index)));
+    return values;
+  }
+
+  @Override
+  public void copy(Matrix from, Matrix to) {
+    to.requireShape(from.rows(), from.columns());
+    if (to.rowStride() == 1) {
+      device().run(() -> copyDownColumns(from, to));
+    } else {
+      device().run(() -> copyDownColumns(from.transposed(), to.transposed()));
+    }
+  }
+
+  private void copyDownColumns(Matrix from, Matrix to) {
+    stream.launch(
+        regions.precision(from) == Precision.F32 ? Kernel.COPY_F32 : Kernel.COPY_F64,
+        regions.precision(to),
+        Kernel.blocksFor(to.size()),
+        1,
+        regions.at(from),
+        regions.at(to),
+        to.rows(),
+        to.columns(),
+        from.rowStride(),
+        from.columnStride(),
+        to.rowStride(),
+        to.columnStride());
+  }
+
+  @Override
+  public void gaussian(long seed, Matrix to) {
+    device().run(() -> memory.gaussians().fill(stream, seed, to));
+  }
+
+  @Override
+  public void add(double alpha, Matrix x, Matrix y) {
+    device().run(() -> blas.add(alpha, x, y));
+  }
+
+  @Override
+  public double dot(Matrix x, Matrix y) {
+    return device().call(() -> blas.dot(x, y));
+  }
+
+  @Override
+  public void multiply(double alpha, Matrix a, Matrix b, Matrix c) {
+    device().run(() -> blas.multiply(Gemm.of(alpha, a, b, c)));
+  }
+
+  /** A GEMM, as the result is small and the sum long, and both triangles are wanted. */
+  @Override
+  public void gram(Matrix a, Matrix c) {
+    multiply(1, a, a.transposed(), c);
+  }
+
+  @Override
+  public void orthonormalize(Matrix a) {
+    device().run(() -> memory.factorizer().orthonormalize(stream, a));
+  }
+
+  @Override
+  public double[] leftSingularVectors(Matrix a) {
+    return device().call(() -> memory.factorizer().leftSingularVectors(stream, a));
+  }
+
+  @Override
+  public void columnSquares(Matrix a, Matrix squares) {
+    squares.requireShape(1, a.columns());
+    long threads = (long) a.columns() * (a.columnStride() == 1 ? 1 : Kernel.WARP);
+    device()
+        .run(
+            () ->
+                stream.launch(
+                    Kernel.COLUMN_SQUARES,
+                    regions.precision(a),
+                    Kernel.blocksFor(threads),
+                    1,
+                    regions.at(a),
+                    regions.whole(squares),
+                    a.rows(),
+                    a.columns(),
+                    a.rowStride(),
+                    a.columnStride()));
+  }
+
+  @Override
+  public TylerSums tylerWeigh(Matrix coordinates, Matrix squares, Matrix inverses) {
+    squares.requireShape(1, coordinates.columns());
+    ByteBuffer sums = device().call(() -> weigh(coordinates, squares, inverses));
+    return new TylerSums(sums.getDouble(), sums.getDouble());
+  }
+
+  private ByteBuffer weigh(Matrix coordinates, Matrix squares, Matrix inverses) {
+    int grid = Kernel.blocksFor(coordinates.columns());
+    stream.launch(
+        Kernel.TYLER_WEIGH,
+        regions.precision(coordinates),
+        grid,
+        1,
+        regions.byRows(coordinates),
+        regions.whole(squares),
+        regions.whole(inverses),
+        memory.tylerSums().partials,
+        coordinates.rows(),
+        coordinates.columns(),
+        coordinates.rowStride(),
+        inverses.columns() - 1);
+    return memory.tylerSums().finish(stream, grid);
+  }
+
+  @Override
+  public void scatter(double missingScale, Matrix tensor) {
+    DenseTensor dense = memory.dense().orElseThrow();
+    device().run(() -> dense.scatter(stream, missingScale, tensor));
+  }
+
+  @Override
+  public ScaleSums rescaleAndImpute(Matrix planes, Matrix cameras, Matrix tensor) {
+    DenseTensor dense = memory.dense().orElseThrow();
+    return device().call(() -> dense.rescaleAndImpute(stream, planes, cameras, tensor));
+  }
+
+  @Override
+  public Sweep.Sums sweep(Sweep sweep, Matrix cameras, Matrix gradient, Matrix direction) {
+    StreamingPass pass = memory.streaming().orElseThrow();
+    return device().call(() -> pass.run(stream, sweep, cameras, gradient, direction));
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    resources.close();
+  }
+}

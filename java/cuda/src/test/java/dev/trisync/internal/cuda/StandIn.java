@@ -1,0 +1,87 @@
+package dev.trisync.internal.cuda;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.trisync.internal.backend.Backend;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/**
+ * The host stand-in for NVIDIA's libraries. As an extension, it fails a test that leaks, leaves a
+ * context current or has a call refused, and it restores the settings.
+ */
+final class StandIn implements BeforeEachCallback, AfterEachCallback {
+  static final Path FOLDER = Path.of(System.getenv().getOrDefault("LD_LIBRARY_PATH", ""));
+
+  private static final Map<String, Long> CHANGED = new HashMap<>();
+
+  static native long get(String name);
+
+  private static native void set(String name, long value);
+
+  private static native String lastRefusal();
+
+  static native long launchesOn(int device);
+
+  /** Makes a device fail every call from now on, as after a hardware fault. */
+  static native void lose(int device);
+
+  /** How many contexts the calling thread has pushed. */
+  static native int contextDepth();
+
+  /** Changes a setting for the rest of the test. */
+  static void configure(String name, long value) {
+    CHANGED.putIfAbsent(name, get(name));
+    set(name, value);
+  }
+
+  /** Why the one refusal or fault that the test expects came about. */
+  static String takeRefusal() {
+    assertThat(get("refusals")).as("refusals").isOne();
+    set("refusals", 0);
+    return lastRefusal();
+  }
+
+  static Backend backend() {
+    return new CudaProvider().open(List.of(0)).get(0);
+  }
+
+  static void assertNothingLives(String when) {
+    assertThat(get("refusals")).as("refusals %s; the last: %s", when, lastRefusal()).isZero();
+    assertThat(get("live_bytes")).as("live bytes %s", when).isZero();
+    assertThat(get("live_handles")).as("live handles %s", when).isZero();
+    assertThat(contextDepth()).as("contexts left current %s", when).isZero();
+  }
+
+  private static boolean isBuilt() {
+    return Files.exists(FOLDER.resolve("faulty.ptx"));
+  }
+
+  @Override
+  public void beforeEach(ExtensionContext context) {
+    String missing = "the CUDA stand-in is not built: it needs g++ and nvcc";
+    assertThat(isBuilt() || !Boolean.getBoolean("trisync.requireAll")).as(missing).isTrue();
+    assumeTrue(isBuilt(), missing);
+    System.load(FOLDER.resolve("libcuda.so.1").toString());
+  }
+
+  @Override
+  public void afterEach(ExtensionContext context) {
+    if (isBuilt()) {
+      try {
+        assertNothingLives("after the test");
+      } finally {
+        CHANGED.forEach(StandIn::set);
+        CHANGED.clear();
+        set("refusals", 0);
+      }
+    }
+  }
+}
