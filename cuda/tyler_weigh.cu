@@ -9,6 +9,7 @@ struct TylerWeigh {
   const T* squares;
   const double* inverses;
   double* partials;
+  double negligible;
   int rows, columns, row_stride, rank;
 
   __device__ void run() const {
@@ -23,9 +24,9 @@ struct TylerWeigh {
         outside -= along * along;
       }
       divisor += fmax(0.0, outside) * __ldg(inverses + rank);
-      const double weight = square > 0 ? 1 / divisor : 0;
+      const double weight = square > negligible ? 1 / divisor : 0;
       for (int row = 0; row < rows; row++) z[Index(row) * row_stride] *= weight;
-      sums[0] += square > 0;
+      sums[0] += square > negligible;
       sums[1] += weight * square;
     }
     store_partials(sums, partials);

@@ -146,13 +146,14 @@ final class CudaWorkspace implements Workspace {
   }
 
   @Override
-  public TylerSums tylerWeigh(Matrix coordinates, Matrix squares, Matrix inverses) {
+  public TylerSums tylerWeigh(
+      Matrix coordinates, Matrix squares, Matrix inverses, double negligible) {
     squares.requireShape(1, coordinates.columns());
-    ByteBuffer sums = device().call(() -> weigh(coordinates, squares, inverses));
+    ByteBuffer sums = device().call(() -> weigh(coordinates, squares, inverses, negligible));
     return new TylerSums(sums.getDouble(), sums.getDouble());
   }
 
-  private ByteBuffer weigh(Matrix coordinates, Matrix squares, Matrix inverses) {
+  private ByteBuffer weigh(Matrix coordinates, Matrix squares, Matrix inverses, double negligible) {
     int grid = Kernel.blocksFor(coordinates.columns());
     stream.launch(
         Kernel.TYLER_WEIGH,
@@ -163,6 +164,7 @@ final class CudaWorkspace implements Workspace {
         regions.whole(squares),
         regions.whole(inverses),
         memory.tylerSums().partials,
+        negligible,
         coordinates.rows(),
         coordinates.columns(),
         coordinates.rowStride(),
