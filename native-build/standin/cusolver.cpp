@@ -175,7 +175,7 @@ Status cusolverDnDgesvd(cusolverDnHandle_t handle, signed char jobu, signed char
                         int n, double* A, int lda, double* S, double* U, int ldu, double* VT,
                         int ldvt, double* work, int lwork, double* rwork, int* info) {
   return API(false, {
-    require(jobu == 'S' && jobvt == 'N', "the stand-in runs only jobu = 'S' and jobvt = 'N'");
+    require(jobu == 'S' && jobvt == 'S', "the stand-in runs only jobu = jobvt = 'S'");
     CUstream stream = begin(handle, GESVD, m, n, A, lda, work, lwork, info);
     use_array(stream, S, n, "S");
     use_matrix(stream, U, m, n, ldu, "U");
@@ -183,7 +183,10 @@ Status cusolverDnDgesvd(cusolverDnHandle_t handle, signed char jobu, signed char
     if (rwork) use_array(stream, rwork, n - 1, "rwork");
     const Columns a{A, lda};
     *info = left_singular_vectors(m, n, a, S, {U, ldu}) ? 0 : 1;
-    for (int column = 0; column < n; column++) std::fill_n(a[column], m, NAN);
+    for (int column = 0; column < n; column++) {
+      std::fill_n(a[column], m, NAN);
+      std::fill_n(Columns{VT, ldvt}[column], n, NAN);  // Nothing reads it, so it is not computed.
+    }
   });
 }
 

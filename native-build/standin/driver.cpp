@@ -18,7 +18,7 @@ struct CUfunc_st {
 };
 
 struct CUmod_st : Object {
-  std::string image;
+  std::string declarations;
   std::map<std::string, CUfunc_st> functions;
 };
 
@@ -47,25 +47,32 @@ void require_page_locked(const void* host, size_t bytes) {
           "the host side of a copy is not within page-locked memory");
 }
 
-// A fatbin has its size in its header; PTX ends with a zero.
-std::string read_image(const char* image) {
+// The declarations of the kernels in some PTX, or in the PTX of a fatbin.
+std::string declarations_in(const char* image) {
   struct {
     uint32_t magic;
     uint16_t version, header_bytes;
     uint64_t bytes;
   } header;
   std::memcpy(&header, image, sizeof header);
-  return header.magic == 0xba55ed50 ? std::string(image, header.header_bytes + header.bytes)
-                                    : image;
+  const bool fatbin = header.magic == 0xba55ed50;
+  const char* end = image + (fatbin ? header.header_bytes + header.bytes : std::strlen(image));
+  std::string found;
+  for (const char* at = image; (at = static_cast<char*>(memmem(at, end - at, ".entry ", 7)));) {
+    const char* body = std::find(at, end, '{');
+    found.append(at, body);
+    at = body;
+  }
+  return found;
 }
 
 // Reads a kernel's declaration in the PTX that nvcc wrote, and pairs it with the host's build.
 CUfunc_st find_function(CUmodule module, const std::string& name) {
-  const size_t entry = module->image.find(".entry " + name + "(");
+  const size_t entry = module->declarations.find(".entry " + name + "(");
   if (entry == std::string::npos) refuse("the module has no kernel " + name);
   size_t bytes = 0, threads = 0;
   const char* format = "%*s %*s .param .align %*d .b8 %*[^[][%zu] ) .maxntid %zu";
-  require(std::sscanf(module->image.substr(entry, 512).c_str(), format, &bytes, &threads) == 2,
+  require(std::sscanf(module->declarations.c_str() + entry, format, &bytes, &threads) == 2,
           "the kernel does not take one struct and have a launch bound");
   const auto kernel = kernels().find(name);
   require(kernel != kernels().end() && kernel->second.argument_bytes == bytes,
@@ -248,7 +255,7 @@ CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char byte, size_t bytes, CUstr
 CUresult cuModuleLoadData(CUmodule* module, const void* image) {
   return API(CONTEXT, false, {
     *module = create<CUmod_st>();
-    (*module)->image = read_image(static_cast<const char*>(image));
+    (*module)->declarations = declarations_in(static_cast<const char*>(image));
   });
 }
 

@@ -11,12 +11,14 @@ struct Faulty {
   __device__ void run() const {
     __shared__ float staged[THREADS];
     const int thread = threadIdx.x;
-    staged[thread + (bug == SHARED_OVERRUN)] = values[thread + (bug == OVERRUN)];
+    staged[thread + (bug == SHARED_OVERRUN) * (thread + 1) / THREADS] =
+        values[thread + (bug == OVERRUN)];
     if (bug != NO_WARP_BARRIER) __syncwarp();
     const float from_other_lane = staged[thread ^ (WARP - 1)];
     __syncwarp();
     staged[thread] = from_other_lane;
-    if (bug != NO_BLOCK_BARRIER && (bug != SPLIT_BARRIER || thread > 0)) __syncthreads();
+    if (bug == SPLIT_BARRIER && thread == 0) return;
+    if (bug != NO_BLOCK_BARRIER) __syncthreads();
     values[thread] = staged[thread ^ (THREADS - WARP)];
   }
 };

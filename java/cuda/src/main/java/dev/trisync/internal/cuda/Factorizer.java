@@ -29,7 +29,7 @@ final class Factorizer {
 
   private final CUdeviceptr left;
 
-  /** Never asked for, but the manual does not say that it may be null. */
+  /** Unused. Both sides are asked for, as that form of gesvd is the one in wide use. */
   private final CUdeviceptr right;
 
   private final int workLength;
@@ -108,7 +108,7 @@ final class Factorizer {
         cusolverDnDgesvd(
             stream.solver,
             'S',
-            'N',
+            'S',
             m,
             n,
             entries,

@@ -36,7 +36,8 @@ class KernelShapesTest {
   }
 
   private static void assertAgrees(MemoryPlan plan, Function<Workspace, List<double[]>> work) {
-    List<double[]> expected = on(HostBackend.reference(), plan, work);
+    List<double[]> expected =
+        on(plan.regionBytes() > 1 << 24 ? HostBackend.cpu() : HostBackend.reference(), plan, work);
     List<double[]> actual = on(StandIn.backend(), plan, work);
     for (int at = 0; at < expected.size(); at++) {
       assertThat(SelfTest.relativeError(actual.get(at), expected.get(at)))

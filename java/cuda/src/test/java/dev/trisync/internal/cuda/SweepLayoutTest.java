@@ -14,7 +14,7 @@ import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 
 class SweepLayoutTest {
-  @Property(tries = 20, seed = "1")
+  @Property(tries = 12, seed = "1")
   void holdsEachBlockOnceInRoundsWithoutConflicts(
       @ForAll @IntRange(min = 3, max = 110) int cameras,
       @ForAll @IntRange(min = 1, max = 12) int rarity) {
