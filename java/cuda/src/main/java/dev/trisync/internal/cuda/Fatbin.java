@@ -21,7 +21,7 @@ record Fatbin(byte[] image, Version compiler) {
     try (InputStream stream = Fatbin.class.getResourceAsStream(name)) {
       if (stream == null) {
         throw CudaProvider.unusable(
-            "this build has no kernels, as it found no nvcc (run native-build/install-nvcc, then mvn package)");
+            "this build has no kernels, as it found no nvcc (run native-build/install-nvcc, then mvn -DskipTests package)");
       }
       return stream.readAllBytes();
     } catch (IOException e) {

@@ -1,9 +1,9 @@
 package dev.trisync.internal.cuda;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.trisync.internal.backend.Backend;
+import dev.trisync.testing.Tools;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -66,9 +66,7 @@ final class StandIn implements BeforeEachCallback, AfterEachCallback {
 
   @Override
   public void beforeEach(ExtensionContext context) {
-    String missing = "the CUDA stand-in is not built: it needs g++ and nvcc";
-    assertThat(isBuilt() || !Boolean.getBoolean("trisync.requireAll")).as(missing).isTrue();
-    assumeTrue(isBuilt(), missing);
+    Tools.assumePresent(isBuilt(), "the CUDA stand-in, which is built by g++ and nvcc");
     System.load(FOLDER.resolve("libcuda.so.1").toString());
   }
 
