@@ -14,6 +14,7 @@ import org.slf4j.LoggerFactory;
 final class Headings {
   private static final Logger LOG = LoggerFactory.getLogger(Headings.class);
   private static final Pattern BETWEEN_WORDS = Pattern.compile("[\\s,;|\"#\ufeff]+");
+  private static final Pattern NUMERIC = Pattern.compile("\\W?\\.?\\d|-?(nan|inf)$");
   private static final int MAX_HEADINGS = 20;
   private static final int MAX_LENGTH = 2000;
 
@@ -46,10 +47,9 @@ final class Headings {
   }
 
   private static boolean looksLikeData(List<String> words) {
-    Decimals parser = new Decimals();
     String kinds =
         words.stream()
-            .map(word -> parser.parse(word.toCharArray(), 0, word.length()) ? "n" : "w")
+            .map(word -> NUMERIC.matcher(word).lookingAt() ? "n" : "w")
             .collect(Collectors.joining());
     int numbers = kinds.replace("w", "").length();
     return kinds.contains(RUN_OF_NUMBERS)

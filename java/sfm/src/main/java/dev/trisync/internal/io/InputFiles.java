@@ -41,6 +41,11 @@ final class InputFiles {
     return signature(file).startsWith("\037\213");
   }
 
+  /** The most bytes that a file can hold, once unpacked. */
+  static long maxSize(Path file) throws IOException {
+    return Files.size(file) * (isGzip(file) ? Limits.DEFLATE_RATIO : 1);
+  }
+
   /** The unpacked content. The stream supports marks. */
   static InputStream open(Path file) throws IOException {
     boolean packed = isGzip(file);

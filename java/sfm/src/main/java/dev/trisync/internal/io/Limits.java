@@ -6,7 +6,6 @@ import dev.trisync.internal.blocks.BlockTensor;
 final class Limits {
   static final int CAMERAS = BlockTensor.MAX_CAMERAS;
   static final int BLOCKS = 500_000_000;
-  static final int KEYS = 2_000_000;
   static final int LINE_LENGTH = 16_000_000;
   static final int NAME_LENGTH = 4096;
   static final long UNPACKED_BYTES = 128_000_000_000L;

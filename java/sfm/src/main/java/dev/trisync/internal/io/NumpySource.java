@@ -44,7 +44,7 @@ interface NumpySource {
 
     @Override
     public long maxSize() throws IOException {
-      return Files.size(file) * (InputFiles.isGzip(file) ? Limits.DEFLATE_RATIO : 1);
+      return InputFiles.maxSize(file);
     }
 
     @Override

@@ -7,6 +7,7 @@ import dev.trisync.internal.scene.Image;
 import dev.trisync.internal.scene.Input;
 import dev.trisync.internal.scene.Intrinsics;
 import dev.trisync.internal.scene.PairMatches;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -19,7 +20,7 @@ import java.util.stream.Stream;
 
 /** The features of a 1DSfM scene, as the matches that its tracks give to the pairs with a pose. */
 final class OneDsfmTracks {
-  private static final String REAL = "(\\d+(?:\\.\\d*)?(?:[eE][+-]?\\d+)?)";
+  private static final String REAL = "(-?\\d+(?:\\.\\d*)?(?:[eE][+-]?\\d+)?)";
   private static final Pattern HEADER_START = Pattern.compile("#\\s*index\\s*=");
   private static final Pattern HEADER =
       Pattern.compile(
@@ -95,7 +96,9 @@ final class OneDsfmTracks {
   }
 
   private void readCoordinates(Path file) {
-    try (Rows rows = new Rows(file, (place, comment) -> startImage(file, place, comment))) {
+    long maxKeys = maxKeys(file);
+    try (Rows rows =
+        new Rows(file, (place, comment) -> startImage(file, maxKeys, place, comment))) {
       while (rows.next(KEY)) {
         if (keysDue-- == 0) {
           throw rows.error("this key is beyond those that a header '#index = ...' announces");
@@ -112,7 +115,15 @@ final class OneDsfmTracks {
     }
   }
 
-  private void startImage(Path file, String place, String comment) {
+  private static long maxKeys(Path file) {
+    try {
+      return InputFiles.maxSize(file) / KEY.width(0);
+    } catch (IOException e) {
+      throw FileFailures.unreadable(file, e);
+    }
+  }
+
+  private void startImage(Path file, long maxKeys, String place, String comment) {
     job.checkpoint();
     Matcher header = HEADER.matcher(comment);
     if (!HEADER_START.matcher(comment).lookingAt()) {
@@ -125,8 +136,8 @@ final class OneDsfmTracks {
     }
     camera = Arrays.binarySearch(chosen, Integer.parseInt(header.group(1)));
     keysDue = Integer.parseInt(header.group(2));
-    if (keysDue > Limits.KEYS) {
-      throw FileFailures.bad(place, "%d keys are more than the limit of %d", keysDue, Limits.KEYS);
+    if (keysHeld + keysDue > maxKeys) {
+      throw FileFailures.bad(place, "the file is too short for %d more keys", keysDue);
     } else if (camera >= 0 && keysDue > 0) {
       keysHeld += keysDue;
       job.requireHeap(2L * Float.BYTES * keysHeld, file.toString(), FileFailures.MORE_MEMORY);

@@ -71,7 +71,7 @@ final class Rows implements AutoCloseable {
         && (Tokenizer.isBlank(text[at]) || text[at] == ',' || text[at] == ';')) {
       at++;
     }
-    if (at < lines.end() && text[at] == '#') {
+    if (at < lines.end() && fields.startsComment(at)) {
       if (rowCount == 0) {
         headings.checkOrder(forms);
       }

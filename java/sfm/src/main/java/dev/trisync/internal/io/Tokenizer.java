@@ -1,6 +1,8 @@
 package dev.trisync.internal.io;
 
+import java.nio.CharBuffer;
 import java.util.Arrays;
+import java.util.regex.Pattern;
 
 /**
  * Splits the current line into fields. A field may be quoted as in CSV, and {@code #} starts a
@@ -11,6 +13,9 @@ final class Tokenizer {
   static final char SPACE = ' ';
 
   static final char[] SEPARATORS = {SPACE, '\t', ';', ',', '|'};
+
+  private static final Pattern ERROR_CELL =
+      Pattern.compile("#(DIV/0!|N/A|NAME\\?|NULL!|NUM!|REF!|VALUE!)");
 
   private final Lines lines;
   private int[] starts = new int[32];
@@ -39,7 +44,7 @@ final class Tokenizer {
     }
     int tail = columns.tail() ? columns.width(0) - 1 : -1;
     count = 0;
-    while (at < end && (count == tail || !startsComment(at, separator))) {
+    while (at < end && (count == tail || !startsComment(at))) {
       int start = at;
       at = count == tail ? end : fieldEnd(start, end, separator, count < columns.names());
       // Beyond one, surplus fields are only counted, so that a long line costs no memory.
@@ -52,10 +57,10 @@ final class Tokenizer {
     return count;
   }
 
-  /** Right after a comma or the like stands a cell, such as a spreadsheet's #DIV/0!. */
-  private boolean startsComment(int at, char separator) {
-    char[] text = lines.text();
-    return text[at] == '#' && (count == 0 || isBlank(separator) || text[at - 1] != separator);
+  /** Whether a comment starts here. A cell such as #DIV/0! is a damaged number, not a comment. */
+  boolean startsComment(int at) {
+    return lines.text()[at] == '#'
+        && !ERROR_CELL.matcher(CharBuffer.wrap(lines.text(), at, lines.end() - at)).lookingAt();
   }
 
   private int fieldEnd(int start, int end, char separator, boolean name) {

@@ -169,7 +169,7 @@ class RelativePosesTest {
         "tracks.txt | 1/3 0 0 2 0 | line 2: a track of length 3 takes 7 numbers",
         "tracks.txt | 1/2 0 0 2 2 | line 2: field 5 is 2, expected a whole number from 0 to 1",
         "coords.txt | '#index = 0, name = a, keys = 2, px = 4, py = 3/0 1 1 0 0 9 9 9' | truncated",
-        "coords.txt | '#index = 0, name = a, keys = 999999999, px = 4, py = 3' | line 1: 999999999 keys"
+        "coords.txt | '#index = 0, name = a, keys = 999999999, px = 4, py = 3' | line 1: the file is too short"
       })
   void faultsAreNamed(String file, String lines, String cause) throws IOException {
     writeOneDsfm(folder);

@@ -157,6 +157,8 @@ class TextFormsTest {
         "a,b,#REF!,0,0,0,1,0,0 | line 1: qw is '#REF!'",
         "a b c d e f g h i j 1 0 0 0 1 0 0/a b 1 0 0 0 1 0 0 | line 1: found 17 fields",
         "nameB nameA qw qx qy qz tx ty tz/a b 1 0 | line 2: found 4 fields, expected 9 (nameb",
+        "a;b;1_0;0_0;0_0;0;1_0;0;0/a b 1 0 0 0 1 0 0 | line 1: qw is '1_0'",
+        "a b 1 0 0 0 1 0 0/#REF! b 1 0 0 0 1 0 | line 2: found 8 fields",
         "only words | holds no data"
       })
   void doubtfulTextIsRefusedWithItsCause(String lines, String cause) throws IOException {
