@@ -3,6 +3,7 @@ package dev.trisync.internal.pipeline;
 import static dev.trisync.TrisyncException.Kind.NO_SOLUTION;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.trisync.internal.estimate.TripletEstimator;
 import dev.trisync.internal.evaluate.Scores;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
@@ -20,7 +21,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -133,6 +136,26 @@ class GeometryFieldCasesTest extends FieldCase {
     MatchRecipe recipe =
         new MatchRecipe(Layout.TRIPOD, 8).verified(verified).outliers(verified ? 0 : 0.2);
     failure(NO_SOLUTION, () -> solve(recipe.generate(5))).contains("no baseline");
+  }
+
+  @Test
+  void aCrowdAtOneSpotStaysWithinTheBudget() {
+    List<Pose> poses = new ArrayList<>(Layout.TRIPOD.poses(150, 3));
+    poses.addAll(Layout.PLAZA.poses(50, 4));
+    Generated<Input.Matches> scene =
+        new MatchRecipe(poses).points(60).noise(0.2).verified(true).generate(3);
+    Reconstruction result = solve(scene);
+
+    assertThat(scene.input().pairs()).hasSize(200 * 199 / 2);
+    assertThat(result.triplets()).isLessThanOrEqualTo(200L * TripletEstimator.DEFAULT_BUDGET);
+    // A robust fit would shrink the scene to the crowd's spot, so a part of it is scored at a time.
+    List<String> names = scene.input().names();
+    for (int first = 0; first < 150; first += 15) {
+      Map<String, Pose> part = new HashMap<>(scene.poses());
+      part.keySet().removeAll(names.subList(0, first));
+      part.keySet().removeAll(names.subList(first + 15, 150));
+      assertPlaced("poses.txt", 65, part);
+    }
   }
 
   @Test
