@@ -172,7 +172,9 @@ final class OneDsfmTracks {
         }
         for (int field = 1; field < rows.width(); field += 2) {
           int at = Arrays.binarySearch(chosen, rows.whole(field, OneDsfm.MAX_INDEX));
-          if (at >= 0 && keypoints[at].length > 0) {
+          if (at >= 0 && keypoints[at].length == 0) {
+            throw rows.error("image %d has no keys in coords.txt", chosen[at]);
+          } else if (at >= 0) {
             sightings
                 .get(at)
                 .add(rows.rowCount() << 32 | rows.whole(field + 1, keypoints[at].length / 2 - 1));

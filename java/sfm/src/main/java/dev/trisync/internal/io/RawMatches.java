@@ -47,6 +47,10 @@ final class RawMatches {
     pointFile.ifPresent(file -> points.read(file, job));
     lineFile.ifPresent(file -> lines.read(file, job));
 
+    if (points.matches.isEmpty() && lines.matches.isEmpty()) {
+      throw FileFailures.bad(pointFile.or(() -> lineFile).orElseThrow(), "holds no matches");
+    }
+
     List<Image> images = new ArrayList<>();
     index.forEach(
         (name, at) ->

@@ -63,6 +63,8 @@ class RawMatchesTest {
   void faultsAreNamed() throws IOException {
     text(folder, "intrinsics.txt", CAMERAS);
     refusal(folder).contains("neither points.txt nor lines.txt");
+    text(folder, "points.txt", "");
+    refusal(folder).contains("points.txt: holds no matches");
     text(folder, "points.txt", "a z 1 2 3 4");
     refusal(folder).contains("points.txt: line 1: 'z' is not in intrinsics.txt");
     text(folder, "points.txt", "a b 1 2 3 1e60");

@@ -164,6 +164,7 @@ class RelativePosesTest {
       delimiter = '|',
       value = {
         "cc.txt | 0/4 | cc.txt: line 2: field 1 is 4, expected a whole number from 0 to 3",
+        "coords.txt | '# none' | tracks.txt: line 2: image 0 has no keys",
         "EGs.txt | 0 2 1 0 0 0 1 0 0 0 -1 1 0 0 | most rows hold no rotation",
         "tracks.txt | 2/2 0 0 2 0 | announces 2 tracks but holds 1",
         "tracks.txt | 1/3 0 0 2 0 | line 2: a track of length 3 takes 7 numbers",
