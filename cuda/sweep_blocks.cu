@@ -50,6 +50,18 @@ struct SweepBlocks {
     return out;
   }
 
+  // |L - scale B|^2, which is |L|^2 sin^2.
+  __device__ static T squared_distance(const T (&block)[27], T scale, Record<T> j, Record<T> k) {
+    T sum = 0;
+#pragma unroll
+    for (int at = 0; at < 27; at++) {
+      const int w = at / 9, q = at / 3 % 3, r = at % 3;
+      const T rest = j.at(q, w) * k.e(r) - j.e(q) * k.at(r, w) - scale * block[at];
+      sum += rest * rest;
+    }
+    return sum;
+  }
+
   __device__ static void add(Record<T>& sums, const Record<T>& part, T pull, T stiffness) {
 #pragma unroll
     for (int term = 0; term < TERMS; term++) {
@@ -77,7 +89,13 @@ struct SweepBlocks {
       const T scale = overlap(for_j, view_j);
       const T inverse_norm = 1 / (squared_norm(view_j, view_k) + TINY);
       const T cosine_square = scale * scale * inverse_norm;
-      const T sine_square = fmax(T(0), 1 - cosine_square);
+      // In single precision 1 - cos^2 is mostly rounding at small angles, and weights that jitter
+      // delay convergence. The distance costs arithmetic, which a GPU has to spare.
+      const T sine_square = fmax(
+          T(0),
+          sizeof(T) == sizeof(float)
+              ? fmin(T(1), (squared_distance(block, scale, view_j, view_k) + TINY) * inverse_norm)
+              : 1 - cosine_square);
       const T root = 1 / (1 + T(sharpness) * sine_square), weight = root * root;
       pull = unit_scales ? 1 : weight * scale * inverse_norm;
       stiffness = unit_scales ? 0 : weight * cosine_square * inverse_norm;

@@ -20,6 +20,7 @@
 
 using std::fabs;
 using std::fmax;
+using std::fmin;
 using std::isfinite;
 using std::max;
 using std::min;

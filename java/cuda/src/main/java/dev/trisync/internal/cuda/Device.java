@@ -112,7 +112,7 @@ final class Device implements AutoCloseable {
   private void logFailureOf(Runnable call) {
     try {
       call.run();
-    } catch (Library.Failure failure) {
+    } catch (RuntimeException failure) {
       if (lost == null) {
         LOG.warn("{}: {}", label, failure.getMessage());
       }
