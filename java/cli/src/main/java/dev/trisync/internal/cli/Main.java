@@ -44,8 +44,9 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
-    VectorModule.load();
-    System.exit(run(start(), arguments));
+    Terminal terminal = start();
+    VectorModule.startLoading();
+    System.exit(run(terminal, arguments));
   }
 
   /** Sets up the process, and returns its terminal. */
@@ -72,6 +73,7 @@ public final class Main {
         throw new ParameterException(
             parser, "name a command: " + String.join(", ", parser.getSubcommands().keySet()));
       }
+      VectorModule.await();
       return ((Subcommand) parsed.subcommand().commandSpec().userObject()).run(terminal);
     } catch (ParameterException e) {
       String command = e.getCommandLine().getCommandSpec().qualifiedName();

@@ -111,7 +111,7 @@ final class Solver implements AutoCloseable {
         request.output(),
         scene,
         new Summary(job.backendName(), seconds, entries),
-        Map.of(Report.NAME, Report.html(run).getBytes(UTF_8)));
+        Map.of(Report.NAME, Report.html(run, job.workers()).getBytes(UTF_8)));
     return run;
   }
 

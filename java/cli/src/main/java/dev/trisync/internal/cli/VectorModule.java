@@ -5,15 +5,32 @@ package dev.trisync.internal.cli;
  * that cannot be turned off, and would start without its archived module graph.
  */
 final class VectorModule {
+  private static final Thread LOADER = new Thread(VectorModule::load, "trisync-start");
+
   private VectorModule() {}
 
-  /** Calls what the JDK itself uses for agents. The jar's manifest opens it to us. */
-  static void load() {
+  /** Loads the module and our kernels on another core, while this one parses the command line. */
+  static void startLoading() {
+    LOADER.start();
+  }
+
+  /** Returns once they are loaded, or at once if they were not asked for. */
+  static void await() {
     try {
+      LOADER.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private static void load() {
+    try {
+      // The JDK adds modules for agents in this way. The jar's manifest opens it to us.
       Class.forName("jdk.internal.module.Modules")
           .getMethod("loadModule", String.class)
           .invoke(null, "jdk.incubator.vector");
-    } catch (ReflectiveOperationException e) {
+      Class.forName("dev.trisync.internal.host.VectorSlabKernel");
+    } catch (ReflectiveOperationException | LinkageError e) {
       // The cpu backend then takes its scalar kernels, and names the flag that helps.
     }
   }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.report;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
@@ -16,6 +17,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** Builds report.html: the data as JSON, beside the script that draws it. */
@@ -27,20 +29,22 @@ public final class Report {
 
   private Report() {}
 
-  public static String html(Run run) {
+  public static String html(Run run, Workers workers) {
     String script =
         Resources.text("charts.js") + Resources.text("viewer.js") + Resources.text("page.js");
     // The data goes in last, so that no name is taken for a marker, and has no "<" to open a tag.
     return Resources.text("report.html")
         .replace("@style@", Resources.text("report.css"))
         .replace("@script@", script)
-        .replace("@data@", Json.compact(data(run)).replace("<", "\\u003c"));
+        .replace("@data@", Json.compact(data(run, workers)).replace("<", "\\u003c"));
   }
 
-  private static Fields data(Run run) {
+  private static Fields data(Run run, Workers workers) {
     Reconstruction scene = run.scene();
     List<Placement.Component> components = scene.placement().components();
-    Spectra spectra = Spectra.of(scene.blocks(), components.get(0).matrices());
+    List<Supplier<Object>> slow =
+        List.of(() -> spectra(scene), () -> base64(Coverage.of(scene.blocks())));
+    List<Object> plots = workers.map(slow.size(), at -> slow.get(at).get());
     Accuracy accuracy = run.accuracy();
     return run.particulars()
         .with("backend", run.device().backend())
@@ -51,16 +55,17 @@ public final class Report {
         .with(
             "components",
             IntStream.range(0, components.size()).mapToObj(at -> component(scene, at)).toList())
-        .with(
-            "spectra",
-            new Fields()
-                .with("cameras", spectra.cameras())
-                .with("observed", spectra.observed())
-                .with(
-                    "modes",
-                    List.of(spectra.lineMode(), spectra.cameraMode(), spectra.cameraMode())))
-        .with("coverage", base64(Coverage.of(scene.blocks())))
+        .with("spectra", plots.get(0))
+        .with("coverage", plots.get(1))
         .with("by_camera", accuracy == null ? Map.of() : accuracy.byCamera());
+  }
+
+  private static Fields spectra(Reconstruction scene) {
+    Spectra spectra = Spectra.of(scene.blocks(), scene.placement().components().get(0).matrices());
+    return new Fields()
+        .with("cameras", spectra.cameras())
+        .with("observed", spectra.observed())
+        .with("modes", List.of(spectra.lineMode(), spectra.cameraMode(), spectra.cameraMode()));
   }
 
   private static Fields component(Reconstruction scene, int index) {

@@ -1,7 +1,6 @@
 package dev.trisync.internal.report;
 
 import dev.trisync.internal.blocks.BlockTensor;
-import dev.trisync.internal.geometry.Svd;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
 import java.util.Collections;
@@ -11,6 +10,8 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeSet;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
+import org.ejml.dense.row.SingularOps_DDRM;
 
 /**
  * The singular values of the tensor's flattenings, over their largest, on a few cameras. Mode 3 has
@@ -100,7 +101,10 @@ record Spectra(int cameras, double observed, List<Double> lineMode, List<Double>
         gram.set(b, a, gram.get(a, b));
       }
     }
-    double[] squares = Svd.of(gram).values();
+    if (!Double.isFinite(CommonOps_DDRM.trace(gram))) {
+      return Collections.nCopies(rows.length, Double.NaN);
+    }
+    double[] squares = SingularOps_DDRM.singularValues(gram);
     return Arrays.stream(squares)
         .mapToObj(square -> Math.max(RESOLUTION, Math.sqrt(square / squares[0])))
         .toList();
