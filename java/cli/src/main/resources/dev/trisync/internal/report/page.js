@@ -123,6 +123,7 @@ function showErrors() {
 }
 
 function showDropped() {
+  if (dropped.length) find("#dropped h2").append(`: ${count(dropped.length)}`);
   for (const [camera, reason] of dropped) {
     const row = add(find("#dropped tbody"), "tr");
     add(row, "td", {}, names[camera]);

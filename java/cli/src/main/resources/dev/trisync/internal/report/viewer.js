@@ -30,7 +30,7 @@ function framed(component, names) {
         share,
       ),
     );
-  const corners = [bounds(centres, 0.02), bounds(centres, 0.98)];
+  const corners = [bounds(centres, 0.04), bounds(centres, 0.96)];
   if (points.length) corners.push(bounds(points, 0.1), bounds(points, 0.9));
   const [least, most] = [bounds(corners, 0), bounds(corners, 1)];
   const size = Math.hypot(...plus(most, least, -1)) / 2 || 1;
@@ -49,7 +49,7 @@ function framed(component, names) {
 /** Maps a point to its pixel and its distance from the eye. */
 function projector({ yaw, pitch, zoom, shift }, width, height) {
   const [sy, cy, sp, cp] = [Math.sin(yaw), Math.cos(yaw), Math.sin(pitch), Math.cos(pitch)];
-  const focal = zoom * Math.min(1.5 * width, 2.6 * height);
+  const focal = zoom * Math.min(1.5 * width, 2.4 * height);
   return ([x, y, z]) => {
     const ahead = cy * z + sy * x;
     const depth = 3.4 + cp * ahead + sp * y;
