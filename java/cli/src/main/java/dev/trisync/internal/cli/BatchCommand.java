@@ -72,7 +72,7 @@ final class BatchCommand implements Subcommand {
                   + ": "
                   + Scheduler.await(Objects.requireNonNull(outcomes.get(scene.getKey()))));
           table.addSolved(scene.getKey(), folder);
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
           int code = ExitCode.report(terminal, folder.getFileName() + ": ", e);
           exitCode = exitCode == ExitCode.DONE || code == ExitCode.BUG ? code : exitCode;
           table.addFailed(scene.getKey(), folder, code, ExitCode.message(e));
@@ -92,9 +92,7 @@ final class BatchCommand implements Subcommand {
         && !ResultFolder.wasInterrupted(folder)) {
       return "Already solved.";
     }
-    var request =
-        new Solver.Request(
-            Solver.nameOf(input), input, folder, method, null, Map.of(FINGERPRINT, fingerprint));
+    var request = new Solver.Request(input, folder, method, null, Map.of(FINGERPRINT, fingerprint));
     return solver.solve(request, job).headline();
   }
 }

@@ -22,8 +22,7 @@ final class BatchFolders {
    * added if another input, of this batch or an earlier one, would get the same.
    */
   static Map<Path, Path> assign(List<Path> inputs, Path output) {
-    List<Path> distinct =
-        inputs.stream().map(input -> input.toAbsolutePath().normalize()).distinct().toList();
+    List<Path> distinct = inputs.stream().map(Solver::nameOf).distinct().toList();
     // Some file systems do not tell names apart by case.
     Map<String, Integer> claims = new HashMap<>(Map.of(BatchTable.NAME, 1));
     distinct.forEach(input -> claims.merge(folded(input), 1, Integer::sum));
@@ -38,7 +37,7 @@ final class BatchFolders {
       boolean free =
           owner == null
               ? claims.getOrDefault(folded(input), 0) == 1 && !Files.exists(hashed)
-              : owner.equals(Solver.nameOf(input));
+              : owner.equals(input.toString());
       folders.put(input, free ? plain : hashed);
     }
     return folders;

@@ -55,7 +55,7 @@ final class DemoCommand implements Subcommand {
     generate.run(terminal);
 
     terminal.result(
-        "16 cameras on a plaza 40 m wide see 500 points, with 0.5 px of noise and 20%% wrong matches.");
+        "16 cameras on a plaza 40 m wide see 500 points, with 0.5 px of noise and 20%% wrong matches.%nLocation errors are in metres.");
     solve.run(terminal);
   }
 }

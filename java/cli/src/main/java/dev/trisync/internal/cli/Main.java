@@ -79,7 +79,7 @@ public final class Main {
       String command = e.getCommandLine().getCommandSpec().qualifiedName();
       terminal.error(e.getMessage() + " (see " + command + " --help)");
       return ExitCode.BAD_INPUT;
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException | Error e) {
       return ExitCode.report(terminal, "", e);
     }
   }

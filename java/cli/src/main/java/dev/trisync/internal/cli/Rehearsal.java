@@ -19,6 +19,7 @@ public final class Rehearsal {
         Main.run(terminal, "generate", scene, "--kind", kind, "--cameras", "8");
         Main.run(terminal, "solve", scene, "--output", result);
       }
+      Main.run(terminal, "solve", scene, "--output", result, "--projection", "hosvd");
       Main.run(terminal, "evaluate", result, scene + "/" + GenerateCommand.REFERENCE);
 
       // A database with no scene is refused, but only after the driver has been at work.

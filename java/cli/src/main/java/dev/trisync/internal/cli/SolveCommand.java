@@ -47,7 +47,7 @@ final class SolveCommand implements Subcommand {
   public int run(Terminal terminal) {
     method.check();
     Cameras truth = reference == null ? null : Cameras.read(reference);
-    var request = new Solver.Request(Solver.nameOf(input), input, output, method, truth, Map.of());
+    var request = new Solver.Request(input, output, method, truth, Map.of());
     try (Solver solver = engine.open(terminal, 1)) {
       Accuracy accuracy = solver.solveAlone(request, terminal).accuracy();
       if (accuracy != null) {

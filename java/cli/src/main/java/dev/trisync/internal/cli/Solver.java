@@ -22,6 +22,8 @@ import dev.trisync.internal.report.Report;
 import dev.trisync.internal.report.Run;
 import dev.trisync.internal.scene.Input;
 import dev.trisync.internal.scene.Reconstruction;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -36,12 +38,10 @@ final class Solver implements AutoCloseable {
   /**
    * One scene to solve.
    *
-   * @param name what the result calls its input
    * @param reference cameras to score against afterwards
    * @param marks further entries for summary.json
    */
   record Request(
-      String name,
       Path input,
       Path output,
       MethodFlags method,
@@ -60,8 +60,14 @@ final class Solver implements AutoCloseable {
   }
 
   /** What a result calls an input: the same from every working directory. */
-  static String nameOf(Path input) {
-    return input.toAbsolutePath().normalize().toString();
+  static Path nameOf(Path input) {
+    Path whole = input.toAbsolutePath();
+    try {
+      // After a symbolic link, ".." does not undo the step before it.
+      return Files.isSameFile(whole, whole.normalize()) ? whole.normalize() : whole;
+    } catch (IOException e) {
+      return whole;
+    }
   }
 
   Device device() {
@@ -104,7 +110,14 @@ final class Solver implements AutoCloseable {
 
     Map<String, Double> seconds = job.seconds();
     seconds.put("total", (System.nanoTime() - start) / 1e9);
-    Run run = new Run(request.name(), device(), options, scene, seconds, score(scene, reference));
+    Run run =
+        new Run(
+            nameOf(request.input()).toString(),
+            device(),
+            options,
+            scene,
+            seconds,
+            score(scene, reference));
     Fields entries = run.particulars();
     entries.putAll(request.marks());
     ResultFolder.write(

@@ -77,6 +77,15 @@ class BatchCommandTest {
     assertThat(skipped(batch(early, late))).hasSize(2).startsWith("site");
   }
 
+  @Test
+  void aPathLeadsWhereTheSystemTakesIt() throws IOException {
+    scene("site", 1);
+    generate(folder.resolve("far/site"), "--cameras 5");
+    Path link = Files.createSymbolicLink(folder.resolve("link"), folder.resolve("far/site"));
+
+    assertThat(batch(link.resolve("../site")).succeeded().err()).contains("5 of 5 cameras");
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"=1+1", "+1", "-1", "@SUM(1)", " =1", "a;=1", "a\t=1", "a\n=1", "\"=1"})
   void noNameBecomesAFormula(String name) throws IOException {
