@@ -15,6 +15,7 @@ import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.graph.DenseSubset;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.pipeline.SolveOptions.Refine;
+import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.route.Route;
@@ -48,16 +49,24 @@ public final class Reconstructor {
   private final SolveOptions options;
   private final SyncOptions sync;
   private final Job job;
+  private final Piece.Solver solver;
 
-  private Reconstructor(SolveOptions options, Job job) {
+  private Reconstructor(SolveOptions options, Job job, Piece.Solver solver) {
     this.options = options;
     this.job = job;
+    this.solver = solver;
     sync = options.sync().withRefinement(options.refine() != Refine.NONE);
   }
 
   public static Reconstruction solve(Input input, SolveOptions options, Job job) {
+    return solve(input, options, job, Piece::solveHere);
+  }
+
+  /** Solves a scene with Algorithm 2 wherever a solver runs it. */
+  public static Reconstruction solve(
+      Input input, SolveOptions options, Job job, Piece.Solver solver) {
     Route.requireCameras(input.names().size());
-    Reconstructor reconstructor = new Reconstructor(options, job);
+    Reconstructor reconstructor = new Reconstructor(options, job, solver);
     Input.Matches matches =
         input instanceof Input.Matches own
             ? own
@@ -88,7 +97,8 @@ public final class Reconstructor {
             blocks,
             Integer.MAX_VALUE,
             cameras ->
-                new Route(sync, job).place(BlockTensors.among(blocks, cameras, job.workers())));
+                new Route(sync, job, solver)
+                    .place(BlockTensors.among(blocks, cameras, job.workers())));
     return new Reconstruction(input.names(), placement, List.of(), blocks, blocks.tripletCount());
   }
 
@@ -191,7 +201,7 @@ public final class Reconstructor {
     return amongDense(
         problem.blocks(),
         mostCameras,
-        cameras -> new Route(sync, job).place(problem.among(cameras, job.workers())));
+        cameras -> new Route(sync, job, solver).place(problem.among(cameras, job.workers())));
   }
 
   /** Places the cameras of the dense subset, which is all of them unless the options say less. */
