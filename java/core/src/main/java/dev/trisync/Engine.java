@@ -26,7 +26,7 @@ import java.util.concurrent.RejectedExecutionException;
 public final class Engine implements AutoCloseable {
   private final Scheduler scheduler;
 
-  private Engine(Scheduler scheduler) {
+  Engine(Scheduler scheduler) {
     this.scheduler = scheduler;
   }
 
@@ -84,7 +84,11 @@ public final class Engine implements AutoCloseable {
     return scheduler.metrics();
   }
 
-  /** Takes no more jobs, waits for those it has, and frees everything. Safe to call twice. */
+  /**
+   * Takes no more jobs, waits for those it has, and frees everything. Safe to call twice.
+   *
+   * @throws IllegalStateException if called from a callback of this engine
+   */
   @Override
   public void close() {
     scheduler.close();

@@ -74,15 +74,18 @@ final class DevicePool implements AutoCloseable {
   }
 
   /** Waits for room, and takes it on the device with the fewest workspaces. */
-  synchronized Lease lease(MemoryPlan plan, String advice, Runnable checkpoint) {
+  Lease lease(MemoryPlan plan, String advice, Runnable checkpoint) {
+    // Outside the lock: a backend may be slow to size its first plan.
+    long bytes =
+        usable().stream().mapToLong(device -> device.backend.bytesFor(plan)).max().orElseThrow();
+    return lease(bytes, advice, checkpoint);
+  }
+
+  private synchronized Lease lease(long bytes, String advice, Runnable checkpoint) {
     waiting.add(Thread.currentThread());
     try {
       while (true) {
-        long bytes =
-            usable().stream()
-                .mapToLong(device -> device.backend.bytesFor(plan))
-                .max()
-                .orElseThrow();
+        checkpoint.run();
         require(bytes, "the projection", advice);
         Optional<Device> roomy =
             usable().stream()
@@ -91,7 +94,6 @@ final class DevicePool implements AutoCloseable {
         if (roomy.isPresent() && Thread.currentThread().equals(waiting.peek())) {
           return new Lease(roomy.get(), bytes);
         }
-        checkpoint.run();
         wait(POLL_MILLIS);
       }
     } catch (InterruptedException e) {
@@ -122,7 +124,7 @@ final class DevicePool implements AutoCloseable {
   }
 
   @Override
-  public void close() {
+  public synchronized void close() {
     devices.forEach(device -> device.backend.close());
   }
 }

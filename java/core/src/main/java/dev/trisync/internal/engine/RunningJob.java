@@ -10,7 +10,6 @@ import dev.trisync.internal.job.Stage;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
@@ -22,9 +21,10 @@ final class RunningJob implements Job {
   private final BooleanSupplier abandoned;
   private final Workers workers;
   private final Map<String, Double> seconds = new LinkedHashMap<>();
+  private boolean listening = true;
 
   RunningJob(
-      ThreadPoolExecutor pool,
+      Threads threads,
       DevicePool devices,
       long heapLimit,
       ProgressListener listener,
@@ -33,7 +33,7 @@ final class RunningJob implements Job {
     this.heapLimit = heapLimit;
     this.listener = listener;
     this.abandoned = abandoned;
-    workers = new SharedWorkers(pool, this::checkpoint);
+    workers = new SharedWorkers(threads, this::checkpoint);
   }
 
   @Override
@@ -45,7 +45,7 @@ final class RunningJob implements Job {
   public Stage stage(String name, long steps) {
     checkpoint();
     long start = System.nanoTime();
-    listener.onProgress(name, 0, steps);
+    report(name, 0, steps);
     return new Stage() {
       private long done;
 
@@ -53,16 +53,25 @@ final class RunningJob implements Job {
       public synchronized void advance() {
         checkpoint();
         if (++done < steps) {
-          listener.onProgress(name, done, steps);
+          report(name, done, steps);
         }
       }
 
       @Override
       public void close() {
         seconds.merge(name, (System.nanoTime() - start) / 1e9, Double::sum);
-        listener.onProgress(name, steps, steps);
+        report(name, steps, steps);
       }
     };
+  }
+
+  /** A listener that threw, or whose job was given up, does not hear the stages unwind. */
+  private synchronized void report(String stage, long done, long total) {
+    if (listening && !abandoned.getAsBoolean()) {
+      listening = false;
+      listener.onProgress(stage, done, total);
+      listening = true;
+    }
   }
 
   @Override

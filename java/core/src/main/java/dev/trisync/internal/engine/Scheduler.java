@@ -11,16 +11,14 @@ import dev.trisync.internal.host.HostBackend;
 import dev.trisync.internal.job.Job;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -40,8 +38,8 @@ public final class Scheduler implements AutoCloseable {
   private final DevicePool devices;
   private final int queueCapacity;
   private final long heapLimit;
-  private final ThreadPoolExecutor pool;
-  private final ScheduledThreadPoolExecutor clock = new ScheduledThreadPoolExecutor(1, Own::new);
+  private final Threads threads;
+  private final ScheduledThreadPoolExecutor clock;
 
   private boolean closed;
   private long queued;
@@ -58,13 +56,12 @@ public final class Scheduler implements AutoCloseable {
     queueCapacity = options.queueCapacity();
     boolean onHost = backends.get(0) instanceof HostBackend;
     heapLimit = Math.min(Runtime.getRuntime().maxMemory(), onHost ? limit : Long.MAX_VALUE);
-    int threads =
+    int threadCount =
         options.threads() > 0
             ? options.threads()
             : Math.max(backends.size(), Runtime.getRuntime().availableProcessors());
-    pool =
-        new ThreadPoolExecutor(
-            threads, threads, 0, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), Own::new);
+    threads = new Threads(threadCount, Own::new);
+    clock = new ScheduledThreadPoolExecutor(1, Own::new);
     clock.setRemoveOnCancelPolicy(true);
   }
 
@@ -78,7 +75,7 @@ public final class Scheduler implements AutoCloseable {
 
   /** A job for the calling thread, outside the queue and the counters. It ends before the close. */
   public Job attach(ProgressListener listener) {
-    return new RunningJob(pool, devices, heapLimit, listener, () -> false);
+    return new RunningJob(threads, devices, heapLimit, listener, () -> false);
   }
 
   /**
@@ -92,13 +89,14 @@ public final class Scheduler implements AutoCloseable {
     if (closed) {
       throw new IllegalStateException("the engine is closed");
     }
-    if (queued + running - pool.getCorePoolSize() >= queueCapacity) {
+    if (queued + running - threads.getCorePoolSize() >= queueCapacity) {
       rejected++;
       throw new RejectedExecutionException("the queue is full, at " + queueCapacity + " jobs");
     }
-    Task<T> task = new Task<>(work, listener, timeout);
-    queued++;
-    pool.execute(task);
+    Task<T> task = new Task<>(work, listener);
+    task.watch(timeout);
+    move(1, 0);
+    threads.execute(task);
     return task.result;
   }
 
@@ -111,44 +109,32 @@ public final class Scheduler implements AutoCloseable {
       Thread.currentThread().interrupt();
       throw new CancellationException("interrupted");
     } catch (ExecutionException e) {
-      if (e.getCause() instanceof Error error) {
-        throw error;
-      }
-      throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+      throw Threads.unchecked(Objects.requireNonNull(e.getCause()));
     }
   }
 
   public EngineMetrics metrics() {
     long reservedBytes = devices.reservedBytes();
+    List<String> lost = devices.lost();
     synchronized (this) {
       return new Counts(
-          queued, running, succeeded, failed, cancelled, rejected, reservedBytes, devices.lost());
+          queued, running, succeeded, failed, cancelled, rejected, reservedBytes, lost);
     }
   }
 
   /** Waits for the jobs that were accepted, then frees the threads and the devices. */
   @Override
   public void close() {
-    boolean interrupted = false;
+    if (Thread.currentThread() instanceof Own own && own.owner() == this) {
+      throw new IllegalStateException("an engine cannot be closed from one of its own threads");
+    }
     synchronized (this) {
-      if (Thread.currentThread() instanceof Own own && own.owner() == this) {
-        throw new IllegalStateException("an engine cannot be closed from one of its own threads");
-      }
       closed = true;
-      while (queued + running > 0) {
-        try {
-          wait();
-        } catch (InterruptedException e) {
-          interrupted = true;
-        }
-      }
+      Threads.waitUntil(this, () -> queued + running == 0);
     }
-    pool.shutdown();
-    clock.shutdown();
+    Threads.finish(clock);
+    Threads.finish(threads);
     devices.close();
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
   }
 
   private final class Own extends Thread {
@@ -162,73 +148,83 @@ public final class Scheduler implements AutoCloseable {
     }
   }
 
-  private final class Task<T> implements Runnable {
+  private final class Task<T> implements Threads.QueuedJob {
     final CompletableFuture<T> result = new CompletableFuture<>();
     private final Function<Job, T> work;
     private final ProgressListener listener;
-    private final AtomicBoolean counted = new AtomicBoolean();
+    private boolean counted;
 
-    @SuppressWarnings("FutureReturnValueIgnored") // The callbacks cannot fail.
-    Task(Function<Job, T> work, ProgressListener listener, @Nullable Duration timeout) {
+    Task(Function<Job, T> work, ProgressListener listener) {
       this.work = work;
       this.listener = listener;
+    }
+
+    /** Watches for an end that comes from outside: the future's owner, or the deadline. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The callbacks cannot fail.
+    void watch(@Nullable Duration timeout) {
+      result.whenComplete((value, failure) -> settle(() -> cancelled++));
       if (timeout != null) {
         Runnable expire =
-            () -> fail(Failures.of(Kind.TIMED_OUT, "the job ran past its timeout of %s", timeout));
+            () -> {
+              if (settle(() -> failed++)) {
+                result.completeExceptionally(
+                    Failures.of(Kind.TIMED_OUT, "the job ran past its timeout of %s", timeout));
+              }
+            };
         Future<?> alarm =
             clock.schedule(expire, TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS);
         result.whenComplete((value, failure) -> alarm.cancel(false));
       }
-      result.whenComplete((value, failure) -> abandon());
     }
 
+    /** The counters move first, so that whoever sees the result finds the job's place free. */
     @Override
     public void run() {
       move(-1, 1);
+      T value;
       try {
-        Job job = new RunningJob(pool, devices, heapLimit, listener, result::isDone);
+        Job job = new RunningJob(threads, devices, heapLimit, listener, result::isDone);
         job.checkpoint();
-        T value = work.apply(job);
-        count(() -> succeeded++);
+        value = work.apply(job);
+      } catch (Throwable e) {
+        if (leave(() -> failed++)) {
+          result.completeExceptionally(e instanceof OutOfMemoryError ? heapRanOut(e) : e);
+        }
+        return;
+      }
+      if (leave(() -> succeeded++)) {
         result.complete(value);
-      } catch (OutOfMemoryError e) {
-        String heap = Failures.size((double) Runtime.getRuntime().maxMemory());
-        fail(
-            new TrisyncException(
-                Kind.OUT_OF_MEMORY,
-                "the Java heap of " + heap + " ran out; raise it with -Xmx",
-                e));
-      } catch (RuntimeException | Error e) {
-        fail(e);
-      } finally {
-        move(0, -1);
       }
     }
 
-    private void fail(Throwable failure) {
-      count(result.isDone() ? () -> cancelled++ : () -> failed++);
-      result.completeExceptionally(failure);
+    /** Gives up the thread, and tells whether this outcome is the job's. */
+    private boolean leave(Runnable count) {
+      synchronized (Scheduler.this) {
+        move(0, -1);
+        return settle(result.isDone() ? () -> cancelled++ : count);
+      }
     }
 
-    /** Counts a job that its owner ended, and frees its place if it is still in the queue. */
-    private void abandon() {
-      if (count(() -> cancelled++) || result.isCompletedExceptionally()) {
-        if (pool.remove(this)) {
+    /** Counts the first outcome only, and takes the job from the queue if it is still there. */
+    private boolean settle(Runnable count) {
+      synchronized (Scheduler.this) {
+        if (counted) {
+          return false;
+        }
+        counted = true;
+        count.run();
+        if (threads.remove(this)) {
           move(-1, 0);
         }
+        return true;
       }
     }
+  }
 
-    /** Counts the first outcome only, and before the future shows it. */
-    private boolean count(Runnable increment) {
-      synchronized (Scheduler.this) {
-        boolean first = !counted.getAndSet(true);
-        if (first) {
-          increment.run();
-        }
-        return first;
-      }
-    }
+  private static TrisyncException heapRanOut(Throwable cause) {
+    String heap = Failures.size((double) Runtime.getRuntime().maxMemory());
+    return new TrisyncException(
+        Kind.OUT_OF_MEMORY, "the Java heap of " + heap + " ran out; raise it with -Xmx", cause);
   }
 
   private synchronized void move(int intoQueue, int intoRunning) {

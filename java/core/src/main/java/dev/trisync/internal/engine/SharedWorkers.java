@@ -1,39 +1,44 @@
 package dev.trisync.internal.engine;
 
 import dev.trisync.internal.Workers;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lends a job the threads that no other job wants. Helpers queue behind waiting jobs, so a lone
- * scene gets every core, and many scenes get one each.
+ * Lends a job the threads that no other job wants. A helper leaves between two tasks once a job
+ * waits, so a lone scene gets every core, and many scenes get one each.
  */
 final class SharedWorkers implements Workers {
-  private final ThreadPoolExecutor pool;
+  private final Threads threads;
   private final Runnable checkpoint;
 
-  SharedWorkers(ThreadPoolExecutor pool, Runnable checkpoint) {
-    this.pool = pool;
+  SharedWorkers(Threads threads, Runnable checkpoint) {
+    this.threads = threads;
     this.checkpoint = checkpoint;
   }
 
   @Override
   public void forEach(int count, IntConsumer task) {
     Loop loop = new Loop(count, task);
-    int helpers = pool.getQueue().isEmpty() ? Math.min(count, pool.getCorePoolSize()) - 1 : 0;
-    for (int helper = 0; helper < helpers; helper++) {
-      pool.execute(loop);
+    Runnable help = () -> loop.runUntil(threads::jobWaits);
+    int helpers = threads.getQueue().isEmpty() ? Math.min(count, threads.getCorePoolSize()) - 1 : 0;
+    try {
+      for (int helper = 0; helper < helpers; helper++) {
+        threads.execute(help);
+      }
+    } finally {
+      // Also if no thread could be started: an earlier helper may be at work.
+      loop.runUntil(() -> false);
+      for (int helper = 0; helper < helpers; helper++) {
+        threads.remove(help);
+      }
+      loop.finish();
     }
-    loop.run();
-    for (int helper = 0; helper < helpers; helper++) {
-      pool.remove(loop);
-    }
-    loop.finish();
   }
 
-  private final class Loop implements Runnable {
+  private final class Loop {
     private final int count;
     private final IntConsumer task;
     private final AtomicInteger next = new AtomicInteger();
@@ -46,18 +51,17 @@ final class SharedWorkers implements Workers {
       this.task = task;
     }
 
-    @Override
-    public void run() {
+    void runUntil(BooleanSupplier calledAway) {
       synchronized (this) {
         running++;
       }
-      int index = next.getAndIncrement();
+      int index = count;
       try {
-        for (; index < count; index = next.getAndIncrement()) {
+        while (!calledAway.getAsBoolean() && (index = next.getAndIncrement()) < count) {
           checkpoint.run();
           task.accept(index);
         }
-      } catch (RuntimeException | Error e) {
+      } catch (Throwable e) {
         fail(index, e);
       } finally {
         synchronized (this) {
@@ -78,21 +82,9 @@ final class SharedWorkers implements Workers {
 
     /** Waits even if interrupted: the tasks may be using memory that the caller would free. */
     synchronized void finish() {
-      boolean interrupted = false;
-      while (running > 0) {
-        try {
-          wait();
-        } catch (InterruptedException e) {
-          interrupted = true;
-        }
-      }
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-      if (failure instanceof RuntimeException exception) {
-        throw exception;
-      } else if (failure instanceof Error error) {
-        throw error;
+      Threads.waitUntil(this, () -> running == 0);
+      if (failure != null) {
+        throw Threads.unchecked(failure);
       }
     }
   }
