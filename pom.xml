@@ -15,6 +15,7 @@
     <module>java/cuda</module>
     <module>java/sfm</module>
     <module>java/cli</module>
+    <module>java/spark</module>
   </modules>
 
   <properties>
@@ -36,6 +37,7 @@
     <picocli.version>4.7.7</picocli.version>
     <progressbar.version>0.10.2</progressbar.version>
     <slf4j.version>2.0.17</slf4j.version>
+    <spark.version>4.0.4</spark.version>
     <sqlite.version>3.50.3.0</sqlite.version>
 
     <!-- The classifier of the native libraries; the platform profiles below override it. -->

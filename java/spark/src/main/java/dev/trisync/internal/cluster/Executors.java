@@ -1,0 +1,84 @@
+package dev.trisync.internal.cluster;
+
+import static dev.trisync.internal.Failures.checkInput;
+
+import dev.trisync.BackendChoice;
+import dev.trisync.EngineOptions;
+import dev.trisync.ProgressListener;
+import dev.trisync.SyncOptions;
+import dev.trisync.TrisyncException;
+import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.job.Job;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.apache.spark.SparkEnv;
+import org.apache.spark.TaskContext;
+import org.apache.spark.resource.ResourceInformation;
+
+/** Runs work within a Spark task, on an engine that lives as long as the executor. */
+public record Executors(EngineOptions engine, SyncOptions sync) implements Serializable {
+  private static final Map<List<?>, Scheduler> ENGINES = new ConcurrentHashMap<>();
+
+  /**
+   * A failure of the work is returned, as it would recur anywhere. One of the executor is thrown,
+   * so that Spark tries the task again.
+   */
+  public <T extends Serializable> Parcel<T> run(Function<Job, T> work) {
+    TaskContext task = TaskContext.get();
+    CompletableFuture<T> job =
+        scheduler(assignedTo(task))
+            .submit(work, ProgressListener.NONE, sync.timeout().orElse(null));
+    // By default Spark only flags a task that it kills, and does not interrupt it.
+    Polling.await(job, task::killTaskIfInterrupted);
+    try {
+      return Parcel.of(Scheduler.await(job));
+    } catch (RuntimeException e) {
+      if (job.isCancelled()
+          || (e instanceof TrisyncException known
+              && known.kind() == TrisyncException.Kind.UNAVAILABLE)) {
+        throw e;
+      }
+      return Parcel.failed(e);
+    }
+  }
+
+  private static Scheduler scheduler(EngineOptions options) {
+    return ENGINES.computeIfAbsent(
+        List.of(
+            options.backend(),
+            options.devices(),
+            options.threads(),
+            options.memoryBytes(),
+            options.queueCapacity()),
+        key -> Scheduler.open(options));
+  }
+
+  /** The options within what Spark gave a task: other GPUs and cores may be someone else's. */
+  EngineOptions assignedTo(TaskContext task) {
+    EngineOptions options =
+        engine.threads() > 0
+            ? engine
+            : engine.withThreads(SparkEnv.get().conf().getInt("spark.executor.cores", 0));
+    ResourceInformation gpus = task.resourcesJMap().get("gpu");
+    if (gpus != null) {
+      return options.withDevices(
+          Arrays.stream(gpus.addresses()).map(Executors::ordinal).sorted().toList());
+    }
+    return options.backend() == BackendChoice.AUTO && options.devices().isEmpty()
+        ? options.withBackend(BackendChoice.CPU)
+        : options;
+  }
+
+  private static int ordinal(String address) {
+    checkInput(
+        address.matches("\\d{1,9}"),
+        "Spark assigned the GPU \"%s\", which is no CUDA ordinal; have the discovery script list indices",
+        address);
+    return Integer.parseInt(address);
+  }
+}
