@@ -52,7 +52,7 @@ public record Sweep(double sharpness, boolean unitScales) {
      * right blocks set even if they are a minority, but never within single precision's rounding.
      */
     public Sweep robustSweep() {
-      return new Sweep(1 / Math.max(1e-5, 25 * squaredSineQuantile(0.25)), false);
+      return new Sweep(1 / Math.max(1e-4, 25 * squaredSineQuantile(0.25)), false);
     }
 
     /** The squared sine that a share of the blocks lie below. */

@@ -25,8 +25,11 @@ public final class BlockAssembler {
   private final float[][] singles;
   private final double[][] doubles;
 
-  /** Each block's place in its slab, or {@link #IGNORED}. */
-  private final int[] places;
+  /** Each block's turn of arrival in its slab, or {@link #IGNORED}. */
+  private final int[] arrivals;
+
+  /** For each slab, the place of each arrival. */
+  private final int[][] places;
 
   /** The slabs that hold a zero or a repeated block. */
   private final boolean[] untidy;
@@ -44,7 +47,8 @@ public final class BlockAssembler {
         BlockTensor.MAX_CAMERAS);
     this.indices = indices;
     this.precision = precision;
-    places = new int[indices.length / 3];
+    arrivals = new int[indices.length / 3];
+    places = new int[cameraCount][];
     untidy = new boolean[cameraCount];
     keys = bySlab(cameraCount);
     singles = new float[precision == Precision.F32 ? cameraCount : 0][];
@@ -54,46 +58,66 @@ public final class BlockAssembler {
 
   /** The heap that this many blocks take, while they are assembled. */
   public static long bytesFor(long blocks, Precision precision) {
-    return blocks * (SIZE * (precision == Precision.F32 ? 4 : 8) + 5 * Integer.BYTES);
+    return blocks * (SIZE * (precision == Precision.F32 ? 4 : 8) + 6 * Integer.BYTES);
   }
 
-  /** The ordinals of each slab's blocks. */
+  /** The keys of each slab's blocks, in their order of arrival. */
   private int[][] bySlab(int cameraCount) {
     int[] sizes = new int[cameraCount];
-    for (int block = 0; block < places.length; block++) {
-      for (int at = 3 * block; at < 3 * block + 3; at++) {
-        if (indices[at] < 0 || indices[at] >= cameraCount) {
-          throw badInput(
-              "block %d: camera index %d is outside 0 to %d", block, indices[at], cameraCount - 1);
-        }
-      }
+    for (int block = 0; block < arrivals.length; block++) {
       int i = indices[3 * block];
-      places[block] =
-          i == indices[3 * block + 1] && i == indices[3 * block + 2] ? IGNORED : sizes[i]++;
+      int j = indices[3 * block + 1];
+      int k = indices[3 * block + 2];
+      if ((i | j | k) < 0 || i >= cameraCount || j >= cameraCount || k >= cameraCount) {
+        int stray = (i | j | k) < 0 ? Math.min(i, Math.min(j, k)) : Math.max(i, Math.max(j, k));
+        throw badInput(
+            "block %d: camera index %d is outside 0 to %d", block, stray, cameraCount - 1);
+      }
+      arrivals[block] = i == j && i == k ? IGNORED : sizes[i]++;
     }
-    int[][] ordinals = new int[cameraCount][];
-    Arrays.setAll(ordinals, i -> new int[sizes[i]]);
-    for (int block = 0; block < places.length; block++) {
-      if (places[block] != IGNORED) {
-        ordinals[indices[3 * block]][places[block]] = block;
+    int[][] unsorted = new int[cameraCount][];
+    Arrays.setAll(unsorted, i -> new int[sizes[i]]);
+    for (int block = 0; block < arrivals.length; block++) {
+      int j = indices[3 * block + 1];
+      int k = indices[3 * block + 2];
+      if (arrivals[block] != IGNORED) {
+        unsorted[indices[3 * block]][arrivals[block]] =
+            j < k ? BlockTensor.key(j, k) : BlockTensor.key(k, j);
       }
     }
-    return ordinals;
+    return unsorted;
   }
 
-  /** Sorts a slab, turning its ordinals into keys, and allocates its numbers. */
-  private void layOut(int i) {
-    int[] slab = keys[i];
-    long[] order = new long[slab.length];
-    for (int place = 0; place < slab.length; place++) {
-      int j = indices[3 * slab[place] + 1];
-      int k = indices[3 * slab[place] + 2];
-      order[place] = (long) BlockTensor.key(Math.min(j, k), Math.max(j, k)) << 32 | slab[place];
+  /** One stable pass of a radix sort: some arrivals in the order of one byte of their keys. */
+  private static int[] sortedByByte(int[] order, int[] slab, int shift) {
+    int[] starts = new int[257];
+    for (int key : slab) {
+      starts[(key >>> shift & 0xff) + 1]++;
     }
-    Arrays.sort(order);
+    for (int digit = 0; digit < 256; digit++) {
+      starts[digit + 1] += starts[digit];
+    }
+    int[] sorted = new int[order.length];
+    for (int arrival : order) {
+      sorted[starts[slab[arrival] >>> shift & 0xff]++] = arrival;
+    }
+    return sorted;
+  }
+
+  /** Sorts a slab's keys, and allocates its numbers. */
+  private void layOut(int i) {
+    int[] unsorted = keys[i];
+    int[] order = new int[unsorted.length];
+    Arrays.setAll(order, arrival -> arrival);
+    for (int shift = 0; shift < Integer.SIZE; shift += keys.length > 256 ? 8 : 16) {
+      order = sortedByByte(order, unsorted, shift);
+    }
+    int[] slab = new int[order.length];
+    keys[i] = slab;
+    places[i] = new int[order.length];
     for (int place = 0; place < slab.length; place++) {
-      slab[place] = (int) (order[place] >>> 32);
-      places[(int) order[place]] = place;
+      slab[place] = unsorted[order[place]];
+      places[i][order[place]] = place;
       untidy[i] |= place > 0 && slab[place] == slab[place - 1];
     }
     if (precision == Precision.F32) {
@@ -112,7 +136,12 @@ public final class BlockAssembler {
     int j = indices[3 * block + 1];
     int k = indices[3 * block + 2];
     if (squares > 1e-200 && squares < 1e200 && j < k) {
-      store(indices[3 * block], places[block], values, offset, 1 / Math.sqrt(squares));
+      store(
+          indices[3 * block],
+          places[indices[3 * block]][arrivals[block]],
+          values,
+          offset,
+          1 / Math.sqrt(squares));
     } else {
       putCarefully(block, Arrays.copyOfRange(values, offset, offset + SIZE), Integer.compare(k, j));
     }
@@ -129,7 +158,7 @@ public final class BlockAssembler {
       }
       largest = Math.max(largest, Math.abs(values[e]));
     }
-    if (places[block] == IGNORED) {
+    if (arrivals[block] == IGNORED) {
       return;
     }
     double[] held = new double[SIZE];
@@ -140,7 +169,7 @@ public final class BlockAssembler {
     }
     double norm = Math.sqrt(Trifocal.dot(held, held));
     if (norm > 0) {
-      store(indices[3 * block], places[block], held, 0, 1 / norm);
+      store(indices[3 * block], places[indices[3 * block]][arrivals[block]], held, 0, 1 / norm);
     } else {
       untidy[indices[3 * block]] = true;
     }

@@ -32,6 +32,11 @@ public record Mat3(
     return new Mat3(0, -v.z(), v.y(), v.z(), 0, -v.x(), -v.y(), v.x(), 0);
   }
 
+  /** The projection onto the plane at a right angle to a unit vector. */
+  public static Mat3 across(Vec3 unit) {
+    return IDENTITY.minus(outer(unit, unit));
+  }
+
   /** The outer product {@code a b^T}. */
   public static Mat3 outer(Vec3 a, Vec3 b) {
     return ofRows(b.times(a.x()), b.times(a.y()), b.times(a.z()));

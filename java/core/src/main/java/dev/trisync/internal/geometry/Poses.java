@@ -43,13 +43,13 @@ public final class Poses {
     return most > 0.01 * mean ? most : mean;
   }
 
-  /** The scene moved to the origin and scaled to a radius of 1. */
+  /** The scene around the origin, with a radius of 1 and the first camera's axes. */
   public static List<Pose> normalized(List<Pose> poses) {
     Vec3 middle = middle(centres(poses));
     double radius = radius(centres(poses));
     double factor = radius > 0 ? 1 / radius : 1;
     return poses.stream()
-        .map(pose -> new Pose(pose.rotation(), pose.centre().minus(middle).times(factor)))
+        .map(pose -> pose.relativeTo(new Pose(poses.get(0).rotation(), middle)).scaled(factor))
         .toList();
   }
 }

@@ -46,7 +46,7 @@ public final class TrifocalPoses {
                 slices.get(1).times(otherEpipole),
                 slices.get(2).times(otherEpipole))
             .transpose();
-    Mat3 across = columns.minus(Mat3.outer(epipole, epipole).times(columns));
+    Mat3 across = Mat3.across(epipole).times(columns);
     across = across.times(Math.sqrt(2) / across.norm());
     Mat3 along = across.cofactors();
     return List.of(Rotations.nearest(along.plus(across)), Rotations.nearest(along.minus(across)));

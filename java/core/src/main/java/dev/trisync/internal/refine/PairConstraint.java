@@ -45,7 +45,7 @@ record PairConstraint(PairPose pair) implements Constraint {
     Constraint.put(
         direction.minus(fromA.times(seenByA).plus(fromB.times(seenByB)).times(0.5)), residuals, 3);
     if (jacobian != null) {
-      Mat3 swing = Mat3.IDENTITY.minus(Mat3.outer(direction, direction)).times(inverseLength);
+      Mat3 swing = Mat3.across(direction).times(inverseLength);
       Constraint.put(relative.times(-1), jacobian, 12, 0, 0);
       Constraint.put(Mat3.IDENTITY, jacobian, 12, 0, 6);
       Constraint.put(fromA.times(Mat3.cross(seenByA.times(-0.5))), jacobian, 12, 3, 0);

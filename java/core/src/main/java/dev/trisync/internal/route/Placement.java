@@ -1,10 +1,12 @@
 package dev.trisync.internal.route;
 
+import static org.assertj.core.api.Assertions.within;
 import static dev.trisync.internal.Failures.noSolution;
 
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sync.Trace;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -38,6 +40,26 @@ public record Placement(List<Component> components, SortedMap<Integer, String> d
       poses.forEach((camera, pose) -> matrices.put(camera, pose.matrix()));
       return new Component(poses, matrices, trace);
     }
+  }
+
+  /**
+   * The placement with other components. A camera stays in the first one that has it, and one left
+   * with fewer than three goes; the cameras that this drops get a reason.
+   */
+  public Placement revised(List<Component> replacements, String reason) {
+    SortedMap<Integer, String> reasons = new TreeMap<>(dropped);
+    components.forEach(
+        component -> component.poses().keySet().forEach(camera -> reasons.put(camera, reason)));
+    List<Component> kept = new ArrayList<>();
+    for (Component component : replacements) {
+      SortedMap<Integer, Pose> poses = new TreeMap<>(component.poses());
+      poses.keySet().retainAll(reasons.keySet());
+      if (poses.size() >= 3) {
+        kept.add(Component.of(poses, component.trace()));
+        reasons.keySet().removeAll(poses.keySet());
+      }
+    }
+    return of(kept, reasons);
   }
 
   /** The placement within a larger scene, of which these were some cameras. */

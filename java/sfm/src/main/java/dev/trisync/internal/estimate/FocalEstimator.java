@@ -1,6 +1,10 @@
 package dev.trisync.internal.estimate;
 
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.scene.Input;
@@ -10,41 +14,53 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.function.IntUnaryOperator;
+import java.util.function.DoubleFunction;
+import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Focal lengths where the input only guesses them. With the right ones, a fundamental matrix
- * becomes an essential matrix, whose two singular values are equal.
+ * Focal lengths where the input only guesses them: those under which calibrated poses fit the
+ * matches best. Closed forms from F are quicker, but they fail where the optical axes meet, which
+ * is how people photograph an object; the matches then merely say little, and the guess prevails.
  */
 public final class FocalEstimator {
-  private static final int MOST_PAIRS_PER_LENS = 60;
-  private static final int MOST_RAYS = 200;
+  private static final int PAIRS_PER_GROUP = 40;
+  private static final int PAIRS_PER_LENS = 6;
+  private static final int MOST_RAYS = 80;
 
-  /** The search spans this factor either way, in steps of 2%. */
-  private static final double RANGE = 5;
+  /** The search spans this many steps either way, each this much in the logarithm. */
+  private static final int STEPS = 6;
 
-  private static final double STEP = 0.02;
+  private static final double STEP = 0.25;
 
-  /** The gap between the singular values, over their sum, at which a pair stops counting. */
-  private static final double GAP = 0.01;
+  /** How far a guess is expected to be from the truth, in the logarithm. */
+  private static final double GUESS_DEVIATION = 0.25;
 
-  /** A fundamental matrix between the rays of the guessed lenses. */
-  private record Evidence(int first, int second, Mat3 fundamental) {}
+  /** A lens leaves its group only if that lowers the cost of most of its pairs by this share. */
+  private static final double LEAST_OWN_GAIN = 0.3;
+
+  /** F is a poor start on a plane, so a group's focal length gets samples before it is left. */
+  private static final int THOROUGH_SAMPLES = 10;
+
+  /** Matches that fit a fundamental matrix, in the rays of the guessed lenses. */
+  private record Evidence(int first, int second, Rays rays, Mat3 fundamental, double focal) {}
 
   private final List<Evidence> evidence;
-  private final double[] factors;
+  private final Workers workers;
 
-  private FocalEstimator(List<Evidence> evidence, int lensCount) {
+  /** The logarithm of each lens's focal length over its guess. */
+  private final double[] zooms;
+
+  private FocalEstimator(List<Evidence> evidence, int lensCount, Workers workers) {
     this.evidence = evidence;
-    factors = new double[lensCount];
-    Arrays.fill(factors, 1);
+    this.workers = workers;
+    zooms = new double[lensCount];
   }
 
   /** The scene's intrinsics, with each focal length that is not trusted estimated. */
@@ -54,9 +70,10 @@ public final class FocalEstimator {
       return lenses;
     }
     try (Stage stage = job.stage("focal lengths", 1)) {
-      FocalEstimator estimator = new FocalEstimator(evidence(scene, seed, job), lenses.size());
+      FocalEstimator estimator =
+          new FocalEstimator(evidence(scene, seed, job), lenses.size(), job.workers());
       // Lenses that were guessed alike are often one lens, and together they have more evidence.
-      Collection<List<Integer>> alike =
+      Collection<Set<Integer>> groups =
           IntStream.range(0, lenses.size())
               .filter(lens -> !lenses.get(lens).trusted())
               .boxed()
@@ -68,141 +85,173 @@ public final class FocalEstimator {
                               lenses.get(lens).height(),
                               lenses.get(lens).focal()),
                       LinkedHashMap::new,
-                      Collectors.toList()))
+                      Collectors.toSet()))
               .values();
-      for (int round = 0; round < 2; round++) {
-        alike.forEach(group -> estimator.search(group, 0.5));
+      for (int round = 0; round < Math.min(3, groups.size()); round++) {
+        groups.forEach(group -> estimator.search(group, PAIRS_PER_GROUP, 0));
       }
-      for (int round = 0; round < 2; round++) {
-        job.checkpoint();
-        alike.stream()
-            .filter(group -> group.size() > 1)
-            .flatMap(List::stream)
-            .forEach(lens -> estimator.search(List.of(lens), 3));
-      }
+      groups.stream()
+          .filter(group -> group.size() > 1)
+          .flatMap(group -> group.stream().sorted())
+          .forEach(lens -> estimator.search(Set.of(lens), PAIRS_PER_LENS, LEAST_OWN_GAIN));
       return IntStream.range(0, lenses.size())
-          .mapToObj(lens -> lenses.get(lens).zoomed(estimator.factors[lens]))
+          .mapToObj(lens -> lenses.get(lens).zoomed(Math.exp(estimator.zooms[lens])))
           .toList();
     }
   }
 
+  /** The richest pairs of each image, the richest first. */
   private static List<Evidence> evidence(Input.Matches scene, long seed, Job job) {
     Views views = Views.of(scene.images(), scene.intrinsics(), job.workers());
-    int[] uses = new int[scene.intrinsics().size()];
-    IntUnaryOperator lens = image -> scene.images().get(image).intrinsics();
+    int[] uses = new int[scene.images().size()];
     List<PairMatches> pairs = new ArrayList<>();
     for (PairMatches pair :
         scene.pairs().stream()
             .sorted(Comparator.comparingInt(pair -> -pair.points().length))
             .toList()) {
       if (pair.points().length >= 4 * PairEstimator.LEAST_MATCHES
-          && Math.min(uses[lens.applyAsInt(pair.a())]++, uses[lens.applyAsInt(pair.b())]++)
-              < 2 * MOST_PAIRS_PER_LENS) {
+          && Math.min(uses[pair.a()]++, uses[pair.b()]++) < PAIRS_PER_LENS) {
         pairs.add(pair);
       }
     }
-    return job.workers()
+    return job
+        .workers()
         .map(
             pairs.size(),
             index -> {
               PairMatches pair = pairs.get(index);
+              double focal = views.focal(pair.a(), pair.b());
               Rays rays =
                   Rays.of(
                       views.points().get(pair.a()),
                       views.points().get(pair.b()),
                       pair.points(),
                       MOST_RAYS);
+              FundamentalProblem problem =
+                  new FundamentalProblem(rays, PairEstimator.INLIER_PIXELS / focal);
               Ransac.Fit<Mat3> fit =
                   Ransac.best(
-                      fundamentalProblem(rays, 2 / views.focal(pair.a(), pair.b())),
+                      problem,
                       List.of(Epipolar.linear(rays)),
                       0.9,
-                      300,
+                      200,
                       new SplittableRandom(seed + index));
+              Mat3 fundamental = fit == null ? Mat3.ZERO : fit.model();
               return new Evidence(
-                  lens.applyAsInt(pair.a()),
-                  lens.applyAsInt(pair.b()),
-                  fit == null ? Mat3.ZERO : fit.model());
-            });
+                  scene.images().get(pair.a()).intrinsics(),
+                  scene.images().get(pair.b()).intrinsics(),
+                  rays.within(fundamental, problem.threshold()),
+                  fundamental,
+                  focal);
+            })
+        .stream()
+        .filter(pair -> pair.rays().size() >= PairEstimator.LEAST_MATCHES)
+        .toList();
   }
 
-  private static Ransac.Problem<Mat3> fundamentalProblem(Rays rays, double threshold) {
-    return new Ransac.Problem<>() {
-      @Override
-      public int size() {
-        return rays.size();
-      }
-
-      @Override
-      public int sampleSize() {
-        return 8;
-      }
-
-      @Override
-      public List<Mat3> solve(int[] sample) {
-        return List.of(Epipolar.linear(rays.select(sample)));
-      }
-
-      @Override
-      public Ransac.Fit<Mat3> score(Mat3 fundamental) {
-        double[] distances = rays.distances(fundamental);
-        double cost =
-            Arrays.stream(distances)
-                .map(distance -> distance < threshold ? distance : threshold)
-                .sum();
-        return new Ransac.Fit<>(
-            fundamental, cost, (double) inliers(distances).length / distances.length);
-      }
-
-      @Override
-      public Mat3 polish(Mat3 fundamental) {
-        int[] inliers = inliers(rays.distances(fundamental));
-        return inliers.length < sampleSize() ? fundamental : Epipolar.linear(rays.select(inliers));
-      }
-
-      private int[] inliers(double[] distances) {
-        return IntStream.range(0, distances.length)
-            .filter(at -> distances[at] < threshold)
-            .toArray();
-      }
-    };
-  }
-
-  /** Zooms some lenses together, if that gains more than {@code leastGain} pairs' worth. */
-  private void search(List<Integer> lenses, double leastGain) {
-    Set<Integer> moving = new HashSet<>(lenses);
+  /** Zooms some lenses together, if that lowers the cost of their best pairs by a share. */
+  private void search(Set<Integer> lenses, int mostPairs, double leastGain) {
     List<Evidence> own =
         evidence.stream()
-            .filter(pair -> moving.contains(pair.first()) || moving.contains(pair.second()))
+            .filter(pair -> lenses.contains(pair.first()) || lenses.contains(pair.second()))
+            .limit(mostPairs)
             .toList();
-    double best = 1;
-    double most = support(own, moving, 1) + leastGain;
-    for (double zoom = 1 / RANGE; zoom < RANGE; zoom *= 1 + STEP) {
-      double support = support(own, moving, zoom);
-      if (support > most) {
-        most = support;
-        best = zoom;
-      }
-    }
-    for (int lens : lenses) {
-      factors[lens] *= best;
-    }
+    double start = zooms[lenses.iterator().next()];
+    DoubleFunction<IntToDoubleFunction> trial =
+        zoom -> lens -> Math.exp(lenses.contains(lens) ? zoom : zooms[lens]);
+    DoubleUnaryOperator cost =
+        zoom ->
+            Math.pow(zoom / GUESS_DEVIATION, 2)
+                + workers
+                    .map(own.size(), at -> poseCost(own.get(at), trial.apply(zoom), 0))
+                    .stream()
+                    .reduce(0.0, Double::sum);
+    double best = minimize(cost, 4);
+    long gaining =
+        own.stream()
+            .filter(
+                pair ->
+                    leastGain > 0
+                        && Math.abs(best) < STEPS * STEP
+                        && poseCost(pair, trial.apply(best), 0)
+                            < (1 - leastGain)
+                                * poseCost(pair, trial.apply(start), THOROUGH_SAMPLES))
+            .count();
+    boolean gains = leastGain == 0 || 3 * gaining > 2L * mostPairs;
+
+    // From a tripod, poses fit under any focal length, but only the right one needs no baseline.
+    DoubleUnaryOperator turnMiss =
+        zoom ->
+            Quantiles.median(
+                own.stream()
+                    .limit(PAIRS_PER_LENS)
+                    .mapToDouble(pair -> turnMiss(pair, trial.apply(zoom)))
+                    .toArray());
+    double turning = leastGain == 0 ? minimize(turnMiss, 10) : start;
+    boolean tripod =
+        leastGain == 0 && turnMiss.applyAsDouble(turning) < PairEstimator.TURN_ONLY_RATIO;
+    lenses.forEach(lens -> zooms[lens] = tripod ? turning : gains ? best : start);
   }
 
-  private double support(List<Evidence> pairs, Set<Integer> moving, double zoom) {
-    double support = 0;
-    for (Evidence pair : pairs) {
-      Mat3 essential =
-          zoom(factors[pair.second()] * (moving.contains(pair.second()) ? zoom : 1))
-              .times(pair.fundamental())
-              .times(zoom(factors[pair.first()] * (moving.contains(pair.first()) ? zoom : 1)));
-      // At rank 2, the norm and the cofactors' norm give the two singular values.
-      double squares = essential.dot(essential);
-      double product = essential.cofactors().norm();
-      double squaredGap = (squares - 2 * product) / (squares + 2 * product);
-      support += squares > 0 ? 1 / (1 + squaredGap / (GAP * GAP)) : 0;
+  /** The least of a function on a grid, which is then halved around it some times. */
+  private static double minimize(DoubleUnaryOperator function, int halvings) {
+    double best = 0;
+    double least = Double.POSITIVE_INFINITY;
+    for (int level = 0; level <= halvings; level++) {
+      double centre = best;
+      int reach = level == 0 ? STEPS : 1;
+      for (int step = -reach; step <= reach; step += level == 0 ? 1 : 2) {
+        double at = centre + step * STEP / (1 << level);
+        double value = function.applyAsDouble(at);
+        if (value < least) {
+          least = value;
+          best = at;
+        }
+      }
     }
-    return support;
+    return best;
+  }
+
+  /** The Cauchy cost, at one pixel, of the best pose under the lenses' factors. */
+  private static double poseCost(Evidence pair, IntToDoubleFunction factors, int samples) {
+    double first = factors.applyAsDouble(pair.first());
+    double second = factors.applyAsDouble(pair.second());
+    double focal = pair.focal() * Math.sqrt(first * second);
+    Rays rays = pair.rays().zoomed(first, second);
+    Pose pose = Epipolar.pose(zoom(second).times(pair.fundamental()).times(zoom(first)), rays);
+    for (double pixels : new double[] {30, 2}) {
+      pose = new RelativePoseProblem(rays, pixels / focal).polish(pose);
+    }
+    if (samples > 0) {
+      Ransac.Fit<Pose> sampled =
+          Ransac.best(
+              new RelativePoseProblem(rays, 2 / focal),
+              List.of(pose),
+              1,
+              samples,
+              new SplittableRandom(samples));
+      pose = sampled == null ? pose : sampled.model();
+    }
+    return Arrays.stream(rays.distances(Epipolar.essential(pose)))
+        .map(distance -> Math.log1p(Math.pow(focal * distance, 2)))
+        .sum();
+  }
+
+  /** By how much a turn alone misses, over the noise. */
+  private static double turnMiss(Evidence pair, IntToDoubleFunction factors) {
+    double second = factors.applyAsDouble(pair.second());
+    Rays rays = pair.rays().zoomed(factors.applyAsDouble(pair.first()), second);
+    Mat3 turn = PairEstimator.bestTurn(rays);
+    double[] misses =
+        IntStream.range(0, rays.size())
+            .mapToDouble(
+                at -> {
+                  Vec3 turned = turn.times(rays.first()[at]);
+                  return second * turned.times(1 / turned.z()).distance(rays.second()[at]);
+                })
+            .toArray();
+    return Quantiles.median(misses)
+        / (Quantiles.median(pair.rays().distances(pair.fundamental())) + 1e-6);
   }
 
   private static Mat3 zoom(double factor) {

@@ -15,7 +15,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 
 /** The pose of each pair, and the verification of matches that have had none. */
 public final class PairEstimator {
@@ -28,7 +27,7 @@ public final class PairEstimator {
   private static final int MOST_RAYS = 120;
 
   /** A turn alone explains a pair unless it misses by this many times the epipolar noise. */
-  private static final double TURN_ONLY_RATIO = 4.5;
+  static final double TURN_ONLY_RATIO = 4.5;
 
   private PairEstimator() {}
 
@@ -92,13 +91,9 @@ public final class PairEstimator {
       return poseless;
     }
 
-    double[] distances = rays.distances(Epipolar.essential(fit.model()));
-    Rays inliers =
-        rays.select(
-            IntStream.range(0, distances.length).filter(at -> distances[at] < threshold).toArray());
-    double noise =
-        Quantiles.median(
-            Arrays.stream(distances).filter(distance -> distance < threshold).toArray());
+    Mat3 essential = Epipolar.essential(fit.model());
+    Rays inliers = rays.within(essential, threshold);
+    double noise = Quantiles.median(inliers.distances(essential));
     Mat3 turn = bestTurn(inliers);
     boolean turnOnly = medianAngle(turn, inliers) < TURN_ONLY_RATIO * noise + 0.01 / focal;
     Pose pose = turnOnly ? new Pose(turn, Vec3.ZERO) : fit.model();
@@ -130,7 +125,7 @@ public final class PairEstimator {
     return turn;
   }
 
-  static double medianAngle(Mat3 turn, Rays rays) {
+  private static double medianAngle(Mat3 turn, Rays rays) {
     double[] chords = new double[rays.size()];
     Arrays.setAll(
         chords, at -> turn.times(rays.first()[at]).unit().distance(rays.second()[at].unit()));

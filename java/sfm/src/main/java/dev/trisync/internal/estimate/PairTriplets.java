@@ -48,13 +48,13 @@ public final class PairTriplets {
     graph = graphOf(cameraCount, pairs);
   }
 
-  private static ViewGraph graphOf(int cameraCount, List<PairPose> pairs) {
+  static ViewGraph graphOf(int cameraCount, List<PairPose> pairs) {
     return new ViewGraph(
         cameraCount, pairs.size(), edge -> pairs.get(edge).a(), edge -> pairs.get(edge).b());
   }
 
   /** The first measurement of each pair of distinct cameras. */
-  private static List<PairPose> distinct(List<PairPose> pairs) {
+  static List<PairPose> distinct(List<PairPose> pairs) {
     Set<Long> seen = new HashSet<>();
     return pairs.stream()
         .filter(pair -> pair.a() != pair.b() && seen.add(PairPose.key(pair.a(), pair.b())))

@@ -18,7 +18,18 @@ public final class Ransac {
    * @param cost lower is better
    * @param inlierShare of all the data
    */
-  public record Fit<M>(M model, double cost, double inlierShare) {}
+  public record Fit<M>(M model, double cost, double inlierShare) {
+    /** The fit whose cost is the sum of some errors, each cut off at the inliers' threshold. */
+    public static <M> Fit<M> truncated(M model, double[] errors, double threshold) {
+      double cost = 0;
+      double inliers = 0;
+      for (double error : errors) {
+        cost += error < threshold ? error : threshold;
+        inliers += error < threshold ? 1 : 0;
+      }
+      return new Fit<>(model, cost, inliers / errors.length);
+    }
+  }
 
   /** A kind of model, over numbered data. */
   public interface Problem<M> {

@@ -1,8 +1,10 @@
 package dev.trisync.internal.estimate;
 
+import static org.assertj.core.api.Assertions.within;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** Matched rays (u, v, 1) in two images. */
 record Rays(Vec3[] first, Vec3[] second) {
@@ -30,6 +32,24 @@ record Rays(Vec3[] first, Vec3[] second) {
     return new Rays(
         Arrays.stream(matches).mapToObj(at -> first[at]).toArray(Vec3[]::new),
         Arrays.stream(matches).mapToObj(at -> second[at]).toArray(Vec3[]::new));
+  }
+
+  /** The matches within a Sampson distance of an epipolar geometry. */
+  Rays within(Mat3 epipolar, double threshold) {
+    double[] distances = distances(epipolar);
+    return select(
+        IntStream.range(0, distances.length).filter(at -> distances[at] < threshold).toArray());
+  }
+
+  /** The rays if the focal lengths were multiplied by factors. */
+  Rays zoomed(double firstFactor, double secondFactor) {
+    return new Rays(zoomed(first, firstFactor), zoomed(second, secondFactor));
+  }
+
+  private static Vec3[] zoomed(Vec3[] rays, double factor) {
+    return Arrays.stream(rays)
+        .map(ray -> new Vec3(ray.x() / factor, ray.y() / factor, 1))
+        .toArray(Vec3[]::new);
   }
 
   /** Each match's Sampson distance from an epipolar geometry. */

@@ -69,19 +69,16 @@ final class RelativePoseProblem implements Ransac.Problem<Pose> {
   @Override
   public Ransac.Fit<Pose> score(Pose pose) {
     double[] distances = rays.distances(Epipolar.essential(pose));
-    double cost = 0;
-    double inliers = 0;
     for (int at = 0; at < distances.length; at++) {
       Vec3 first = rays.first()[at];
       Vec3 second = rays.second()[at];
-      boolean inlier =
-          distances[at] < threshold
-              && (Epipolar.side(pose, first, second) > 0
-                  || pose.rotation().times(first).unit().distance(second.unit()) < 2 * threshold);
-      cost += inlier ? distances[at] : threshold;
-      inliers += inlier ? 1 : 0;
+      if (distances[at] < threshold
+          && Epipolar.side(pose, first, second) <= 0
+          && pose.rotation().times(first).unit().distance(second.unit()) > 2 * threshold) {
+        distances[at] = threshold;
+      }
     }
-    return new Ransac.Fit<>(pose, cost, inliers / distances.length);
+    return Ransac.Fit.truncated(pose, distances, threshold);
   }
 
   @Override

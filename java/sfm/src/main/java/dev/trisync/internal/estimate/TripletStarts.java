@@ -81,7 +81,7 @@ final class TripletStarts {
       Vec3 rightSide = Vec3.ZERO;
       for (int at = 0; at < points.size(); at++) {
         Vec3 ray = turn.transpose().times(views.ray(tracks.get(at), (slot + 2) % 3, 0)).unit();
-        Mat3 across = Mat3.IDENTITY.minus(Mat3.outer(ray, ray));
+        Mat3 across = Mat3.across(ray);
         WorldPoint point = points.get(at);
         double miss = round == 0 ? 1 : across.times(point.seenFrom(centre)).norm();
         double weight =

@@ -8,10 +8,12 @@ import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.estimate.FocalEstimator;
 import dev.trisync.internal.estimate.PairEstimator;
 import dev.trisync.internal.estimate.PairGeometry;
+import dev.trisync.internal.estimate.PairResection;
 import dev.trisync.internal.estimate.PairTriplets;
 import dev.trisync.internal.estimate.TripletEstimator;
 import dev.trisync.internal.estimate.Views;
 import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.graph.DenseSubset;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.pipeline.SolveOptions.Refine;
@@ -25,11 +27,11 @@ import dev.trisync.internal.scene.Model;
 import dev.trisync.internal.scene.Reconstruction;
 import dev.trisync.internal.structure.ModelBuilder;
 import dev.trisync.internal.sync.Synchronizer;
-import dev.trisync.internal.sync.Trace;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -114,6 +116,9 @@ public final class Reconstructor {
             : Problem.of(
                 PairTriplets.estimate(count, input.pairs(), budget, job), sync.precision(), job);
     Placement placement = place(problem, options.paper() ? PAPER_CAMERAS : count);
+    if (sync.refinement() && sync.calibrated()) {
+      placement = PairResection.apply(placement, count, input.pairs(), job);
+    }
     return new Reconstruction(
         input.names(),
         placement,
@@ -157,34 +162,32 @@ public final class Reconstructor {
     }
 
     ModelBuilder builder =
-        new ModelBuilder(scene, pairs.stream().map(PairGeometry::matches).toList(), job);
+        new ModelBuilder(
+            scene, pairs.stream().map(PairGeometry::matches).toList(), sync.seed(), job);
     boolean adjusting = options.refine() == Refine.AUTO || options.refine() == Refine.BUNDLE;
-    SortedMap<Integer, String> dropped = new TreeMap<>(placement.dropped());
-    List<Map.Entry<Model, Trace>> models = new ArrayList<>();
+    Set<Integer> taken = new HashSet<>();
+    List<Model> models = new ArrayList<>();
+    List<Placement.Component> components = new ArrayList<>();
     for (Placement.Component component : placement.components()) {
-      Model model =
-          adjusting
-              ? builder.adjust(intrinsics, component.poses())
-              : builder.triangulate(intrinsics, component.poses());
-      boolean enough = model.poses().size() >= 3;
-      component.poses().keySet().stream()
-          .filter(image -> !enough || !model.poses().containsKey(image))
-          .forEach(image -> dropped.put(image, "too few of its features were triangulated"));
-      if (enough) {
-        models.add(Map.entry(model, component.trace()));
+      SortedMap<Integer, Pose> poses = new TreeMap<>(component.poses());
+      poses.keySet().removeAll(taken);
+      if (poses.size() >= 3) {
+        Model model =
+            adjusting
+                ? builder.adjust(intrinsics, poses, image -> !taken.contains(image))
+                : builder.triangulate(intrinsics, poses);
+        if (model.poses().size() >= 3) {
+          taken.addAll(model.poses().keySet());
+          models.add(model);
+          components.add(Placement.Component.of(model.poses(), component.trace()));
+        }
       }
     }
-    models.sort(Comparator.comparingInt(model -> -model.getKey().poses().size()));
-    Placement adjusted =
-        Placement.of(
-            models.stream()
-                .map(model -> Placement.Component.of(model.getKey().poses(), model.getValue()))
-                .toList(),
-            dropped);
+    models.sort(Comparator.comparingInt(model -> -model.poses().size()));
     return new Reconstruction(
         scene.names(),
-        adjusted,
-        models.stream().map(Map.Entry::getKey).toList(),
+        placement.revised(components, "its triangulated features do not pin it down"),
+        models,
         problem.blocks(),
         measurements.triplets().size());
   }

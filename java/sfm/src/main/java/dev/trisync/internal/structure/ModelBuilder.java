@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -41,21 +42,35 @@ public final class ModelBuilder {
    */
   private static final double FIRST_INLIER_PIXELS = 16;
 
-  /** The sightings for each camera that the coarse rounds use. */
-  private static final int COARSE_SIGHTINGS = 400;
+  /** The sightings for each camera that the coarse rounds use, and that the last one does. */
+  private static final int COARSE_SIGHTINGS = 300;
+
+  private static final int FINE_SIGHTINGS = 4000;
+
+  /**
+   * No third view can expose a wrong match, so tracks of two serve only where others are scarce.
+   */
+  private static final int TWO_VIEW_SIGHTINGS = 100;
+
+  /** A pair with fewer matches that agree with the cameras is taken for wrong altogether. */
+  private static final double LEAST_AGREEING_SHARE = 0.3;
 
   /** The loss bends at this many times the median error. */
   private static final double BEND = 2;
 
-  private static final int LEAST_SIGHTINGS = 10;
+  private static final int MOST_ROUNDS = 12;
+  private static final int CALIBRATING_ROUNDS = 3;
+
   private static final double LEAST_PARALLAX = Math.toRadians(0.5);
 
   private final Input.Matches scene;
   private final List<PairMatches> pairs;
+  private final long seed;
   private final Job job;
 
   /** From a scene's verified pairs. */
-  public ModelBuilder(Input.Matches scene, List<PairMatches> pairs, Job job) {
+  public ModelBuilder(Input.Matches scene, List<PairMatches> pairs, long seed, Job job) {
+    this.seed = seed;
     this.scene = scene;
     this.pairs = pairs;
     this.job = job;
@@ -69,33 +84,54 @@ public final class ModelBuilder {
       Bundle bundle =
           Triangulator.triangulate(
               rig, tracks(intrinsics, images, rig, INLIER_PIXELS), INLIER_PIXELS, job.workers());
-      return model(intrinsics, images, bundle, 0);
+      return model(intrinsics, images, bundle, camera -> true);
     }
   }
 
-  /** The adjusted model, without the cameras that too few sightings hold. */
-  public Model adjust(List<Intrinsics> intrinsics, SortedMap<Integer, Pose> poses) {
-    int[] images = Seeds.camerasOf(poses);
-    Rig rig = rig(intrinsics, images, poses, true);
-    int coarseRounds = rig.lenses().stream().anyMatch(Lens::free) ? 3 : 1;
-    try (Stage stage = job.stage("adjust", coarseRounds + 1)) {
-      for (int round = 0; round < coarseRounds; round++) {
+  /**
+   * The adjusted model, with the images that its points place and without those that they do not
+   * pin down.
+   *
+   * @param available whether an image outside the component may join it
+   */
+  public Model adjust(
+      List<Intrinsics> guessed, SortedMap<Integer, Pose> start, IntPredicate available) {
+    Resection resection = new Resection(scene, pairs);
+    SortedMap<Integer, Pose> poses = new TreeMap<>(start);
+    List<Intrinsics> intrinsics = guessed;
+    try (Stage stage = job.stage("adjust", MOST_ROUNDS + 1)) {
+      boolean unsettled = true;
+      for (int round = 0; round < MOST_ROUNDS && unsettled; round++) {
+        int[] images = Seeds.camerasOf(poses);
+        Rig rig = rig(intrinsics, images, poses, true);
+        double pixels = round == 0 ? FIRST_INLIER_PIXELS : INLIER_PIXELS;
         List<Track> tracks =
-            spread(
-                tracks(intrinsicsOf(rig, intrinsics), images, rig, FIRST_INLIER_PIXELS),
-                images.length);
-        rig =
-            adjust(
-                    Triangulator.triangulate(rig, tracks, FIRST_INLIER_PIXELS, job.workers()),
-                    30,
-                    1e-3)
-                .rig();
+            spread(tracks(intrinsics, images, rig, pixels), images.length, COARSE_SIGHTINGS);
+        Bundle bundle =
+            adjust(Triangulator.triangulate(rig, tracks, pixels, job.workers()), 30, 1e-3);
+        IntStream.range(0, images.length)
+            .forEach(camera -> poses.put(images[camera], bundle.rig().poses().get(camera)));
+        intrinsics = intrinsicsOf(bundle.rig(), intrinsics);
+        SortedMap<Integer, Pose> moved =
+            resection.improve(bundle, images, available, seed + round, job.workers());
+        poses.putAll(moved);
+        unsettled =
+            !moved.isEmpty()
+                || (round < CALIBRATING_ROUNDS && rig.lenses().stream().anyMatch(Lens::free));
         stage.advance();
       }
-      List<Track> tracks = tracks(intrinsicsOf(rig, intrinsics), images, rig, INLIER_PIXELS);
+      int[] images = Seeds.camerasOf(poses);
+      Rig rig = rig(intrinsics, images, poses, true);
+      List<Track> tracks = tracks(intrinsics, images, rig, INLIER_PIXELS);
       Bundle bundle =
-          adjust(Triangulator.triangulate(rig, tracks, INLIER_PIXELS, job.workers()), 20, 1e-4);
-      return model(intrinsicsOf(bundle.rig(), intrinsics), images, bundle, LEAST_SIGHTINGS);
+          adjust(
+              Triangulator.triangulate(
+                  rig, spread(tracks, images.length, FINE_SIGHTINGS), INLIER_PIXELS, job.workers()),
+              20,
+              1e-4);
+      boolean[] firm = Footing.firm(bundle);
+      bundle = Triangulator.triangulate(bundle.rig(), tracks, INLIER_PIXELS, job.workers());
+      return model(intrinsicsOf(bundle.rig(), intrinsics), images, bundle, camera -> firm[camera]);
     }
   }
 
@@ -151,7 +187,9 @@ public final class ModelBuilder {
                       rig.poses().get(name[pair.b()]).relativeTo(rig.poses().get(name[pair.a()]));
                   int[] matches =
                       views.consistent(name[pair.a()], name[pair.b()], pair.points(), pose, pixels);
-                  return 2 * matches.length >= pair.points().length ? matches : new int[0];
+                  return matches.length >= LEAST_AGREEING_SHARE * pair.points().length
+                      ? matches
+                      : new int[0];
                 });
     TrackBuilder points = new TrackBuilder(own.stream().map(Image::keypoints).toList(), 2);
     TrackBuilder lines = new TrackBuilder(own.stream().map(Image::segments).toList(), 4);
@@ -166,12 +204,14 @@ public final class ModelBuilder {
   }
 
   /** The longest tracks, until every camera has enough. */
-  private static List<Track> spread(List<Track> tracks, int cameraCount) {
+  private static List<Track> spread(List<Track> tracks, int cameraCount, int wanted) {
     int[] sightings = new int[cameraCount];
     List<Track> chosen = new ArrayList<>();
     tracks.sort(Comparator.comparingInt(track -> -Math.min(5, track.size())));
     for (Track track : tracks) {
-      if (Arrays.stream(track.cameras()).anyMatch(camera -> sightings[camera] < COARSE_SIGHTINGS)) {
+      if (Arrays.stream(track.cameras())
+          .anyMatch(
+              camera -> sightings[camera] < (track.size() > 2 ? wanted : TWO_VIEW_SIGHTINGS))) {
         chosen.add(track);
         Arrays.stream(track.cameras()).forEach(camera -> sightings[camera]++);
       }
@@ -179,17 +219,10 @@ public final class ModelBuilder {
     return chosen;
   }
 
-  private Model model(
-      List<Intrinsics> intrinsics, int[] images, Bundle bundle, int leastSightings) {
-    int[] sightings = new int[images.length];
-    for (Track track : bundle.tracks()) {
-      for (int camera : track.cameras()) {
-        sightings[camera]++;
-      }
-    }
+  private Model model(List<Intrinsics> intrinsics, int[] images, Bundle bundle, IntPredicate kept) {
     SortedMap<Integer, Pose> poses = new TreeMap<>();
     for (int camera = 0; camera < images.length; camera++) {
-      if (sightings[camera] >= leastSightings) {
+      if (kept.test(camera)) {
         poses.put(images[camera], bundle.rig().poses().get(camera));
       }
     }
@@ -204,7 +237,7 @@ public final class ModelBuilder {
                         bundle.rig(),
                         point,
                         bundle.tracks().get(at),
-                        camera -> sightings[camera] >= leastSightings ? images[camera] : -1);
+                        camera -> kept.test(camera) ? images[camera] : -1);
               }
             });
     return new Model(
