@@ -26,7 +26,7 @@ public final class SyncOptions implements Serializable {
     double tolerance = 1e-3;
     long seed = 1;
     int groupSize;
-    double steAlpha = 0.01;
+    double steAlpha = 0.001;
     double steGamma = 0.5;
     @Nullable Duration timeout;
 

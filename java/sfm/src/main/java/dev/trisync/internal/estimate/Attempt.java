@@ -31,6 +31,7 @@ public record Attempt<T>(@Nullable T value, String reason) {
   static <T> List<T> survivors(List<Attempt<T>> attempts, String advice) {
     List<T> values =
         attempts.stream().flatMap(attempt -> Stream.ofNullable(attempt.value())).toList();
+
     if (values.isEmpty()) {
       String counts =
           attempts.stream()

@@ -37,6 +37,10 @@ public final class LinearTrifocal {
 
   /** The tensor of all the tracks, at any scale and sign. */
   public static Attempt<double[]> tensor(ThreeViews views) {
+    return tensor(views, NullVector.CLEAR_GAP);
+  }
+
+  private static Attempt<double[]> tensor(ThreeViews views, double leastGap) {
     if (4 * views.points().size() + 2 * views.lines().size() < LEAST_EQUATIONS) {
       return Attempt.failed("had too few shared features (a tensor takes 7 points or 13 lines)");
     }
@@ -44,7 +48,7 @@ public final class LinearTrifocal {
     NullVector equations = new NullVector(Trifocal.SIZE);
     views.tracks().forEach(track -> linear.equations(track).forEach(equations::add));
     Svd solved = equations.solve();
-    if (!NullVector.isUnique(solved)) {
+    if (!NullVector.isUnique(solved, leastGap)) {
       return Attempt.failed(
           "had features that fit many tensors (parallel or concurrent lines, or a single plane)");
     }
@@ -59,7 +63,16 @@ public final class LinearTrifocal {
 
   /** The calibrated cameras of the tensor, on the side where the features lie in front. */
   public static Attempt<Rig> poses(ThreeViews views) {
-    return tensor(views)
+    return poses(views, NullVector.CLEAR_GAP);
+  }
+
+  /** As {@link #poses}, even from a doubtful tensor: for an adjustment that will be judged. */
+  static Attempt<Rig> start(ThreeViews views) {
+    return poses(views, 1);
+  }
+
+  private static Attempt<Rig> poses(ThreeViews views, double leastGap) {
+    return tensor(views, leastGap)
         .then(
             tensor -> {
               TrifocalPoses.Calibrated poses = TrifocalPoses.calibrated(tensor);

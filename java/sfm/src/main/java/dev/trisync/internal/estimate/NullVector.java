@@ -5,6 +5,9 @@ import org.ejml.data.DMatrixRMaj;
 
 /** Homogeneous linear equations, gathered as their normal matrix so that any number is cheap. */
 final class NullVector {
+  /** The gap by which a solution stands clear of the noise. */
+  static final double CLEAR_GAP = 4;
+
   private final DMatrixRMaj normal;
 
   NullVector(int unknowns) {
@@ -24,10 +27,10 @@ final class NullVector {
     return Svd.of(normal.copy());
   }
 
-  /** Whether one solution stands clear of the next best, beyond noise and beyond rounding. */
-  static boolean isUnique(Svd solved) {
+  /** Whether the next best solution is worse by a factor, and by more than rounding. */
+  static boolean isUnique(Svd solved, double leastGap) {
     double[] values = solved.values();
     double nextBest = values[values.length - 2];
-    return nextBest > 4 * values[values.length - 1] && nextBest > 1e-12 * values[0];
+    return nextBest >= leastGap * values[values.length - 1] && nextBest > 1e-12 * values[0];
   }
 }

@@ -131,7 +131,7 @@ public final class PairResection {
         }
       }
     }
-    return most.size() >= 2 && deviation(most, best) < MOST_DEVIATION * radius
+    return most.size() >= 2 && diverge(most) && deviation(most, best) < MOST_DEVIATION * radius
         ? best
         : Pose.UNKNOWN;
   }

@@ -25,10 +25,10 @@ final class PaperTriplets {
   private static final int MOST_LINEAR = 30;
   private static final double GATE_PIXELS = 1;
 
-  /** Ours: the tracks that STE looks at, its iterations, and its gamma. */
-  private static final int MOST_TRACKS = 250;
+  /** The paper does not give these. Further iterations lock STE onto the scene's largest plane. */
+  private static final int STE_ITERATIONS = 2;
 
-  private static final int STE_ITERATIONS = 6;
+  private static final int MOST_TRACKS = 250;
   private static final double STE_GAMMA = 0.5;
 
   private PaperTriplets() {}
@@ -55,7 +55,7 @@ final class PaperTriplets {
                           shared.tracks().size())));
     }
     List<Track> inliers = inliers(shared.with(shared.points()), random.nextLong());
-    return LinearTrifocal.poses(
+    return LinearTrifocal.start(
             shared.with(inliers.subList(0, Math.min(MOST_LINEAR, inliers.size()))))
         .then(
             start ->
@@ -100,7 +100,10 @@ final class PaperTriplets {
                         .mapToDouble(equation -> Math.pow(Trifocal.dot(equation, tensor), 2))
                         .sum())
             .toArray();
-    double limit = Quantiles.of(distances, Math.max(INLIER_SHARE, 8.0 / distances.length));
+    double limit =
+        Quantiles.of(
+            distances,
+            Math.min(1, Math.max(INLIER_SHARE, (double) LEAST_TRACKS / distances.length)));
     return IntStream.range(0, distances.length)
         .filter(at -> distances[at] <= limit)
         .mapToObj(views.points()::get)

@@ -36,7 +36,11 @@ public record SolveOptions(
   public static SolveOptions paper(Input input) {
     Projection projection =
         input instanceof Input.Matches ? Projection.HORSTE : Projection.HOSVD_HT;
-    SyncOptions sync = SyncOptions.defaults().withProjection(projection).withStart(Start.RANDOM);
+    SyncOptions sync =
+        SyncOptions.defaults()
+            .withProjection(projection)
+            .withStart(Start.RANDOM)
+            .withIterations(300);
     return new SolveOptions(sync, Refine.NONE, true, 0, 0);
   }
 }
