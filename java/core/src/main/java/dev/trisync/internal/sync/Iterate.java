@@ -1,11 +1,22 @@
 package dev.trisync.internal.sync;
 
+import dev.trisync.Projection;
+import dev.trisync.SyncOptions;
 import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Workspace;
+import dev.trisync.internal.blocks.BlockTensor;
 import org.jspecify.annotations.Nullable;
 
 /** The state of Algorithm 2 on a backend: the scaled, completed tensor in one form or another. */
-interface Iterate {
+public interface Iterate {
+  /** Adds the memory of the form that the options' projection needs to a plan. */
+  static Iterate plan(MemoryPlan plan, BlockTensor blocks, SyncOptions options) {
+    return options.projection() == Projection.STREAMING
+        ? new StreamingIterate(plan, blocks, options)
+        : new DenseIterate(plan, blocks, options);
+  }
+
   /**
    * Sets the first scales and missing blocks.
    *

@@ -39,11 +39,8 @@ public final class Synchronizer {
 
   /** Adds the memory of one run to a plan. */
   public static Synchronizer plan(MemoryPlan plan, BlockTensor blocks, SyncOptions options) {
-    Iterate iterate =
-        options.projection() == Projection.STREAMING
-            ? new StreamingIterate(plan, blocks, options)
-            : new DenseIterate(plan, blocks, options);
-    return new Synchronizer(plan, iterate, blocks.cameraCount(), options);
+    return new Synchronizer(
+        plan, Iterate.plan(plan, blocks, options), blocks.cameraCount(), options);
   }
 
   /**
