@@ -16,6 +16,7 @@
     <module>java/sfm</module>
     <module>java/cli</module>
     <module>java/spark</module>
+    <module>jmh</module>
   </modules>
 
   <properties>
@@ -29,6 +30,7 @@
     <errorprone.version>2.42.0</errorprone.version>
     <jackson.version>2.21.4</jackson.version>
     <javacpp.version>1.5.13</javacpp.version>
+    <jmh.version>1.37</jmh.version>
     <jqwik.version>1.9.3</jqwik.version>
     <jspecify.version>1.0.0</jspecify.version>
     <junit.version>5.14.2</junit.version>

@@ -1,0 +1,53 @@
+package dev.trisync.jmh;
+
+import dev.trisync.BackendChoice;
+import dev.trisync.internal.estimate.PairEstimator;
+import dev.trisync.internal.estimate.PairGeometry;
+import dev.trisync.internal.estimate.TripletEstimator;
+import dev.trisync.internal.estimate.Views;
+import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.scene.Input;
+import dev.trisync.internal.synthetic.Generated;
+import dev.trisync.internal.synthetic.Layout;
+import dev.trisync.internal.synthetic.MatchRecipe;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.openjdk.jmh.annotations.Benchmark;
+
+/** From the poses of all pairs to the default budget of adjusted triplets, on the host. */
+@SuppressWarnings("NullAway.Init")
+public class TripletEstimation extends Checked {
+  private List<PairGeometry> pairs;
+  private Views views;
+  private Job job;
+
+  @Override
+  void prepare() {
+    Generated<Input.Matches> generated =
+        new MatchRecipe(Layout.PLAZA, cameras).verified(true).generate(1);
+    Input.Matches scene = generated.input();
+    job = own(Machine.open(BackendChoice.CPU)).job();
+    views = Views.of(scene.images(), scene.intrinsics(), job.workers());
+    pairs = PairEstimator.estimate(scene, scene.intrinsics(), views, 1, job);
+
+    List<Pose> truth = scene.names().stream().map(generated.poses()::get).toList();
+    double error =
+        run().triplets().stream()
+            .mapToDouble(
+                triplet ->
+                    Problems.meanError(
+                        IntStream.range(0, 3).mapToObj(triplet::pose).toList(),
+                        IntStream.range(0, 3).map(triplet::camera).mapToObj(truth::get).toList()))
+            .average()
+            .orElse(Double.NaN);
+    Problems.require("the mean triplet", error, Problems.METRES);
+  }
+
+  @Benchmark
+  public Measurements run() {
+    return new TripletEstimator(pairs, views)
+        .estimate(TripletEstimator.DEFAULT_BUDGET, false, 1, job);
+  }
+}
