@@ -1,6 +1,5 @@
 package dev.trisync.internal.route;
 
-import static org.assertj.core.api.Assertions.within;
 import static dev.trisync.internal.Failures.noSolution;
 
 import dev.trisync.internal.geometry.Pose;
