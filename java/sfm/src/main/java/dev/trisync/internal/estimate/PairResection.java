@@ -136,6 +136,14 @@ public final class PairResection {
         : Pose.UNKNOWN;
   }
 
+  /**
+   * Whether rays are clearly not parallel. If they might be, they meet wherever the noise likes.
+   */
+  private boolean diverge(List<Ray> rays) {
+    return rays.stream()
+        .anyMatch(ray -> ray.direction().cross(rays.get(0).direction()).norm() > TOLERANCE * noise);
+  }
+
   private List<Ray> agreeing(List<Ray> rays, Pose pose) {
     return rays.stream().filter(ray -> ray.error(pose) < TOLERANCE * noise).toList();
   }

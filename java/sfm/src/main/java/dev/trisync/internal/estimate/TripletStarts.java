@@ -158,8 +158,19 @@ final class TripletStarts {
             ? null
             : Ransac.best(
                 problem, Stream.ofNullable(ofAll.value()).toList(), 0.7, MOST_SAMPLES, random);
-    return best == null || (ofAll.value() == null && best.inlierShare() > 0.95)
+    if (best == null) {
+      return ofAll;
+    }
+    // A sample of degenerate features can pass by luck; all that agree with it cannot.
+    double[] errors = Bundle.triangulate(best.model(), tracks, 1e3).worstErrors();
+    List<Track> inliers =
+        IntStream.range(0, errors.length)
+            .filter(at -> errors[at] < threshold)
+            .mapToObj(tracks::get)
+            .toList();
+    Attempt<double[]> ofInliers = LinearTrifocal.tensor(views.with(inliers));
+    return ofInliers.value() == null && ofAll.value() == null
         ? ofAll
-        : Attempt.of(best.model());
+        : ofInliers.then(tensor -> Attempt.of(best.model()));
   }
 }

@@ -3,6 +3,7 @@ package dev.trisync.internal.estimate;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.scene.Image;
 import dev.trisync.internal.scene.Intrinsics;
 import java.util.Arrays;
@@ -36,6 +37,11 @@ public record Views(List<float[]> points, List<float[]> segments, double[] focal
       rays[at + 1] = (float) ray[1];
     }
     return rays;
+  }
+
+  /** The ray (u, v, 1) of a keypoint. */
+  public Vec3 ray(int image, int keypoint) {
+    return Rays.at(points.get(image), keypoint);
   }
 
   /** The focal length that serves a pair. */

@@ -21,6 +21,11 @@ public record PairMatches(
     @Nullable Mat3 fundamental,
     @Nullable Mat3 essential) {
 
+  /** The same matches, with the images numbered anew in the same order. */
+  public PairMatches between(int first, int second) {
+    return new PairMatches(first, second, points, lines, verified, fundamental, essential);
+  }
+
   /** With other point matches, which are verified. */
   public PairMatches withVerified(int[] inliers) {
     return new PairMatches(a, b, inliers, lines, true, fundamental, essential);

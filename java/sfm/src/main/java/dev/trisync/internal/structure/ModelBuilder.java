@@ -52,9 +52,6 @@ public final class ModelBuilder {
    */
   private static final int TWO_VIEW_SIGHTINGS = 100;
 
-  /** A pair with fewer matches that agree with the cameras is taken for wrong altogether. */
-  private static final double LEAST_AGREEING_SHARE = 0.3;
-
   /** The loss bends at this many times the median error. */
   private static final double BEND = 2;
 
@@ -176,28 +173,14 @@ public final class ModelBuilder {
     Views views = Views.of(own, intrinsics, job.workers());
     int[] name = Measurements.renaming(scene.images().size(), images);
     List<PairMatches> inside =
-        pairs.stream().filter(pair -> name[pair.a()] >= 0 && name[pair.b()] >= 0).toList();
-    List<int[]> agreeing =
-        job.workers()
-            .map(
-                inside.size(),
-                at -> {
-                  PairMatches pair = inside.get(at);
-                  Pose pose =
-                      rig.poses().get(name[pair.b()]).relativeTo(rig.poses().get(name[pair.a()]));
-                  int[] matches =
-                      views.consistent(name[pair.a()], name[pair.b()], pair.points(), pose, pixels);
-                  return matches.length >= LEAST_AGREEING_SHARE * pair.points().length
-                      ? matches
-                      : new int[0];
-                });
+        pairs.stream()
+            .filter(pair -> name[pair.a()] >= 0 && name[pair.b()] >= 0)
+            .map(pair -> pair.between(name[pair.a()], name[pair.b()]))
+            .toList();
     TrackBuilder points = new TrackBuilder(own.stream().map(Image::keypoints).toList(), 2);
+    MatchFilter.join(inside, rig.poses(), views, pixels, points, job.workers());
     TrackBuilder lines = new TrackBuilder(own.stream().map(Image::segments).toList(), 4);
-    for (int at = 0; at < inside.size(); at++) {
-      PairMatches pair = inside.get(at);
-      points.join(name[pair.a()], name[pair.b()], agreeing.get(at));
-      lines.join(name[pair.a()], name[pair.b()], pair.lines());
-    }
+    MatchFilter.joinLines(inside, lines);
     List<Track> tracks = points.tracks(2);
     tracks.addAll(lines.tracks(3));
     return tracks;

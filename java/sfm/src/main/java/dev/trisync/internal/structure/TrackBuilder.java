@@ -4,6 +4,7 @@ import dev.trisync.internal.adjust.Track;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntPredicate;
 
 /** Joins matches into tracks, by union-find over the features of one kind. */
 final class TrackBuilder {
@@ -24,11 +25,13 @@ final class TrackBuilder {
     Arrays.setAll(parents, feature -> feature);
   }
 
-  void join(int a, int b, int[] matches) {
+  void join(int a, int b, int[] matches, IntPredicate wanted) {
     for (int at = 0; at < matches.length; at += 2) {
-      int first = root(starts[a] + matches[at]);
-      int second = root(starts[b] + matches[at + 1]);
-      parents[Math.max(first, second)] = Math.min(first, second);
+      if (wanted.test(at / 2)) {
+        int first = root(starts[a] + matches[at]);
+        int second = root(starts[b] + matches[at + 1]);
+        parents[Math.max(first, second)] = Math.min(first, second);
+      }
     }
   }
 
