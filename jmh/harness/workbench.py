@@ -82,6 +82,10 @@ class Workbench:
             "PYTHONPATH": str(self.tools),
             "PYTHONDONTWRITEBYTECODE": "1",
         }
+        try:
+            self.trisync("--version")
+        except Failed as failure:
+            sys.exit(f"trisync does not build or start: {failure}")
 
     def run(self, command: Command, java: str = "") -> Finished:
         chosen = {"TRISYNC_JAVA": java} if java else {}
