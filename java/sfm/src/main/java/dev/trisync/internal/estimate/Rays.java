@@ -1,6 +1,5 @@
 package dev.trisync.internal.estimate;
 
-import static org.assertj.core.api.Assertions.within;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
