@@ -37,10 +37,10 @@ public final class LinearTrifocal {
 
   /** The tensor of all the tracks, at any scale and sign. */
   public static Attempt<double[]> tensor(ThreeViews views) {
-    return tensor(views, NullVector.CLEAR_GAP);
+    return tensor(views, true);
   }
 
-  private static Attempt<double[]> tensor(ThreeViews views, double leastGap) {
+  private static Attempt<double[]> tensor(ThreeViews views, boolean strict) {
     if (4 * views.points().size() + 2 * views.lines().size() < LEAST_EQUATIONS) {
       return Attempt.failed("had too few shared features (a tensor takes 7 points or 13 lines)");
     }
@@ -48,7 +48,7 @@ public final class LinearTrifocal {
     NullVector equations = new NullVector(Trifocal.SIZE);
     views.tracks().forEach(track -> linear.equations(track).forEach(equations::add));
     Svd solved = equations.solve();
-    if (!NullVector.isUnique(solved, leastGap)) {
+    if (strict && !NullVector.isUnique(solved)) {
       return Attempt.failed(
           "had features that fit many tensors (parallel or concurrent lines, or a single plane)");
     }
@@ -63,16 +63,16 @@ public final class LinearTrifocal {
 
   /** The calibrated cameras of the tensor, on the side where the features lie in front. */
   public static Attempt<Rig> poses(ThreeViews views) {
-    return poses(views, NullVector.CLEAR_GAP);
+    return poses(views, true);
   }
 
   /** As {@link #poses}, even from a doubtful tensor: for an adjustment that will be judged. */
   static Attempt<Rig> start(ThreeViews views) {
-    return poses(views, 1);
+    return poses(views, false);
   }
 
-  private static Attempt<Rig> poses(ThreeViews views, double leastGap) {
-    return tensor(views, leastGap)
+  private static Attempt<Rig> poses(ThreeViews views, boolean strict) {
+    return tensor(views, strict)
         .then(
             tensor -> {
               TrifocalPoses.Calibrated poses = TrifocalPoses.calibrated(tensor);

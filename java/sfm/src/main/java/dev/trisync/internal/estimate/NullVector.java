@@ -1,12 +1,15 @@
 package dev.trisync.internal.estimate;
 
 import dev.trisync.internal.geometry.Svd;
+import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
 
 /** Homogeneous linear equations, gathered as their normal matrix so that any number is cheap. */
 final class NullVector {
-  /** The gap by which a solution stands clear of the noise. */
-  static final double CLEAR_GAP = 4;
+  /** The least factor by which the next best solution must be worse. */
+  private static final double CLEAR_GAP = 4;
+
+  private static final double ROUNDING = 1e-15;
 
   private final DMatrixRMaj normal;
 
@@ -27,10 +30,15 @@ final class NullVector {
     return Svd.of(normal.copy());
   }
 
-  /** Whether the next best solution is worse by a factor, and by more than rounding. */
-  static boolean isUnique(Svd solved, double leastGap) {
+  /**
+   * Whether one solution stands clear. If there are many, noise lifts all their values from zero,
+   * and the widest gap in the spectrum lies above them.
+   */
+  static boolean isUnique(Svd solved) {
     double[] values = solved.values();
-    double nextBest = values[values.length - 2];
-    return nextBest >= leastGap * values[values.length - 1] && nextBest > 1e-12 * values[0];
+    int last = values.length - 1;
+    double gap = values[last - 1] / Math.max(values[last], ROUNDING * values[0]);
+    return gap > CLEAR_GAP
+        && IntStream.range(1, last).allMatch(at -> values[at - 1] / values[at] < gap);
   }
 }

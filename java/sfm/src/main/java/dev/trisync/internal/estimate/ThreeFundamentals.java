@@ -50,7 +50,7 @@ public final class ThreeFundamentals {
       }
     }
     Svd solved = equations.solve();
-    if (!NullVector.isUnique(solved, NullVector.CLEAR_GAP)) {
+    if (!NullVector.isUnique(solved)) {
       return Attempt.failed(
           "had collinear centres, or matrices that disagree, which leaves the third camera open");
     }
