@@ -2,7 +2,10 @@ package dev.trisync;
 
 /** Where Algorithm 2 starts. */
 public enum Start {
-  /** From a seed where the blocks yield one, otherwise cold. */
+  /**
+   * Whichever start serves best. That is {@link #SEEDED}, but later releases may choose by the
+   * data.
+   */
   AUTO,
   /** From cameras chained out of the triplets, which give the first scales and missing blocks. */
   SEEDED,

@@ -29,7 +29,7 @@ final class VectorModule {
       Class.forName("jdk.internal.module.Modules")
           .getMethod("loadModule", String.class)
           .invoke(null, "jdk.incubator.vector");
-      Class.forName("dev.trisync.internal.host.VectorSlabKernel");
+      Class.forName("dev.trisync.internal.host.Vectors");
     } catch (ReflectiveOperationException | LinkageError e) {
       // The cpu backend then takes its scalar kernels, and names the flag that helps.
     }

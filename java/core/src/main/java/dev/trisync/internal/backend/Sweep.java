@@ -36,8 +36,8 @@ public record Sweep(double sharpness, boolean unitScales) {
   /** The bins of the histogram of squared sines: four to an octave, from 2^-24 up to 1. */
   public static final int BINS = 96;
 
-  private static final int BIN_SHIFT = 21;
-  private static final int FIRST_BIN = (Float.floatToRawIntBits(1) >> BIN_SHIFT) - BINS;
+  public static final int BIN_SHIFT = 21;
+  public static final int FIRST_BIN = (Float.floatToRawIntBits(1) >> BIN_SHIFT) - BINS;
 
   /** The bin of a squared sine, read from its exponent and its first two bits. */
   public static int bin(float squaredSine) {

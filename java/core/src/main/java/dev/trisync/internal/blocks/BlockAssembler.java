@@ -8,6 +8,7 @@ import dev.trisync.Precision;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Builds a {@link BlockTensor} from blocks in any order. The indices come first, so that each
@@ -24,6 +25,8 @@ public final class BlockAssembler {
   private final int[][] keys;
   private final float[][] singles;
   private final double[][] doubles;
+  private final @Nullable Panels[] panels;
+  private final Workers workers;
 
   /** Each block's turn of arrival in its slab, or {@link #IGNORED}. */
   private final int[] arrivals;
@@ -50,15 +53,17 @@ public final class BlockAssembler {
     arrivals = new int[indices.length / 3];
     places = new int[cameraCount][];
     untidy = new boolean[cameraCount];
+    panels = new Panels[cameraCount];
+    this.workers = workers;
     keys = bySlab(cameraCount);
     singles = new float[precision == Precision.F32 ? cameraCount : 0][];
     doubles = new double[precision == Precision.F64 ? cameraCount : 0][];
     workers.forEach(cameraCount, this::layOut);
   }
 
-  /** The heap that this many blocks take, while they are assembled. */
+  /** The heap that this many blocks take while they are assembled, but for the gaps in panels. */
   public static long bytesFor(long blocks, Precision precision) {
-    return blocks * (SIZE * (precision == Precision.F32 ? 4 : 8) + 6 * Integer.BYTES);
+    return blocks * (SIZE * (precision == Precision.F32 ? 4 : 8) + 7 * Integer.BYTES);
   }
 
   /** The keys of each slab's blocks, in their order of arrival. */
@@ -120,10 +125,19 @@ public final class BlockAssembler {
       places[i][order[place]] = place;
       untidy[i] |= place > 0 && slab[place] == slab[place - 1];
     }
+    allocate(i);
+  }
+
+  private void allocate(int i) {
+    Panels layout =
+        precision == Precision.F32 && !untidy[i] ? Panels.of(keys[i], keys.length) : null;
+    panels[i] = layout;
+    int length =
+        Math.multiplyExact(SIZE, layout == null ? keys[i].length : Panels.LANES * layout.count());
     if (precision == Precision.F32) {
-      singles[i] = new float[Math.multiplyExact(SIZE, slab.length) + BlockTensor.PADDING];
+      singles[i] = new float[length];
     } else {
-      doubles[i] = new double[Math.multiplyExact(SIZE, slab.length)];
+      doubles[i] = new double[length];
     }
   }
 
@@ -178,8 +192,10 @@ public final class BlockAssembler {
   private void store(int i, int place, double[] values, int offset, double scale) {
     if (precision == Precision.F32) {
       float[] slab = singles[i];
+      int start = BlockTensor.start(panels[i], place);
+      int stride = BlockTensor.stride(panels[i]);
       for (int e = 0; e < SIZE; e++) {
-        slab[SIZE * place + e] = (float) (scale * values[offset + e]);
+        slab[start + stride * e] = (float) (scale * values[offset + e]);
       }
     } else {
       double[] slab = doubles[i];
@@ -191,12 +207,14 @@ public final class BlockAssembler {
 
   /** The tensor. The assembler is spent afterwards. */
   public BlockTensor build() {
-    BlockTensor tensor = new BlockTensor(keys, singles, doubles);
-    for (int i = 0; i < keys.length; i++) {
-      if (untidy[i]) {
-        tidy(tensor, i);
-      }
-    }
+    BlockTensor tensor = new BlockTensor(keys, singles, doubles, panels);
+    workers.forEach(
+        keys.length,
+        i -> {
+          if (untidy[i]) {
+            tidy(tensor, i);
+          }
+        });
     return tensor;
   }
 
@@ -205,6 +223,7 @@ public final class BlockAssembler {
     int[] slab = keys[i];
     double[] block = new double[SIZE];
     double[] sum = new double[SIZE];
+    double[] sums = new double[SIZE * slab.length];
     int kept = 0;
     for (int place = 0; place < slab.length; place++) {
       tensor.read(i, place, block);
@@ -214,16 +233,18 @@ public final class BlockAssembler {
       }
       double norm = Math.sqrt(Trifocal.dot(sum, sum));
       if (norm > 0 && (place + 1 == slab.length || slab[place + 1] != slab[place])) {
-        store(i, kept, sum, 0, 1 / norm);
+        for (int e = 0; e < SIZE; e++) {
+          sums[SIZE * kept + e] = sum[e] / norm;
+        }
         slab[kept++] = slab[place];
         Arrays.fill(sum, 0);
       }
     }
     keys[i] = Arrays.copyOf(slab, kept);
-    if (precision == Precision.F32) {
-      singles[i] = Arrays.copyOf(singles[i], SIZE * kept + BlockTensor.PADDING);
-    } else {
-      doubles[i] = Arrays.copyOf(doubles[i], SIZE * kept);
+    untidy[i] = false;
+    allocate(i);
+    for (int place = 0; place < kept; place++) {
+      store(i, place, sums, SIZE * place, 1);
     }
   }
 }

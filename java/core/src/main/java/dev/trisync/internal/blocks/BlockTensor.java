@@ -4,7 +4,7 @@ import dev.trisync.Blocks;
 import dev.trisync.Precision;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
-import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The observed blocks of a 3n x 3n x 3n tensor, each of unit norm and held once.
@@ -19,14 +19,13 @@ public final class BlockTensor implements Blocks {
   /** The most cameras: j and k share an int. */
   public static final int MAX_CAMERAS = 1 << 15;
 
-  /** Spare numbers after a single-precision slab, so that its last row loads as four lanes. */
-  static final int PADDING = 1;
-
   private final int[][] keys;
   private final float[][] singles;
   private final double[][] doubles;
+  private final @Nullable Panels[] panels;
 
-  BlockTensor(int[][] keys, float[][] singles, double[][] doubles) {
+  BlockTensor(int[][] keys, float[][] singles, double[][] doubles, @Nullable Panels[] panels) {
+    this.panels = panels;
     this.keys = keys;
     this.singles = singles;
     this.doubles = doubles;
@@ -82,12 +81,23 @@ public final class BlockTensor implements Blocks {
 
   /** The cameras that occur as j or k in slab i, in ascending order. */
   public int[] neighbours(int i) {
-    boolean[] seen = new boolean[keys.length];
-    for (int key : keys[i]) {
+    return neighbours(keys[i], keys.length);
+  }
+
+  static int[] neighbours(int[] slab, int cameraCount) {
+    boolean[] seen = new boolean[cameraCount];
+    for (int key : slab) {
       seen[key >>> 16] = true;
       seen[key & 0xffff] = true;
     }
-    return IntStream.range(0, seen.length).filter(camera -> seen[camera]).toArray();
+    int[] cameras = new int[Math.min(cameraCount, 2 * slab.length)];
+    int count = 0;
+    for (int camera = 0; camera < cameraCount; camera++) {
+      if (seen[camera]) {
+        cameras[count++] = camera;
+      }
+    }
+    return Arrays.copyOf(cameras, count);
   }
 
   /** The number in slab i of block ijk or ikj, or a negative number if it is missing. */
@@ -97,15 +107,33 @@ public final class BlockTensor implements Blocks {
 
   /** Copies out the 27 numbers of a block of slab i. */
   public void read(int i, int block, double[] out) {
-    int offset = Trifocal.SIZE * block;
     if (precision() == Precision.F64) {
-      System.arraycopy(doubles[i], offset, out, 0, Trifocal.SIZE);
+      System.arraycopy(doubles[i], Trifocal.SIZE * block, out, 0, Trifocal.SIZE);
     } else {
       float[] slab = singles[i];
+      int start = start(panels[i], block);
+      int stride = stride(panels[i]);
       for (int e = 0; e < Trifocal.SIZE; e++) {
-        out[e] = slab[offset + e];
+        out[e] = slab[start + stride * e];
       }
     }
+  }
+
+  static int start(@Nullable Panels layout, int block) {
+    return layout == null ? Trifocal.SIZE * block : layout.starts()[block];
+  }
+
+  static int stride(@Nullable Panels layout) {
+    return layout == null ? 1 : Panels.LANES;
+  }
+
+  /** The layout of {@link #singleSlab}, or null where it is simply block after block. */
+  public @Nullable Panels panels(int i) {
+    return panels[i];
+  }
+
+  public long panelCount() {
+    return Arrays.stream(panels).mapToLong(layout -> layout == null ? 0 : layout.count()).sum();
   }
 
   /** The observed block that is named by i, j and k, with {@code j <= k}. */
@@ -115,7 +143,9 @@ public final class BlockTensor implements Blocks {
     return block;
   }
 
-  /** Slab i of a single-precision tensor, block after block. Shared, so not to be changed. */
+  /**
+   * Slab i of a single-precision tensor, as its {@link #panels} say. Shared, so not to be changed.
+   */
   public float[] singleSlab(int i) {
     return singles[i];
   }

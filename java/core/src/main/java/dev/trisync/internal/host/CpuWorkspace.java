@@ -1,5 +1,6 @@
 package dev.trisync.internal.host;
 
+import dev.trisync.Precision;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.AllocationCache;
 import dev.trisync.internal.backend.Gemm;
@@ -21,6 +22,11 @@ final class CpuWorkspace extends HostWorkspace {
 
   private static final long WORK_PER_PART = 1 << 21;
 
+  /** Vector code crawls until it is compiled, and smaller problems are done before it is. */
+  private static final int LEAST_VECTOR_CAMERAS = 32;
+
+  static final int LEAST_VECTOR_PANELS = 2000;
+
   private final Workers workers;
   private final AllocationCache<Pointer> cache;
   private final double[][] small;
@@ -30,9 +36,7 @@ final class CpuWorkspace extends HostWorkspace {
   private final Matrix partials;
 
   CpuWorkspace(MemoryPlan plan, Workers workers, AllocationCache<Pointer> cache) {
-    super(
-        plan,
-        blocks -> new HostSweep(blocks, SlabKernels.fastest(blocks, plan.precision()), workers));
+    super(plan, blocks -> new HostSweep(blocks, slabKernel(blocks, plan.precision()), workers));
     this.workers = workers;
     this.cache = cache;
     List<MemoryPlan.Region> regions = new ArrayList<>(plan.regions());
@@ -55,6 +59,19 @@ final class CpuWorkspace extends HostWorkspace {
       close();
       throw e;
     }
+  }
+
+  /** The vector kernels, if they exist and would be quicker than their twins. */
+  static @Nullable VectorKernels vectorKernels(BlockTensor blocks, Precision precision) {
+    return precision == Precision.F32 && blocks.cameraCount() >= LEAST_VECTOR_CAMERAS
+        ? VectorKernels.get()
+        : null;
+  }
+
+  private static SlabKernel slabKernel(BlockTensor blocks, Precision precision) {
+    VectorKernels vectors =
+        blocks.panelCount() >= LEAST_VECTOR_PANELS ? vectorKernels(blocks, precision) : null;
+    return vectors == null ? new PlainSlabKernel() : vectors.slabKernel();
   }
 
   /** Room for a matrix of the size of a slice of the dense tensor, for each part. */
@@ -207,12 +224,18 @@ final class CpuWorkspace extends HostWorkspace {
     BlockTensor blocks = plan.scattered().orElseThrow();
     double[][] factor = new double[cameras.rows()][];
     Arrays.setAll(factor, row -> download(cameras.rows(row, row + 1)));
+    VectorKernels vectors = vectorKernels(blocks, plan.precision());
     List<ScaleSums> slabs =
         workers.map(
             blocks.cameraCount(),
-            i ->
-                new SlabRescaler(blocks, i, memory(tensor), factor)
-                    .run((rank, fibre) -> get(planes, rank, fibre)));
+            i -> {
+              Strip strip =
+                  vectors == null
+                      ? new PlainStrip(memory(tensor), factor)
+                      : vectors.strip(memory(tensor), factor);
+              return DenseKernels.rescale(
+                  blocks, i, (rank, fibre) -> get(planes, rank, fibre), factor.length, strip);
+            });
     return slabs.stream().reduce(ScaleSums.ZERO, ScaleSums::plus);
   }
 

@@ -1,8 +1,10 @@
 package dev.trisync.internal.host;
 
 import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Trifocal;
+import java.util.Arrays;
 
 /** The passes over the dense tensor that go row by row. */
 final class DenseKernels {
@@ -59,5 +61,54 @@ final class DenseKernels {
         tensor.write(start + (long) b * side, slice[b], scratch);
       }
     }
+  }
+
+  /** {@link Workspace#rescaleAndImpute} for the blocks whose first camera is i. */
+  static ScaleSums rescale(
+      BlockTensor blocks, int i, HostWorkspace.Entries planes, int rank, Strip strip) {
+    int n = blocks.cameraCount();
+    boolean[] observed = new boolean[n * n];
+    observed[n * i + i] = true;
+    for (int place = 0; place < blocks.slabSize(i); place++) {
+      observed[n * blocks.second(i, place) + blocks.third(i, place)] = true;
+      observed[n * blocks.third(i, place) + blocks.second(i, place)] = true;
+    }
+    double[] coefficients = new double[9 * rank];
+    double[] keep = new double[n];
+    double[] impute = new double[n];
+    double[] squares = new double[n];
+    double[] misfits = new double[n];
+    ScaleSums sums = ScaleSums.ZERO;
+    for (int j = 0; j < n; j++) {
+      int corner = 9 * n * i + 3 * j;
+      Arrays.setAll(
+          coefficients, at -> planes.at(at % rank, corner + at / rank / 3 * 3 * n + at / rank % 3));
+      strip.read(3L * n * corner, coefficients, keep, squares);
+      for (int k = 0; k < n; k++) {
+        squares[k] = observed[n * j + k] ? squares[k] : 0;
+        keep[k] = squares[k] > 0 ? keep[k] / squares[k] : 0;
+        impute[k] = observed[n * j + k] ? 0 : 1;
+      }
+      strip.write(3L * n * corner, keep, impute, misfits);
+      sums = sums.plus(statistics(keep, squares, misfits));
+    }
+    return sums;
+  }
+
+  private static ScaleSums statistics(double[] factors, double[] squares, double[] misfits) {
+    int blocks = 0;
+    double scales = 0;
+    double scaleSquares = 0;
+    double misfit = 0;
+    for (int k = 0; k < factors.length; k++) {
+      if (squares[k] > 0) {
+        double scaleSquare = factors[k] * factors[k] * squares[k];
+        blocks++;
+        scales += Math.sqrt(scaleSquare);
+        scaleSquares += scaleSquare;
+        misfit += misfits[k];
+      }
+    }
+    return new ScaleSums(blocks, scales, scaleSquares, scaleSquares + misfit, misfit);
   }
 }

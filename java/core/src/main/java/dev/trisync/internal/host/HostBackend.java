@@ -40,7 +40,7 @@ public final class HostBackend implements Backend {
   @Override
   public String description() {
     return tuned
-        ? "OpenBLAS and " + SlabKernels.description()
+        ? "OpenBLAS and " + VectorKernels.description()
         : "plain scalar Java in double precision";
   }
 

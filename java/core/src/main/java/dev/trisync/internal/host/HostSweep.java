@@ -54,12 +54,18 @@ final class HostSweep {
     long[] histogram = new long[Sweep.BINS];
     ScaleSums scales = ScaleSums.ZERO;
     for (Lane lane : lanes) {
-      Arrays.setAll(gradient, at -> gradient[at] + lane.gradient[at]);
-      Arrays.setAll(curvature, at -> curvature[at] + lane.curvature[at]);
+      add(lane.gradient, gradient);
+      add(lane.curvature, curvature);
       Arrays.setAll(histogram, bin -> histogram[bin] + lane.slab.histogram[bin]);
       scales = scales.plus(lane.slab.scales);
     }
     return new Result(gradient, direction(gradient, curvature), new Sweep.Sums(scales, histogram));
+  }
+
+  private static void add(double[] terms, double[] sums) {
+    for (int at = 0; at < sums.length; at++) {
+      sums[at] += terms[at];
+    }
   }
 
   private double[] direction(double[] gradient, double[] curvature) {
@@ -89,6 +95,11 @@ final class HostSweep {
 
     final Slab slab;
 
+    /** The products of the rows of the frame's first three columns. */
+    private final double[] frameGram = new double[16];
+
+    private final double[] couplings = new double[4];
+
     Lane(int mostNeighbours) {
       slab = new Slab(blocks.cameraCount(), mostNeighbours);
     }
@@ -110,6 +121,7 @@ final class HostSweep {
     private void leave(int i, double[] frame) {
       double[] views = slab.views;
       double[] sums = slab.sums;
+      Arrays.setAll(frameGram, at -> Slab.dot(frame, at / 4 * 4, frame, at % 4 * 4));
       double[] moment = new double[16];
       double[] own = new double[Slab.RECORD];
       for (int camera : neighbours.get(i)) {
@@ -124,8 +136,10 @@ final class HostSweep {
             sums[at + EPIPOLE + row] += coupling * entry;
           }
         }
-        for (int entry = 0; entry < 16; entry++) {
-          moment[entry] += Slab.dot(views, at + entry / 4 * 4, sums, at + entry % 4 * 4);
+        for (int row = 0; row < 4; row++) {
+          for (int column = 0; column < 4; column++) {
+            moment[4 * row + column] += Slab.dot(views, at + 4 * row, sums, at + 4 * column);
+          }
         }
         // Each block is met twice here, from j and from k.
         own[EPIPOLE_SQUARE] += Slab.squaredNorm(views, at, sums, at) / 6;
@@ -150,12 +164,13 @@ final class HostSweep {
                   + record[at + 8 + row] * frame[4 * a + 2]
                   + record[at + EPIPOLE + row] * frame[4 * a + 3];
         }
-        double coupling = Slab.dot(frame, 4 * a, record, at + FORM);
+        couplings[a] = Slab.dot(frame, 4 * a, record, at + FORM);
+        double alongCentre = record[at + MATRIX_SQUARE] * frame[4 * a + 3] - couplings[a];
         for (int b = 0; b <= a; b++) {
           curvature[16 * camera + 4 * a + b] +=
-              record[at + EPIPOLE_SQUARE] * Slab.dot(frame, 4 * a, frame, 4 * b)
-                  + (record[at + MATRIX_SQUARE] * frame[4 * a + 3] - coupling) * frame[4 * b + 3]
-                  - frame[4 * a + 3] * Slab.dot(frame, 4 * b, record, at + FORM);
+              record[at + EPIPOLE_SQUARE] * frameGram[4 * a + b]
+                  + alongCentre * frame[4 * b + 3]
+                  - frame[4 * a + 3] * couplings[b];
         }
       }
     }

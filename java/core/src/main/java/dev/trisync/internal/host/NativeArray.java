@@ -85,6 +85,15 @@ final class NativeArray {
     }
   }
 
+  /** Copies single-precision numbers to the heap. */
+  void read(long index, float[] to, int offset, int length) {
+    singles[(int) (index >> WINDOW_BITS)].get((int) (index & WINDOW_MASK), to, offset, length);
+  }
+
+  void write(long index, float[] from, int offset, int length) {
+    singles[(int) (index >> WINDOW_BITS)].put((int) (index & WINDOW_MASK), from, offset, length);
+  }
+
   /** Fills a row from {@code index} on. The scratch is at least as long as the row. */
   void read(long index, double[] row, float[] scratch) {
     int window = (int) (index >> WINDOW_BITS);

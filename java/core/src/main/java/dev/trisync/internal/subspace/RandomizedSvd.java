@@ -31,7 +31,7 @@ public final class RandomizedSvd {
    * Plans the memory.
    *
    * @param mostColumns the widest basis; the data's height allows {@link #decomposeFully}
-   * @param scratch bulk, as wide as the data and with a row for each column of a sketch
+   * @param scratch bulk, with room for a sketch's coordinates of every column of the data
    */
   public RandomizedSvd(MemoryPlan plan, Matrix data, int mostColumns, Matrix scratch, long seed) {
     this.data = data;
@@ -92,7 +92,7 @@ public final class RandomizedSvd {
   }
 
   private void timesGram(Workspace workspace, Matrix columns, Consumer<Matrix> weigh) {
-    Matrix coordinates = scratch.rows(0, columns.columns());
+    Matrix coordinates = scratch.reshaped(columns.columns(), data.columns());
     workspace.multiply(1, columns.transposed(), data, coordinates);
     weigh.accept(coordinates);
     workspace.multiply(1, data, coordinates.transposed(), columns);

@@ -3,6 +3,7 @@ package dev.trisync.internal.sync;
 import static dev.trisync.internal.geometry.Trifocal.CAMERA_RANK;
 import static dev.trisync.internal.geometry.Trifocal.LINE_RANK;
 
+import dev.trisync.Projection;
 import dev.trisync.Start;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.backend.Matrix;
@@ -21,6 +22,10 @@ import org.jspecify.annotations.Nullable;
  * <p>Its horizontal slices are skew, so modes 2 and 3 share one factor, and only the two outer
  * flattenings are needed. Each mode product contracts the last index and writes the new one first,
  * so that it is a single matrix product, and three of them restore the order.
+ *
+ * <p>At fixed ranks the truncation is sequential: skew 4x4 slices span six dimensions, so once
+ * modes 2 and 3 are contracted, mode 1 loses nothing more. That is closer than the plain HOSVD, and
+ * saves two of its five passes.
  */
 final class DenseIterate implements Iterate {
   /** The size of random first imputations, beside that of a measured entry. */
@@ -56,7 +61,11 @@ final class DenseIterate implements Iterate {
     seedCameras = plan.bulk(CAMERA_RANK, side).transposed();
     lines = seedLines;
     cameras = seedCameras;
-    lineFactor = Factor.of(plan, tensor, LINE_RANK, planes, options);
+    Matrix lineData =
+        options.projection() == Projection.HOSVD
+            ? lastModeOf(middle, CAMERA_RANK * CAMERA_RANK, side)
+            : tensor;
+    lineFactor = Factor.of(plan, lineData, LINE_RANK, planes, options);
     cameraFactor =
         Factor.of(plan, lastModeOf(tensor, side * side, side), CAMERA_RANK, planes, options);
   }
@@ -95,11 +104,12 @@ final class DenseIterate implements Iterate {
 
   @Override
   public Matrix project(Workspace workspace) {
-    lines = lineFactor.find(workspace);
+
     cameras = cameraFactor.find(workspace);
     int rank = cameras.columns();
     contract(workspace, tensor, side * side, cameras, planes);
     contract(workspace, planes, rank * side, cameras, middle);
+    lines = lineFactor.find(workspace);
     contract(workspace, middle, rank * rank, lines, core);
     return cameras.columns(0, CAMERA_RANK);
   }

@@ -1,275 +1,325 @@
 package dev.trisync.internal.host;
 
-import static dev.trisync.internal.geometry.Trifocal.SIZE;
+import static dev.trisync.internal.blocks.Panels.LANES;
 import static dev.trisync.internal.host.Slab.EPIPOLE;
 import static dev.trisync.internal.host.Slab.EPIPOLE_SQUARE;
 import static dev.trisync.internal.host.Slab.FORM;
 import static dev.trisync.internal.host.Slab.MATRIX_SQUARE;
+import static dev.trisync.internal.host.Slab.RECORD;
+import static dev.trisync.internal.host.Vectors.WIDTH;
+import static dev.trisync.internal.host.Vectors.load;
+import static dev.trisync.internal.host.Vectors.spread;
 
 import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.blocks.Panels;
 import java.util.Arrays;
 import jdk.incubator.vector.FloatVector;
-import jdk.incubator.vector.VectorSpecies;
+import jdk.incubator.vector.IntVector;
+import jdk.incubator.vector.VectorOperators;
 
 /**
- * {@link PlainSlabKernel} in single precision, on vectors of four lanes. A block is read as it is
- * stored, in nine rows [w, q] whose lanes are r; the fourth lane meets only zeros or is never read.
+ * {@link PlainSlabKernel} in single precision, with a block in each lane. The neighbours' records
+ * are interleaved like the {@link Panels}, so every load is of consecutive numbers.
  *
- * <p>Blocks go by runs that share camera j. A run is read from memory once and then lies in the
- * first-level cache, so each step is a loop of its own that is short enough to stay in registers.
+ * <p>Panels go by runs that share camera j. A run is read from memory once and then lies in the
+ * cache, so each step is a loop of its own, small enough to stay in registers and to compile soon.
  */
 final class VectorSlabKernel implements SlabKernel {
-  private static final VectorSpecies<Float> LANES = FloatVector.SPECIES_128;
+  private final SlabKernel sparse = new PlainSlabKernel();
 
   @Override
   public void run(Sweep sweep, BlockTensor blocks, Slab slab) {
-    Run run = new Run(blocks.singleSlab(slab.first), slab);
-    int size = blocks.slabSize(slab.first);
-    for (int place = 0; place < size; place += run.length) {
-      run.select(blocks, place);
-      run.contract();
-      run.weigh(sweep);
-      run.pullThird();
-      run.pullSecondMatrix();
-      run.pullSecondEpipole();
+    Panels panels = blocks.panels(slab.first);
+    if (panels == null || sweep.unitScales()) {
+      sparse.run(sweep, blocks, slab);
+      return;
     }
-    for (int at = 0; at < run.sums.length; at++) {
-      slab.sums[at] += run.sums[at];
+    Run run = new Run(blocks.singleSlab(slab.first), panels, slab);
+    while (run.next()) {
+      for (int column = 0; column < 3; column++) {
+        run.contract(column);
+      }
+      run.weigh((float) sweep.sharpness());
+      run.count();
+      for (int column = 0; column < 3; column++) {
+        run.pull(column);
+      }
+      for (int entry = FORM; entry <= MATRIX_SQUARE; entry++) {
+        run.stiffen(entry);
+      }
     }
-  }
-
-  private static FloatVector load(float[] array, int at) {
-    return FloatVector.fromArray(LANES, array, at);
-  }
-
-  private static FloatVector spread(float value) {
-    return FloatVector.broadcast(LANES, value);
+    run.finish(blocks.slabSize(slab.first));
   }
 
   private static final class Run {
+    private static final int ROW = 3 * LANES;
+    private static final int CACHE_LINE = 16;
+
+    /** Each lane has its own histogram, so that counts of one bin need not wait for one another. */
+    private static final IntVector LANE_OFFSETS =
+        IntVector.zero(Vectors.SPECIES.withLanes(int.class)).addIndex(1).mul(Sweep.BINS);
+
     final float[] values;
+    final Panels panels;
     final Slab slab;
+
+    /** The records of {@link Slab}, eight neighbours at a time, entry by entry. */
     final float[] views;
+
     final float[] sums;
 
-    /** For each block of the run: camera k's record. */
+    /** The sums for camera j and the statistics, with a term in each lane. */
+    final float[] own = new float[6 * WIDTH];
+
+    final double[] statistics = new double[4];
+
+    /** For each vector of the run: where its blocks start, and where their third cameras do. */
+    final int[] blocks;
+
     final int[] thirds;
 
-    /** For each block: the derivative of its scale by camera k, then that times camera k. */
-    final float[] slopes;
+    /** For each block of the run. */
+    final float[] scales;
 
     final float[] pulls;
     final float[] stiffnesses;
-    final float[] lanes = new float[36];
-    int start;
+
+    /** Each block's place in {@link #histograms}. */
+    final int[] bins;
+
+    final float[] second = new float[RECORD];
+    final int[] histograms = new int[Sweep.BINS * WIDTH];
+    int prefetched;
+    int secondAt;
+    int nextPanel;
     int length;
-    int j;
 
-    Run(float[] values, Slab slab) {
+    Run(float[] values, Panels panels, Slab slab) {
       this.values = values;
+      this.panels = panels;
       this.slab = slab;
-      views = new float[Slab.RECORD * slab.neighbourCount];
-      for (int at = 0; at < views.length; at++) {
-        views[at] = (float) slab.views[at];
+      int lanes = (slab.neighbourCount + LANES - 1) / LANES * LANES;
+      views = new float[RECORD * lanes];
+      sums = new float[RECORD * lanes];
+      for (int slot = 0; slot < slab.neighbourCount; slot++) {
+        for (int entry = 0; entry < RECORD; entry++) {
+          views[interleaved(slot) + LANES * entry] = (float) slab.views[RECORD * slot + entry];
+        }
       }
-      sums = new float[views.length];
-      thirds = new int[slab.neighbourCount];
-      slopes = new float[20 * slab.neighbourCount];
-      pulls = new float[slab.neighbourCount];
-      stiffnesses = new float[slab.neighbourCount];
+      blocks = new int[lanes / WIDTH];
+      thirds = new int[lanes / WIDTH];
+      scales = new float[lanes];
+      pulls = new float[lanes];
+      stiffnesses = new float[lanes];
+      bins = new int[lanes];
     }
 
-    void select(BlockTensor blocks, int place) {
-      int i = slab.first;
-      int second = blocks.second(i, place);
-      int end = place;
-      for (; end < blocks.slabSize(i) && blocks.second(i, end) == second; end++) {
-        thirds[end - place] = slab.records[blocks.third(i, end)];
-      }
-      start = SIZE * place;
-      length = end - place;
-      j = slab.records[second];
+    /** Tells the compiler that adding to an index cannot overflow, so offsets cost nothing. */
+    private static int small(int index) {
+      return index & 0x3fffffff;
     }
 
-    /** Contracts each block with camera j, and the result with camera k. */
-    void contract() {
-      FloatVector m00 = spread(views[j]);
-      FloatVector m01 = spread(views[j + 1]);
-      FloatVector m02 = spread(views[j + 2]);
-      FloatVector m10 = spread(views[j + 4]);
-      FloatVector m11 = spread(views[j + 5]);
-      FloatVector m12 = spread(views[j + 6]);
-      FloatVector m20 = spread(views[j + 8]);
-      FloatVector m21 = spread(views[j + 9]);
-      FloatVector m22 = spread(views[j + 10]);
-      FloatVector e0 = spread(-views[j + EPIPOLE]);
-      FloatVector e1 = spread(-views[j + EPIPOLE + 1]);
-      FloatVector e2 = spread(-views[j + EPIPOLE + 2]);
-      for (int b = 0; b < length; b++) {
-        int at = start + SIZE * b;
-        int k = thirds[b];
-        FloatVector q0 = load(values, at);
-        FloatVector q1 = load(values, at + 3);
-        FloatVector q2 = load(values, at + 6);
-        FloatVector epipole = q0.fma(m00, q1.fma(m01, q2.mul(m02)));
-        FloatVector column = q0.fma(e0, q1.fma(e1, q2.mul(e2)));
-        FloatVector scale = column.mul(load(views, k));
-        column.intoArray(slopes, 20 * b);
-
-        q0 = load(values, at + 9);
-        q1 = load(values, at + 12);
-        q2 = load(values, at + 15);
-        epipole = q0.fma(m10, q1.fma(m11, q2.fma(m12, epipole)));
-        column = q0.fma(e0, q1.fma(e1, q2.mul(e2)));
-        scale = column.fma(load(views, k + 4), scale);
-        column.intoArray(slopes, 20 * b + 4);
-
-        q0 = load(values, at + 18);
-        q1 = load(values, at + 21);
-        q2 = load(values, at + 24);
-        epipole = q0.fma(m20, q1.fma(m21, q2.fma(m22, epipole)));
-        column = q0.fma(e0, q1.fma(e1, q2.mul(e2)));
-        scale = column.fma(load(views, k + 8), scale);
-        column.intoArray(slopes, 20 * b + 8);
-
-        epipole.intoArray(slopes, 20 * b + EPIPOLE);
-        epipole.fma(load(views, k + EPIPOLE), scale).intoArray(slopes, 20 * b + 16);
-      }
+    private static int interleaved(int slot) {
+      return slot / LANES * LANES * RECORD + slot % LANES;
     }
 
-    void weigh(Sweep sweep) {
-      float sharpness = (float) sweep.sharpness();
-      float scales = 0;
-      float squares = 0;
-      float weights = 0;
-      float misfit = 0;
-      for (int b = 0; b < length; b++) {
-        int k = thirds[b];
-        float scale = slopes[20 * b + 16] + slopes[20 * b + 17] + slopes[20 * b + 18];
-        float coupling =
-            views[j + FORM] * views[k + FORM]
-                + views[j + FORM + 1] * views[k + FORM + 1]
-                + views[j + FORM + 2] * views[k + FORM + 2];
-        float norm =
-            views[j + MATRIX_SQUARE] * views[k + EPIPOLE_SQUARE]
-                + views[j + EPIPOLE_SQUARE] * views[k + MATRIX_SQUARE]
-                - 2 * coupling;
-        float inverseNorm = 1 / (norm + (float) Sweep.TINY);
-        float cosine2 = scale * scale * inverseNorm;
-        float sine2 = cosine2 < 1 ? 1 - cosine2 : 0;
-        float root = 1 / (1 + sharpness * sine2);
-        float weight = root * root;
-        pulls[b] = weight * scale * inverseNorm;
-        stiffnesses[b] = weight * cosine2 * inverseNorm;
-        slab.histogram[Sweep.bin(sine2)]++;
-        scales += Math.abs(scale);
-        squares += scale * scale;
-        weights += weight;
-        misfit += weight * sine2;
+    /** Moves on to the next run, if there is one. */
+    boolean next() {
+      if (nextPanel == panels.count()) {
+        return false;
       }
-      if (sweep.unitScales()) {
-        Arrays.fill(pulls, 0, length, 1);
-        Arrays.fill(stiffnesses, 0, length, 0);
+      int slot = panels.seconds()[nextPanel];
+      secondAt = RECORD * slot;
+      for (int entry = 0; entry < RECORD; entry++) {
+        second[entry] = (float) slab.views[secondAt + entry];
       }
-      slab.scales = slab.scales.plus(new ScaleSums(length, scales, squares, weights, misfit));
+      for (length = 0;
+          nextPanel < panels.count() && panels.seconds()[nextPanel] == slot;
+          nextPanel++) {
+        for (int lane = 0; lane < LANES; lane += WIDTH, length++) {
+          blocks[length] = Panels.SIZE * nextPanel + lane;
+          thirds[length] = RECORD * panels.thirds()[nextPanel] + lane;
+        }
+      }
+      Arrays.fill(scales, 0, WIDTH * length, 0);
+      return true;
     }
 
-    /** Adds the pull on each camera k, and the forms of both cameras. */
-    void pullThird() {
-      FloatVector form = load(views, j + FORM);
-      FloatVector formTail = load(views, j + FORM + 4);
-      FloatVector partners = FloatVector.zero(LANES);
-      FloatVector partnersTail = partners;
-      for (int b = 0; b < length; b++) {
-        int k = thirds[b];
-        FloatVector pull = spread(pulls[b]);
-        FloatVector stiffness = spread(stiffnesses[b]);
-        load(slopes, 20 * b).fma(pull, load(sums, k)).intoArray(sums, k);
-        load(slopes, 20 * b + 4).fma(pull, load(sums, k + 4)).intoArray(sums, k + 4);
-        load(slopes, 20 * b + 8).fma(pull, load(sums, k + 8)).intoArray(sums, k + 8);
-        load(slopes, 20 * b + 12).fma(pull, load(sums, k + 12)).intoArray(sums, k + 12);
-        form.fma(stiffness, load(sums, k + FORM)).intoArray(sums, k + FORM);
-        formTail.fma(stiffness, load(sums, k + FORM + 4)).intoArray(sums, k + FORM + 4);
-        partners = load(views, k + FORM).fma(stiffness, partners);
-        partnersTail = load(views, k + FORM + 4).fma(stiffness, partnersTail);
-      }
-      partners.add(load(sums, j + FORM)).intoArray(sums, j + FORM);
-      partnersTail.add(load(sums, j + FORM + 4)).intoArray(sums, j + FORM + 4);
-    }
-
-    void pullSecondMatrix() {
-      FloatVector m00 = FloatVector.zero(LANES);
-      FloatVector m01 = m00;
-      FloatVector m02 = m00;
-      FloatVector m10 = m00;
-      FloatVector m11 = m00;
-      FloatVector m12 = m00;
-      FloatVector m20 = m00;
-      FloatVector m21 = m00;
-      FloatVector m22 = m00;
-      for (int b = 0; b < length; b++) {
-        int at = start + SIZE * b;
-        FloatVector epipole = load(views, thirds[b] + EPIPOLE).mul(pulls[b]);
-        m00 = load(values, at).fma(epipole, m00);
-        m01 = load(values, at + 3).fma(epipole, m01);
-        m02 = load(values, at + 6).fma(epipole, m02);
-        m10 = load(values, at + 9).fma(epipole, m10);
-        m11 = load(values, at + 12).fma(epipole, m11);
-        m12 = load(values, at + 15).fma(epipole, m12);
-        m20 = load(values, at + 18).fma(epipole, m20);
-        m21 = load(values, at + 21).fma(epipole, m21);
-        m22 = load(values, at + 24).fma(epipole, m22);
-      }
-      m00.intoArray(lanes, 0);
-      m01.intoArray(lanes, 4);
-      m02.intoArray(lanes, 8);
-      m10.intoArray(lanes, 12);
-      m11.intoArray(lanes, 16);
-      m12.intoArray(lanes, 20);
-      m20.intoArray(lanes, 24);
-      m21.intoArray(lanes, 28);
-      m22.intoArray(lanes, 32);
-      for (int row = 0; row < 9; row++) {
-        sums[j + row + row / 3] += laneSum(row);
+    /** Adds slice w's share of {@code <B, L>}. */
+    void contract(int w) {
+      FloatVector m0 = spread(second[4 * w]);
+      FloatVector m1 = spread(second[4 * w + 1]);
+      FloatVector m2 = spread(second[4 * w + 2]);
+      FloatVector e0 = spread(-second[EPIPOLE]);
+      FloatVector e1 = spread(-second[EPIPOLE + 1]);
+      FloatVector e2 = spread(-second[EPIPOLE + 2]);
+      for (int v = 0; v < length; v++) {
+        FloatVector scale = load(scales, WIDTH * v);
+        int slice = small(blocks[v] + 3 * ROW * w);
+        int epipole = small(thirds[v] + LANES * EPIPOLE);
+        int column = small(thirds[v] + LANES * 4 * w);
+        for (int r = 0; r < ROW; r += LANES) {
+          FloatVector b0 = load(values, slice + r);
+          FloatVector b1 = load(values, slice + r + ROW);
+          FloatVector b2 = load(values, slice + r + 2 * ROW);
+          scale = b0.fma(m0, b1.fma(m1, b2.mul(m2))).fma(load(views, epipole + r), scale);
+          scale = b0.fma(e0, b1.fma(e1, b2.mul(e2))).fma(load(views, column + r), scale);
+        }
+        scale.intoArray(scales, WIDTH * v);
       }
     }
 
-    void pullSecondEpipole() {
-      FloatVector e0 = FloatVector.zero(LANES);
-      FloatVector e1 = e0;
-      FloatVector e2 = e0;
-      for (int b = 0; b < length; b++) {
-        int at = start + SIZE * b;
-        FloatVector pull = spread(pulls[b]);
-        FloatVector w0 = load(views, thirds[b]);
-        FloatVector w1 = load(views, thirds[b] + 4);
-        FloatVector w2 = load(views, thirds[b] + 8);
-        e0 =
-            load(values, at)
-                .fma(w0, load(values, at + 9).fma(w1, load(values, at + 18).mul(w2)))
-                .fma(pull, e0);
-        e1 =
-            load(values, at + 3)
-                .fma(w0, load(values, at + 12).fma(w1, load(values, at + 21).mul(w2)))
-                .fma(pull, e1);
-        e2 =
-            load(values, at + 6)
-                .fma(w0, load(values, at + 15).fma(w1, load(values, at + 24).mul(w2)))
-                .fma(pull, e2);
+    void weigh(float sharpness) {
+      FloatVector one = spread(1);
+      FloatVector magnitudes = spread(0);
+      FloatVector squares = magnitudes;
+      FloatVector weights = magnitudes;
+      FloatVector misfit = magnitudes;
+      for (int v = 0; v < length; v++) {
+        int k = thirds[v];
+        FloatVector norm =
+            load(views, k + LANES * EPIPOLE_SQUARE)
+                .fma(
+                    spread(second[MATRIX_SQUARE]),
+                    load(views, k + LANES * MATRIX_SQUARE)
+                        .fma(spread(second[EPIPOLE_SQUARE]), spread((float) Sweep.TINY)));
+        for (int axis = FORM; axis < FORM + 3; axis++) {
+          norm = load(views, k + LANES * axis).fma(spread(-2 * second[axis]), norm);
+        }
+        FloatVector scale = load(scales, WIDTH * v);
+        FloatVector ratio = scale.div(norm.abs());
+        FloatVector cosine2 = scale.mul(ratio);
+        FloatVector sine2 = one.sub(cosine2).abs();
+        // A missing block has no scale, and is given no weight.
+        FloatVector root = one.div(sine2.fma(spread(sharpness), one)).blend(0, scale.eq(0));
+        FloatVector weight = root.mul(root);
+        FloatVector pull = weight.mul(ratio);
+        pull.intoArray(pulls, WIDTH * v);
+        pull.mul(ratio).intoArray(stiffnesses, WIDTH * v);
+        sine2
+            .reinterpretAsInts()
+            .lanewise(VectorOperators.ASHR, Sweep.BIN_SHIFT)
+            .sub(Sweep.FIRST_BIN)
+            .max(0)
+            .min(Sweep.BINS - 1)
+            .add(LANE_OFFSETS)
+            .intoArray(bins, WIDTH * v);
+        magnitudes = magnitudes.add(scale.abs());
+        squares = scale.fma(scale, squares);
+        weights = weights.add(weight);
+        misfit = weight.fma(sine2, misfit);
       }
-      e0.intoArray(lanes, 0);
-      e1.intoArray(lanes, 4);
-      e2.intoArray(lanes, 8);
+      magnitudes.intoArray(own, 0);
+      squares.intoArray(own, WIDTH);
+      weights.intoArray(own, 2 * WIDTH);
+      misfit.intoArray(own, 3 * WIDTH);
+    }
+
+    /** Missing blocks land in the last bin, from which {@link #finish} takes them again. */
+    void count() {
+
+      for (int at = 0; at < WIDTH * length; at++) {
+        histograms[bins[at]]++;
+      }
+      for (int term = 0; term < statistics.length; term++) {
+        statistics[term] += laneSum(term);
+      }
+    }
+
+    /** Adds slice w's pull on camera j and on each camera k. */
+    void pull(int w) {
+      FloatVector m0 = spread(second[4 * w]);
+      FloatVector m1 = spread(second[4 * w + 1]);
+      FloatVector m2 = spread(second[4 * w + 2]);
+      FloatVector e0 = spread(-second[EPIPOLE]);
+      FloatVector e1 = spread(-second[EPIPOLE + 1]);
+      FloatVector e2 = spread(-second[EPIPOLE + 2]);
+      FloatVector onM0 = spread(0);
+      FloatVector onM1 = onM0;
+      FloatVector onM2 = onM0;
+      FloatVector onE0 = onM0;
+      FloatVector onE1 = onM0;
+      FloatVector onE2 = onM0;
+      // Java has no prefetch, so each of the three calls touches its third of the next run.
+      int span = 9 * WIDTH * length;
+      int ahead = Math.min(values.length - span, Panels.SIZE * nextPanel + span * w);
+      int touched = 0;
+      for (int v = 0; v < length; v++) {
+        FloatVector pull = load(pulls, WIDTH * v);
+        int slice = small(blocks[v] + 3 * ROW * w);
+        int epipole = small(thirds[v] + LANES * EPIPOLE);
+        int column = small(thirds[v] + LANES * 4 * w);
+        for (int r = 0; r < ROW; r += LANES) {
+          FloatVector b0 = load(values, slice + r).mul(pull);
+          FloatVector b1 = load(values, slice + r + ROW).mul(pull);
+          FloatVector b2 = load(values, slice + r + 2 * ROW).mul(pull);
+          FloatVector view = load(views, epipole + r);
+          onM0 = b0.fma(view, onM0);
+          onM1 = b1.fma(view, onM1);
+          onM2 = b2.fma(view, onM2);
+          view = load(views, column + r);
+          onE0 = b0.fma(view, onE0);
+          onE1 = b1.fma(view, onE1);
+          onE2 = b2.fma(view, onE2);
+          b0.fma(m0, b1.fma(m1, b2.fma(m2, load(sums, epipole + r)))).intoArray(sums, epipole + r);
+          b0.fma(e0, b1.fma(e1, b2.fma(e2, load(sums, column + r)))).intoArray(sums, column + r);
+        }
+        for (int line = 0; line < 9 * WIDTH; line += CACHE_LINE) {
+          touched |= Float.floatToRawIntBits(values[ahead + 9 * WIDTH * v + line]);
+        }
+      }
+      prefetched |= touched;
+      onM0.intoArray(own, 0);
+      onM1.intoArray(own, WIDTH);
+      onM2.intoArray(own, 2 * WIDTH);
+      onE0.intoArray(own, 3 * WIDTH);
+      onE1.intoArray(own, 4 * WIDTH);
+      onE2.intoArray(own, 5 * WIDTH);
       for (int q = 0; q < 3; q++) {
-        sums[j + EPIPOLE + q] -= laneSum(q);
+        slab.sums[secondAt + 4 * w + q] += laneSum(q);
+        slab.sums[secondAt + EPIPOLE + q] -= laneSum(3 + q);
       }
+    }
+
+    /** Adds one entry of each camera's form to the other's sums. */
+    void stiffen(int entry) {
+      FloatVector form = spread(second[entry]);
+      FloatVector partners = spread(0);
+      for (int v = 0; v < length; v++) {
+        int at = thirds[v] + LANES * entry;
+        FloatVector stiffness = load(stiffnesses, WIDTH * v);
+        stiffness.fma(form, load(sums, at)).intoArray(sums, at);
+        partners = stiffness.fma(load(views, at), partners);
+      }
+      partners.intoArray(own, 0);
+      slab.sums[secondAt + entry] += laneSum(0);
     }
 
     /** In a fixed order, which {@code reduceLanes} does not promise. */
-    private float laneSum(int vector) {
-      return lanes[4 * vector] + lanes[4 * vector + 1] + lanes[4 * vector + 2];
+    private double laneSum(int vector) {
+      float sum = 0;
+      for (int at = WIDTH * vector; at < WIDTH * (vector + 1); at += 4) {
+        sum += (own[at] + own[at + 1]) + (own[at + 2] + own[at + 3]);
+      }
+      return sum;
+    }
+
+    void finish(int blockCount) {
+      for (int slot = 0; slot < slab.neighbourCount; slot++) {
+        for (int entry = 0; entry < RECORD; entry++) {
+          slab.sums[RECORD * slot + entry] += sums[interleaved(slot) + LANES * entry];
+        }
+      }
+      for (int at = 0; at < histograms.length; at++) {
+        slab.histogram[at % Sweep.BINS] += histograms[at];
+      }
+      slab.histogram[Sweep.BINS - 1] -= (long) LANES * panels.count() - blockCount;
+      slab.scales =
+          slab.scales.plus(
+              new ScaleSums(
+                  blockCount, statistics[0], statistics[1], statistics[2], statistics[3]));
     }
   }
 }

@@ -10,10 +10,8 @@ import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.scene.Input;
 import dev.trisync.internal.scene.Intrinsics;
 import dev.trisync.internal.scene.PairMatches;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Set;
@@ -103,17 +101,11 @@ public final class FocalEstimator {
   /** The richest pairs of each image, the richest first. */
   private static List<Evidence> evidence(Input.Matches scene, long seed, Job job) {
     Views views = Views.of(scene.images(), scene.intrinsics(), job.workers());
-    int[] uses = new int[scene.images().size()];
-    List<PairMatches> pairs = new ArrayList<>();
-    for (PairMatches pair :
-        scene.pairs().stream()
-            .sorted(Comparator.comparingInt(pair -> -pair.points().length))
-            .toList()) {
-      if (pair.points().length >= 4 * PairEstimator.LEAST_MATCHES
-          && Math.min(uses[pair.a()]++, uses[pair.b()]++) < PAIRS_PER_LENS) {
-        pairs.add(pair);
-      }
-    }
+    List<PairMatches> pairs =
+        PairEstimator.richest(scene, PAIRS_PER_LENS).stream()
+            .map(scene.pairs()::get)
+            .filter(pair -> pair.points().length >= 4 * PairEstimator.LEAST_MATCHES)
+            .toList();
     return job
         .workers()
         .map(

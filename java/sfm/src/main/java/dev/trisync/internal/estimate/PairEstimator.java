@@ -12,9 +12,13 @@ import dev.trisync.internal.scene.Intrinsics;
 import dev.trisync.internal.scene.PairMatches;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 
 /** The pose of each pair, and the verification of matches that have had none. */
 public final class PairEstimator {
@@ -24,6 +28,11 @@ public final class PairEstimator {
   /** How far from the epipolar geometry a right match may lie, in pixels. */
   static final double INLIER_PIXELS = 3;
 
+  /**
+   * Sampling is slow, so of verified pairs only each image's richest get it if their guess fails.
+   */
+  private static final int SAMPLED_PAIRS = 10;
+
   private static final int MOST_RAYS = 120;
 
   /** A turn alone explains a pair unless it misses by this many times the epipolar noise. */
@@ -31,10 +40,11 @@ public final class PairEstimator {
 
   private PairEstimator() {}
 
-  /** The pairs that have a pose, or else line matches. */
+  /** The pairs that have verified points, or else line matches. */
   public static List<PairGeometry> estimate(
       Input.Matches scene, List<Intrinsics> intrinsics, Views views, long seed, Job job) {
     List<PairMatches> pairs = scene.pairs();
+    Set<Integer> richest = new HashSet<>(richest(scene, SAMPLED_PAIRS));
     try (Stage stage = job.stage("pairs", pairs.size())) {
       return job
           .workers()
@@ -50,18 +60,41 @@ public final class PairEstimator {
                   guesses.add(second.transpose().times(pair.fundamental()).times(first));
                 }
                 PairGeometry geometry =
-                    estimate(pair, guesses, views, new SplittableRandom(seed + index));
+                    estimate(
+                        pair,
+                        guesses,
+                        !pair.verified() ? 1000 : richest.contains(index) ? 30 : 0,
+                        views,
+                        new SplittableRandom(seed + index));
                 stage.advance();
                 return geometry;
               })
           .stream()
-          .filter(geometry -> geometry.pose() != null || geometry.matches().lines().length > 0)
+          .filter(
+              geometry -> geometry.matches().verified() || geometry.matches().lines().length > 0)
           .toList();
     }
   }
 
+  /** The numbers of each image's richest pairs, the richest first. */
+  static List<Integer> richest(Input.Matches scene, int perImage) {
+    List<PairMatches> pairs = scene.pairs();
+    int[] uses = new int[scene.images().size()];
+    List<Integer> richest = new ArrayList<>();
+    for (int index :
+        IntStream.range(0, pairs.size())
+            .boxed()
+            .sorted(Comparator.comparingInt(at -> -pairs.get(at).points().length))
+            .toList()) {
+      if (Math.min(uses[pairs.get(index).a()]++, uses[pairs.get(index).b()]++) < perImage) {
+        richest.add(index);
+      }
+    }
+    return richest;
+  }
+
   private static PairGeometry estimate(
-      PairMatches pair, List<Mat3> guesses, Views views, SplittableRandom random) {
+      PairMatches pair, List<Mat3> guesses, int mostSamples, Views views, SplittableRandom random) {
     // Where lines carry a pair, its few points go to the triplets, which test them in three views.
     PairGeometry poseless = new PairGeometry(pair, null, 0, Double.NaN);
     if (pair.points().length < 2 * LEAST_MATCHES) {
@@ -84,7 +117,7 @@ public final class PairEstimator {
             new RelativePoseProblem(rays, threshold),
             starts,
             pair.verified() ? 0.85 : 0.95,
-            pair.verified() ? 50 : 1000,
+            mostSamples,
             random);
     double chance = pair.verified() ? 0 : 0.1;
     if (fit == null || (fit.inlierShare() - chance) * rays.size() < LEAST_MATCHES - 0.5) {

@@ -17,9 +17,11 @@ public record PairGeometry(
   /** The parallax beyond which a wider one no longer makes a pair more useful. */
   private static final double AMPLE_PARALLAX = Math.toRadians(4);
 
-  /** From 0 for no baseline to 1 for an ample one. */
+  /** From 0 for no baseline to 1 for an ample one. Without a pose, only lines get the benefit. */
   double baseline() {
-    return pose == null ? 1 : Math.min(1, parallax / AMPLE_PARALLAX);
+    return pose == null
+        ? (matches.lines().length > 0 ? 1 : 0.1)
+        : Math.min(1, parallax / AMPLE_PARALLAX);
   }
 
   double featureCount() {

@@ -1,0 +1,44 @@
+package dev.trisync.internal.host;
+
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** The inner loops that have a twin on the Vector API. That is loaded by name: it may be absent. */
+interface VectorKernels {
+  SlabKernel slabKernel();
+
+  /** As {@link PlainStrip}, for a single-precision tensor. */
+  Strip strip(NativeArray tensor, double[][] cameras);
+
+  /** The kernels, or null where the module is absent. */
+  static @Nullable VectorKernels get() {
+    return Holder.KERNELS;
+  }
+
+  static String description() {
+    return get() != null
+        ? "Vector API kernels"
+        : "scalar kernels (for faster ones: " + Holder.FLAG + ")";
+  }
+
+  /** Loads them once, on first use. */
+  final class Holder {
+    private static final String FLAG = "--add-modules=jdk.incubator.vector";
+    private static final @Nullable VectorKernels KERNELS = load();
+
+    private Holder() {}
+
+    private static @Nullable VectorKernels load() {
+      try {
+        return Class.forName("dev.trisync.internal.host.Vectors")
+            .asSubclass(VectorKernels.class)
+            .getDeclaredConstructor()
+            .newInstance();
+      } catch (ReflectiveOperationException | LinkageError e) {
+        LoggerFactory.getLogger(VectorKernels.class)
+            .warn("Using scalar kernels; start Java with {} for faster ones", FLAG);
+        return null;
+      }
+    }
+  }
+}

@@ -1,0 +1,34 @@
+package dev.trisync.internal.host;
+
+import dev.trisync.internal.blocks.Panels;
+import jdk.incubator.vector.FloatVector;
+import jdk.incubator.vector.VectorSpecies;
+
+/** The vector kernels, and what they share. */
+final class Vectors implements VectorKernels {
+  /** Eight lanes where the processor has them, as a panel does; otherwise four, twice over. */
+  static final VectorSpecies<Float> SPECIES =
+      FloatVector.SPECIES_PREFERRED.length() >= Panels.LANES
+          ? FloatVector.SPECIES_256
+          : FloatVector.SPECIES_128;
+
+  static final int WIDTH = SPECIES.length();
+
+  @Override
+  public SlabKernel slabKernel() {
+    return new VectorSlabKernel();
+  }
+
+  @Override
+  public Strip strip(NativeArray tensor, double[][] cameras) {
+    return new VectorStrip(tensor, cameras);
+  }
+
+  static FloatVector load(float[] array, int at) {
+    return FloatVector.fromArray(SPECIES, array, at);
+  }
+
+  static FloatVector spread(float value) {
+    return FloatVector.broadcast(SPECIES, value);
+  }
+}
