@@ -46,6 +46,7 @@ final class SolveCommand implements Subcommand {
   @Override
   public int run(Terminal terminal) {
     method.check();
+    VectorModule.warmUpFor(input);
     Cameras truth = reference == null ? null : Cameras.read(reference);
     var request = new Solver.Request(input, output, method, truth, Map.of());
     try (Solver solver = engine.open(terminal, 1)) {

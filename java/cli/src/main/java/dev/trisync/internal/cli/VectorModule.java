@@ -1,11 +1,18 @@
 package dev.trisync.internal.cli;
 
+import dev.trisync.internal.host.WarmUp;
+import java.io.File;
+import java.nio.file.Path;
+import java.util.Arrays;
+
 /**
  * Adds the Vector API to a running JVM. With {@code --add-modules} the JVM would print a warning
  * that cannot be turned off, and would start without its archived module graph.
  */
 final class VectorModule {
   private static final Thread LOADER = new Thread(VectorModule::load, "trisync-start");
+
+  private static final long LARGE_BYTES = 100_000_000;
 
   private VectorModule() {}
 
@@ -20,6 +27,17 @@ final class VectorModule {
       LOADER.join();
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Has the kernels compiled while a large input is read. */
+  static void warmUpFor(Path input) {
+    File[] files =
+        input.toFile().isDirectory() ? input.toFile().listFiles() : new File[] {input.toFile()};
+    if (files != null && Arrays.stream(files).anyMatch(file -> file.length() > LARGE_BYTES)) {
+      Thread thread = new Thread(WarmUp::run, "trisync-warm-up");
+      thread.setDaemon(true);
+      thread.start();
     }
   }
 

@@ -2,6 +2,7 @@ package dev.trisync.internal.blocks;
 
 import dev.trisync.Blocks;
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -46,16 +47,18 @@ public final class BlockTensor implements Blocks {
   }
 
   /** How many triplets of distinct cameras have a block. */
-  public long tripletCount() {
-    long count = 0;
-    for (int i = 0; i < keys.length; i++) {
-      for (int key : keys[i]) {
-        int j = key >>> 16;
-        int k = key & 0xffff;
-        // A triplet is counted in the first slab that has it.
-        boolean distinct = i != j && i != k && j != k;
-        count += distinct && (i < j || (find(j, i, k) < 0 && (i < k || find(k, i, j) < 0))) ? 1 : 0;
-      }
+  public long tripletCount(Workers workers) {
+    return workers.map(keys.length, this::firstSeenIn).stream().mapToLong(Integer::longValue).sum();
+  }
+
+  /** The triplets that slab i has and no earlier slab does. */
+  private int firstSeenIn(int i) {
+    int count = 0;
+    for (int key : keys[i]) {
+      int j = key >>> 16;
+      int k = key & 0xffff;
+      boolean distinct = i != j && i != k && j != k;
+      count += distinct && (i < j || (find(j, i, k) < 0 && (i < k || find(k, i, j) < 0))) ? 1 : 0;
     }
     return count;
   }

@@ -15,6 +15,7 @@ final class PlainSlabKernel implements SlabKernel {
   public void run(Sweep sweep, BlockTensor blocks, Slab slab) {
     double[] views = slab.views;
     double[] sums = slab.sums;
+    ScaleSums scales = slab.scales;
     double[] block = new double[Trifocal.SIZE];
     for (int place = 0; place < blocks.slabSize(slab.first); place++) {
       int j = slab.records[blocks.second(slab.first, place)];
@@ -53,9 +54,9 @@ final class PlainSlabKernel implements SlabKernel {
         sums[k + at] += stiffness * views[j + at];
       }
       slab.histogram[Sweep.bin((float) sine2)]++;
-      slab.scales =
-          slab.scales.plus(
-              new ScaleSums(1, Math.abs(scale), scale * scale, weight, weight * sine2));
+      scales =
+          scales.plus(new ScaleSums(1, Math.abs(scale), scale * scale, weight, weight * sine2));
     }
+    slab.scales = scales;
   }
 }

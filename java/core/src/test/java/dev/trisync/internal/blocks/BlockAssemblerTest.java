@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.trisync.Blocks;
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.check.RandomProblem;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
@@ -45,7 +46,7 @@ class BlockAssemblerTest {
     }
     BlockTensor tensor = (BlockTensor) builder.build();
     assertThat(tensor.blockCount()).isEqualTo(expected.size());
-    assertThat(tensor.tripletCount())
+    assertThat(tensor.tripletCount(Workers.SERIAL))
         .isEqualTo(
             expected.stream()
                 .map(HashSet::new)

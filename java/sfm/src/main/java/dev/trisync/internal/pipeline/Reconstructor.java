@@ -101,7 +101,8 @@ public final class Reconstructor {
             cameras ->
                 new Route(sync, job, solver)
                     .place(BlockTensors.among(blocks, cameras, job.workers())));
-    return new Reconstruction(input.names(), placement, List.of(), blocks, blocks.tripletCount());
+    return new Reconstruction(
+        input.names(), placement, List.of(), blocks, blocks.tripletCount(job.workers()));
   }
 
   private Reconstruction fromPairs(Input.RelativePoses input) {

@@ -1,0 +1,43 @@
+package dev.trisync.internal.host;
+
+import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.backend.Sweep;
+import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.blocks.BlockTensors;
+import dev.trisync.internal.geometry.ProjectiveCameras;
+import java.util.SplittableRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+
+/**
+ * Gets the streaming kernel compiled before it is needed. Until then it is a hundred times slower,
+ * and a first sweep on every core would also keep the compiler from its work.
+ */
+public final class WarmUp {
+  private static final int CAMERAS = 48;
+  private static final int SWEEPS = 150;
+  private static final long PAUSE_NANOS = 3_000_000;
+
+  private WarmUp() {}
+
+  /** Sweeps one small slab for a second or so, mostly asleep. */
+  public static void run() {
+    VectorKernels vectors = VectorKernels.get();
+    int[] indices =
+        IntStream.range(0, CAMERAS * CAMERAS)
+            .filter(at -> at / CAMERAS < at % CAMERAS)
+            .flatMap(at -> IntStream.of(0, at / CAMERAS, at % CAMERAS))
+            .toArray();
+    BlockTensor blocks =
+        BlockTensors.of(CAMERAS, indices, 9 * indices.length, at -> at % 7, Precision.F32);
+    double[] cameras = new SplittableRandom(1).doubles(ProjectiveCameras.SIZE * CAMERAS).toArray();
+    HostSweep sweep =
+        new HostSweep(
+            blocks, vectors == null ? new PlainSlabKernel() : vectors.slabKernel(), Workers.SERIAL);
+    for (int round = 0; round < SWEEPS; round++) {
+      sweep.run(new Sweep(1, false), cameras);
+      LockSupport.parkNanos(PAUSE_NANOS);
+    }
+  }
+}
