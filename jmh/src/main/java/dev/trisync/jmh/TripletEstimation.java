@@ -47,7 +47,7 @@ public class TripletEstimation extends Checked {
 
   @Benchmark
   public Measurements run() {
-    return new TripletEstimator(pairs, views)
+    return new TripletEstimator(pairs, views, true)
         .estimate(TripletEstimator.DEFAULT_BUDGET, false, 1, job);
   }
 }

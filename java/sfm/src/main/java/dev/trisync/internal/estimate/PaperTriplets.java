@@ -63,7 +63,10 @@ final class PaperTriplets {
                     triangle, TripletFit.adjust(start, inliers, GATE_PIXELS), 7, GATE_PIXELS));
   }
 
-  /** The tracks whose equations lie nearest to STE's subspace of dimension 26, in random order. */
+  /**
+   * The tracks whose equations lie nearest to STE's subspace of dimension 26, in random order. It
+   * keeps no fewer than the linear estimate takes.
+   */
   private static List<Track> inliers(ThreeViews views, long seed) {
     LinearTrifocal linear = new LinearTrifocal(views);
     double[] equations =
@@ -103,7 +106,7 @@ final class PaperTriplets {
     double limit =
         Quantiles.of(
             distances,
-            Math.min(1, Math.max(INLIER_SHARE, (double) LEAST_TRACKS / distances.length)));
+            Math.min(1, Math.max(INLIER_SHARE, (double) MOST_LINEAR / distances.length)));
     return IntStream.range(0, distances.length)
         .filter(at -> distances[at] <= limit)
         .mapToObj(views.points()::get)

@@ -23,6 +23,7 @@ public final class TripletEstimator {
 
   private static final int MOST_TRACKS = 100;
   private static final int LEAST_TRACKS = 10;
+  private static final int WIDENING = 4;
 
   /** With this many points, a triplet that its pairs cannot start is not worth a linear tensor. */
   private static final int AMPLE_POINTS = 50;
@@ -31,15 +32,19 @@ public final class TripletEstimator {
   private final Views views;
 
   /** The reprojection error that half a triplet's tracks must stay under, in pixels. */
-  private final double gate;
+  private final double firstGate;
 
-  public TripletEstimator(List<PairGeometry> pairs, Views views) {
+  private final double lastGate;
+
+  /** With lenses that are not trusted, the gate widens if most triplets miss it. */
+  public TripletEstimator(List<PairGeometry> pairs, Views views, boolean trusted) {
     this.pairs = pairs;
     this.views = views;
     double noise =
         Quantiles.median(
             pairs.stream().mapToDouble(PairGeometry::noise).filter(Double::isFinite).toArray());
-    gate = Double.isNaN(noise) ? 2 : Math.max(1, 5 * noise);
+    firstGate = Double.isNaN(noise) ? 2 : Math.max(1, 5 * noise);
+    lastGate = trusted ? firstGate : WIDENING * WIDENING * firstGate;
   }
 
   /**
@@ -62,29 +67,43 @@ public final class TripletEstimator {
     TriangleChooser.Open open = paper ? TriangleChooser.Open.REFUSED : TriangleChooser.Open.ALLOWED;
     List<Triangle> triangles =
         new TriangleChooser(graph, strength, this::promise, open).choose(budget, job.workers());
+    List<Attempt<Triplet>> attempts = List.of();
+    for (double gate = firstGate; gate <= lastGate; gate *= WIDENING) {
+      attempts = attempt(triangles, paper, gate, seed, job);
+      if (paper
+          || 2
+                  * attempts.stream()
+                      .filter(attempt -> attempt.reason().startsWith(TripletFit.MISSED_GATE))
+                      .count()
+              <= attempts.size()) {
+        break;
+      }
+    }
+    return new Measurements(
+        cameraCount,
+        Attempt.survivors(
+            attempts,
+            "take the views from different places, match more pairs, and check the intrinsics"),
+        List.of());
+  }
+
+  private List<Attempt<Triplet>> attempt(
+      List<Triangle> triangles, boolean paper, double gate, long seed, Job job) {
     try (Stage stage = job.stage("triplets", triangles.size())) {
-      List<Attempt<Triplet>> attempts =
-          job.workers()
-              .map(
-                  triangles.size(),
-                  index -> {
-                    Triangle triangle = triangles.get(index);
-                    SplittableRandom random = new SplittableRandom(seed + index);
-                    Attempt<Triplet> attempt =
-                        sides(triangle).allMatch(pair -> pair.baseline() == 0)
-                            ? Attempt.failed("had no baseline (the camera only turned)")
-                            : paper
-                                ? PaperTriplets.estimate(triangle, pairs, views, random)
-                                : estimate(triangle, random);
-                    stage.advance();
-                    return attempt;
-                  });
-      return new Measurements(
-          cameraCount,
-          Attempt.survivors(
-              attempts,
-              "take the views from different places, match more pairs, and check the intrinsics"),
-          List.of());
+      return job.workers()
+          .map(
+              triangles.size(),
+              index -> {
+                Triangle triangle = triangles.get(index);
+                SplittableRandom random = new SplittableRandom(seed + index);
+                stage.advance();
+                if (sides(triangle).allMatch(pair -> pair.baseline() == 0)) {
+                  return Attempt.failed("had no baseline (the camera only turned)");
+                }
+                return paper
+                    ? PaperTriplets.estimate(triangle, pairs, views, random)
+                    : estimate(triangle, gate, random);
+              });
     }
   }
 
@@ -104,7 +123,7 @@ public final class TripletEstimator {
     return features * (0.001 + first.baseline() + second.baseline() + third.baseline());
   }
 
-  private Attempt<Triplet> estimate(Triangle triangle, SplittableRandom random) {
+  private Attempt<Triplet> estimate(Triangle triangle, double gate, SplittableRandom random) {
     ThreeViews shared = ThreeViews.of(triangle, pairs, views, false, MOST_TRACKS, random);
     List<Track> tracks = shared.points().size() >= AMPLE_POINTS ? shared.points() : shared.tracks();
     if (shared.lines().isEmpty() && tracks.size() < LEAST_TRACKS) {

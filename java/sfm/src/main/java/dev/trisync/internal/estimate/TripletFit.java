@@ -15,6 +15,8 @@ import java.util.stream.IntStream;
 
 /** The bundle adjustment of three views, and the tests that its result must pass. */
 final class TripletFit {
+  static final String MISSED_GATE = "reprojected worse than";
+
   private static final int MOST_STEPS = 12;
   private static final double TOLERANCE = 0.01;
 
@@ -43,7 +45,7 @@ final class TripletFit {
     Bundle inliers = bundle.select(at -> errors[at] < INLIER_RATIO * gate);
     int count = inliers.tracks().size();
     if (count < leastTracks || !(Quantiles.median(errors) < gate)) {
-      return Attempt.failed(String.format(Locale.ROOT, "reprojected worse than %.1f px", gate));
+      return Attempt.failed(String.format(Locale.ROOT, "%s %.1f px", MISSED_GATE, gate));
     }
     long inFront =
         IntStream.range(0, count)

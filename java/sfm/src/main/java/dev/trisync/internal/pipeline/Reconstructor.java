@@ -153,7 +153,7 @@ public final class Reconstructor {
     Views views = Views.of(scene.images(), intrinsics, job.workers());
     List<PairGeometry> pairs = PairEstimator.estimate(scene, intrinsics, views, sync.seed(), job);
     Measurements measurements =
-        new TripletEstimator(pairs, views)
+        new TripletEstimator(pairs, views, intrinsics.stream().allMatch(Intrinsics::trusted))
             .estimate(budget(TripletEstimator.DEFAULT_BUDGET), options.paper(), sync.seed(), job);
     Problem problem = Problem.of(measurements, sync.precision(), job);
     Placement placement = place(problem, scene.images().size());

@@ -21,7 +21,6 @@ import dev.trisync.internal.scene.PairMatches;
 import dev.trisync.internal.seed.Seeds;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -29,7 +28,6 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import java.util.function.IntUnaryOperator;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Triangulates one component and, if asked, adjusts its cameras, lenses and landmarks together. */
@@ -55,6 +53,12 @@ public final class ModelBuilder {
   /** The loss bends at this many times the median error. */
   private static final double BEND = 2;
 
+  /** Tied lenses are freed if that cuts the typical error to this share. */
+  private static final double UNTYING_SHARE = 0.8;
+
+  private static final double COARSE_TOLERANCE = 1e-3;
+  private static final double FINE_TOLERANCE = 1e-4;
+  private static final int MOST_STEPS = 25;
   private static final int MOST_ROUNDS = 12;
   private static final int CALIBRATING_ROUNDS = 3;
 
@@ -77,7 +81,7 @@ public final class ModelBuilder {
   public Model triangulate(List<Intrinsics> intrinsics, SortedMap<Integer, Pose> poses) {
     try (Stage stage = job.stage("triangulate", 1)) {
       int[] images = Seeds.camerasOf(poses);
-      Rig rig = rig(intrinsics, images, poses, false);
+      Rig rig = LensTies.apart(intrinsics).rig(imagesOf(images), List.copyOf(poses.values()));
       Bundle bundle =
           Triangulator.triangulate(
               rig, tracks(intrinsics, images, rig, INLIER_PIXELS), INLIER_PIXELS, job.workers());
@@ -95,81 +99,83 @@ public final class ModelBuilder {
       List<Intrinsics> guessed, SortedMap<Integer, Pose> start, IntPredicate available) {
     Resection resection = new Resection(scene, pairs);
     SortedMap<Integer, Pose> poses = new TreeMap<>(start);
-    List<Intrinsics> intrinsics = guessed;
+    LensTies lenses = LensTies.tied(guessed);
     try (Stage stage = job.stage("adjust", MOST_ROUNDS + 1)) {
       boolean unsettled = true;
       for (int round = 0; round < MOST_ROUNDS && unsettled; round++) {
         int[] images = Seeds.camerasOf(poses);
-        Rig rig = rig(intrinsics, images, poses, true);
+        Rig rig = lenses.rig(imagesOf(images), List.copyOf(poses.values()));
         double pixels = round == 0 ? FIRST_INLIER_PIXELS : INLIER_PIXELS;
-        List<Track> tracks =
-            spread(tracks(intrinsics, images, rig, pixels), images.length, COARSE_SIGHTINGS);
         Bundle bundle =
-            adjust(Triangulator.triangulate(rig, tracks, pixels, job.workers()), 30, 1e-3);
-        IntStream.range(0, images.length)
-            .forEach(camera -> poses.put(images[camera], bundle.rig().poses().get(camera)));
-        intrinsics = intrinsicsOf(bundle.rig(), intrinsics);
+            adjust(
+                rig,
+                spread(
+                    tracks(lenses.intrinsics(), images, rig, pixels),
+                    images.length,
+                    COARSE_SIGHTINGS),
+                pixels,
+                COARSE_TOLERANCE);
+        lenses = lenses.adjusted(bundle.rig());
+        if (round < CALIBRATING_ROUNDS && lenses.anyTied()) {
+          LensTies apart = LensTies.apart(lenses.intrinsics());
+          Bundle freed =
+              adjust(
+                  apart.rig(imagesOf(images), bundle.rig().poses()),
+                  bundle.tracks(),
+                  pixels,
+                  COARSE_TOLERANCE);
+          if (typicalError(freed) < UNTYING_SHARE * typicalError(bundle)) {
+            bundle = freed;
+            lenses = apart.adjusted(freed.rig());
+          }
+        }
+        for (int camera = 0; camera < images.length; camera++) {
+          poses.put(images[camera], bundle.rig().poses().get(camera));
+        }
         SortedMap<Integer, Pose> moved =
-            resection.improve(bundle, images, available, seed + round, job.workers());
+            resection.improve(
+                bundle, images, lenses.intrinsics(), available, seed + round, job.workers());
         poses.putAll(moved);
         unsettled =
             !moved.isEmpty()
                 || (round < CALIBRATING_ROUNDS && rig.lenses().stream().anyMatch(Lens::free));
         stage.advance();
       }
-      int[] images = Seeds.camerasOf(poses);
-      Rig rig = rig(intrinsics, images, poses, true);
-      List<Track> tracks = tracks(intrinsics, images, rig, INLIER_PIXELS);
-      Bundle bundle =
-          adjust(
-              Triangulator.triangulate(
-                  rig, spread(tracks, images.length, FINE_SIGHTINGS), INLIER_PIXELS, job.workers()),
-              20,
-              1e-4);
-      boolean[] firm = Footing.firm(bundle);
-      bundle = Triangulator.triangulate(bundle.rig(), tracks, INLIER_PIXELS, job.workers());
-      return model(intrinsicsOf(bundle.rig(), intrinsics), images, bundle, camera -> firm[camera]);
+      return finish(lenses, poses);
     }
   }
 
-  private Bundle adjust(Bundle bundle, int mostSteps, double tolerance) {
-    int stride = 1 + bundle.tracks().size() / 2000;
-    double typical = Quantiles.median(bundle.select(at -> at % stride == 0).worstErrors());
+  private Model finish(LensTies lenses, SortedMap<Integer, Pose> poses) {
+    int[] images = Seeds.camerasOf(poses);
+    Rig rig = lenses.rig(imagesOf(images), List.copyOf(poses.values()));
+    List<Track> tracks = tracks(lenses.intrinsics(), images, rig, INLIER_PIXELS);
+    Bundle adjusted =
+        adjust(rig, spread(tracks, images.length, FINE_SIGHTINGS), INLIER_PIXELS, FINE_TOLERANCE);
+    boolean[] firm = Footing.firm(adjusted);
+    Bundle all = Triangulator.triangulate(adjusted.rig(), tracks, INLIER_PIXELS, job.workers());
+    return model(lenses.adjusted(adjusted.rig()).intrinsics(), images, all, camera -> firm[camera]);
+  }
+
+  private Bundle adjust(Rig rig, List<Track> tracks, double pixels, double tolerance) {
+    Bundle bundle = Triangulator.triangulate(rig, tracks, pixels, job.workers());
     return bundle.tracks().isEmpty()
         ? bundle
-        : new BundleAdjuster(bundle, Math.max(1e-3, BEND * typical), job.workers())
-            .adjust(mostSteps, tolerance);
+        : new BundleAdjuster(bundle, Math.max(1e-3, BEND * typicalError(bundle)), job.workers())
+            .adjust(MOST_STEPS, tolerance);
   }
 
-  private Rig rig(
-      List<Intrinsics> intrinsics,
-      int[] images,
-      SortedMap<Integer, Pose> poses,
-      boolean calibrate) {
-    int[] lensOf =
-        Arrays.stream(images).map(image -> scene.images().get(image).intrinsics()).toArray();
-    BitSet used = new BitSet();
-    Arrays.stream(lensOf).forEach(used::set);
-    List<Lens> lenses =
-        IntStream.range(0, intrinsics.size())
-            .mapToObj(
-                lens ->
-                    Lens.of(
-                        intrinsics.get(lens),
-                        calibrate && used.get(lens) && !intrinsics.get(lens).trusted()))
-            .toList();
-    return new Rig(List.copyOf(poses.values()), lenses, lensOf);
+  private static double typicalError(Bundle bundle) {
+    int stride = 1 + bundle.tracks().size() / 2000;
+    return Quantiles.median(bundle.select(at -> at % stride == 0).worstErrors());
   }
 
-  private static List<Intrinsics> intrinsicsOf(Rig rig, List<Intrinsics> original) {
-    return IntStream.range(0, original.size())
-        .mapToObj(lens -> original.get(lens).withParameters(rig.lenses().get(lens).parameters()))
-        .toList();
+  private List<Image> imagesOf(int[] images) {
+    return Arrays.stream(images).mapToObj(scene.images()::get).toList();
   }
 
   /** Joins the matches that agree with the cameras, so that a wrong pair joins nothing. */
   private List<Track> tracks(List<Intrinsics> intrinsics, int[] images, Rig rig, double pixels) {
-    List<Image> own = Arrays.stream(images).mapToObj(scene.images()::get).toList();
+    List<Image> own = imagesOf(images);
     Views views = Views.of(own, intrinsics, job.workers());
     int[] name = Measurements.renaming(scene.images().size(), images);
     List<PairMatches> inside =

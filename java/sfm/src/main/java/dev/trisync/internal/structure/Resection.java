@@ -2,6 +2,7 @@ package dev.trisync.internal.structure;
 
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.adjust.Bundle;
+import dev.trisync.internal.adjust.Lens;
 import dev.trisync.internal.adjust.Track;
 import dev.trisync.internal.adjust.WorldPoint;
 import dev.trisync.internal.estimate.Ransac;
@@ -9,6 +10,7 @@ import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.graph.ViewGraph;
 import dev.trisync.internal.scene.Input;
+import dev.trisync.internal.scene.Intrinsics;
 import dev.trisync.internal.scene.PairMatches;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -59,7 +61,12 @@ final class Resection {
    * @param available whether an image outside the bundle may join it
    */
   SortedMap<Integer, Pose> improve(
-      Bundle bundle, int[] images, IntPredicate available, long seed, Workers workers) {
+      Bundle bundle,
+      int[] images,
+      List<Intrinsics> intrinsics,
+      IntPredicate available,
+      long seed,
+      Workers workers) {
     int[] cameraOf = Measurements.renaming(scene.images().size(), images);
     int[][] trackOf = new int[images.length][];
     for (int camera = 0; camera < images.length; camera++) {
@@ -79,7 +86,7 @@ final class Resection {
                 cameraOf[image] < 0 && !available.test(image)
                     ? Optional.empty()
                     : place(
-                        problem(image, bundle, cameraOf, trackOf),
+                        problem(image, intrinsics, bundle, cameraOf, trackOf),
                         cameraOf[image] < 0 ? null : bundle.rig().poses().get(cameraOf[image]),
                         new SplittableRandom(seed + image)));
     SortedMap<Integer, Pose> moved = new TreeMap<>();
@@ -103,7 +110,8 @@ final class Resection {
   }
 
   /** An image's keypoints, each with the longest track that it is matched into. */
-  private ResectionProblem problem(int image, Bundle bundle, int[] cameraOf, int[][] trackOf) {
+  private ResectionProblem problem(
+      int image, List<Intrinsics> intrinsics, Bundle bundle, int[] cameraOf, int[][] trackOf) {
     float[] keypoints = scene.images().get(image).keypoints();
     int[] tracks = new int[keypoints.length / 2];
     int[] witnesses = new int[tracks.length];
@@ -134,7 +142,7 @@ final class Resection {
       System.arraycopy(keypoints, 2 * keypoint, pixels, 2 * at, 2);
     }
     return new ResectionProblem(
-        bundle.rig().lenses().get(scene.images().get(image).intrinsics()),
+        Lens.of(intrinsics.get(scene.images().get(image).intrinsics()), false),
         points,
         pixels,
         INLIER_PIXELS);

@@ -2,6 +2,7 @@ package dev.trisync.internal.pipeline;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.trisync.SyncOptions;
 import dev.trisync.TrisyncException;
@@ -12,6 +13,7 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.scene.Input;
+import dev.trisync.internal.scene.Intrinsics;
 import dev.trisync.internal.scene.Reconstruction;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
@@ -22,10 +24,12 @@ import dev.trisync.testing.TestJobs;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Generated scenes of lines, points and pair poses, from the input to the poses. */
 class ReconstructorTest {
@@ -84,6 +88,34 @@ class ReconstructorTest {
     assertThat(scores(result, scene).placed()).isEqualTo(30);
     assertThat(scores(result, scene).location().mean()).isBetween(0.0, 0.01);
     assertThat(result.models().get(0).points()).hasSizeBetween(760, 840);
+  }
+
+  /** Zooms the images about their centres, as if each had its own lens. */
+  @ParameterizedTest
+  @ValueSource(doubles = {0, 0.03, 0.15})
+  void imagesWithTheirOwnCamerasShareALensOnlyIfTheyHadOne(double spread) {
+    Generated<Input.Matches> scene =
+        new MatchRecipe(Layout.PLAZA, 10)
+            .points(400)
+            .verified(true)
+            .sharedLens(false)
+            .guessedFocal(1920)
+            .generate(1);
+    IntToDoubleFunction zoom = image -> 1 + spread * (image % 5 - 2);
+    for (int image = 0; image < 10; image++) {
+      float[] keypoints = scene.input().images().get(image).keypoints();
+      for (int at = 0; at < keypoints.length; at++) {
+        keypoints[at] +=
+            (float) ((zoom.applyAsDouble(image) - 1) * (keypoints[at] - (at % 2 == 0 ? 800 : 600)));
+      }
+    }
+    List<Intrinsics> lenses =
+        solve(scene.input(), SolveOptions.defaults()).models().get(0).intrinsics();
+    assertThat(lenses.stream().map(Intrinsics::focal).distinct()).hasSize(spread == 0 ? 1 : 10);
+    for (int image = 0; image < 10; image++) {
+      assertThat(lenses.get(image).focal())
+          .isCloseTo(1200 * zoom.applyAsDouble(image), withinPercentage(2));
+    }
   }
 
   @Test
