@@ -123,7 +123,7 @@ public final class BlockTensor implements Blocks {
   }
 
   static int start(@Nullable Panels layout, int block) {
-    return layout == null ? Trifocal.SIZE * block : layout.starts()[block];
+    return layout == null ? Trifocal.SIZE * block : layout.start(block);
   }
 
   static int stride(@Nullable Panels layout) {

@@ -10,19 +10,28 @@ import org.jspecify.annotations.Nullable;
  * The layout of a dense slab for vector instructions. A panel holds the blocks of one second camera
  * and {@link #LANES} consecutive neighbours, entry by entry, with zeros for those that are missing.
  * So a vector is one entry of eight blocks, and nothing is gathered or scattered.
- *
- * @param seconds for each panel, its second camera's place among the slab's neighbours
- * @param thirds for each panel, the place of its first lane's third camera
- * @param starts for each block, where its first entry is; the others follow a vector apart
  */
-public record Panels(int[] seconds, int[] thirds, int[] starts) implements Serializable {
+public final class Panels
+    implements Serializable { // Not a record, which Spark's Kryo cannot write.
+  private static final long serialVersionUID = 1;
+
   public static final int LANES = 8;
 
   /** The numbers in a panel. */
   public static final int SIZE = LANES * Trifocal.SIZE;
 
   /** Panels take at most this many times the memory of the blocks alone. */
-  static final int MOST_GROWTH = 2;
+  private static final int MOST_GROWTH = 2;
+
+  private final int[] seconds;
+  private final int[] thirds;
+  private final int[] starts;
+
+  private Panels(int[] seconds, int[] thirds, int[] starts) {
+    this.seconds = seconds;
+    this.thirds = thirds;
+    this.starts = starts;
+  }
 
   /** The layout of a slab's sorted, distinct keys, or null if it would be mostly zeros. */
   static @Nullable Panels of(int[] keys, int cameraCount) {
@@ -48,5 +57,20 @@ public record Panels(int[] seconds, int[] thirds, int[] starts) implements Seria
 
   public int count() {
     return seconds.length;
+  }
+
+  /** A panel's second camera, as its place among the slab's neighbours. */
+  public int second(int panel) {
+    return seconds[panel];
+  }
+
+  /** The place of the third camera of a panel's first lane. */
+  public int third(int panel) {
+    return thirds[panel];
+  }
+
+  /** Where a block's first entry is. The others follow a vector apart. */
+  int start(int block) {
+    return starts[block];
   }
 }

@@ -45,11 +45,11 @@ public final class Poses {
 
   /** The scene around the origin, with a radius of 1 and the first camera's axes. */
   public static List<Pose> normalized(List<Pose> poses) {
-    Vec3 middle = middle(centres(poses));
-    double radius = radius(centres(poses));
-    double factor = radius > 0 ? 1 / radius : 1;
-    return poses.stream()
-        .map(pose -> pose.relativeTo(new Pose(poses.get(0).rotation(), middle)).scaled(factor))
+    List<Pose> turned = poses.stream().map(pose -> pose.relativeTo(poses.get(0))).toList();
+    Pose origin = new Pose(Mat3.IDENTITY, middle(centres(turned)));
+    double radius = radius(centres(turned));
+    return turned.stream()
+        .map(pose -> pose.relativeTo(origin).scaled(radius > 0 ? 1 / radius : 1))
         .toList();
   }
 }

@@ -130,17 +130,17 @@ final class VectorSlabKernel implements SlabKernel {
       if (nextPanel == panels.count()) {
         return false;
       }
-      int slot = panels.seconds()[nextPanel];
+      int slot = panels.second(nextPanel);
       secondAt = RECORD * slot;
       for (int entry = 0; entry < RECORD; entry++) {
         second[entry] = (float) slab.views[secondAt + entry];
       }
       for (length = 0;
-          nextPanel < panels.count() && panels.seconds()[nextPanel] == slot;
+          nextPanel < panels.count() && panels.second(nextPanel) == slot;
           nextPanel++) {
         for (int lane = 0; lane < LANES; lane += WIDTH, length++) {
           blocks[length] = Panels.SIZE * nextPanel + lane;
-          thirds[length] = RECORD * panels.thirds()[nextPanel] + lane;
+          thirds[length] = RECORD * panels.third(nextPanel) + lane;
         }
       }
       Arrays.fill(scales, 0, WIDTH * length, 0);

@@ -50,7 +50,6 @@ class CudaEngineTest {
             SyncOptions.defaults()
                 .withProjection(projection)
                 .withPrecision(precision)
-                .withIterations(15)
                 .withRefinement(false);
         List<Pose> expected = poses(reference.synchronize(BLOCKS, options));
         List<Pose> actual = poses(cuda.synchronize(BLOCKS, options));
