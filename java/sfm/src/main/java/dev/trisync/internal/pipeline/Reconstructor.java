@@ -3,6 +3,7 @@ package dev.trisync.internal.pipeline;
 import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.SyncOptions;
+import dev.trisync.TrisyncException;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.estimate.FocalEstimator;
@@ -13,6 +14,7 @@ import dev.trisync.internal.estimate.PairTriplets;
 import dev.trisync.internal.estimate.TripletEstimator;
 import dev.trisync.internal.estimate.Views;
 import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.graph.DenseSubset;
 import dev.trisync.internal.job.Job;
@@ -35,6 +37,7 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Solves a scene of any kind. */
@@ -113,7 +116,8 @@ public final class Reconstructor {
     }
     Problem problem =
         options.paper()
-            ? PairTriplets.asInPaper(count, input.pairs(), budget, sync.precision(), job)
+            ? PairTriplets.asInPaper(
+                count, amongBestConnected(input), budget, sync.precision(), job)
             : Problem.of(
                 PairTriplets.estimate(count, input.pairs(), budget, job), sync.precision(), job);
     Placement placement = place(problem, options.paper() ? PAPER_CAMERAS : count);
@@ -126,6 +130,24 @@ public final class Reconstructor {
         List.of(),
         problem.blocks(),
         problem.measurements().triplets().size());
+  }
+
+  /** Leaves out cameras with no hope of the paper's subset, before their triangles are listed. */
+  private static List<PairPose> amongBestConnected(Input.RelativePoses input) {
+    int[] degrees = new int[input.names().size()];
+    for (PairPose pair : input.pairs()) {
+      degrees[pair.a()]++;
+      degrees[pair.b()]++;
+    }
+    Set<Integer> best =
+        IntStream.range(0, degrees.length)
+            .boxed()
+            .sorted(Comparator.comparingInt(camera -> -degrees[camera]))
+            .limit(2 * PAPER_CAMERAS)
+            .collect(Collectors.toSet());
+    return input.pairs().stream()
+        .filter(pair -> best.contains(pair.a()) && best.contains(pair.b()))
+        .toList();
   }
 
   private Reconstruction fromMatches(Input.Matches scene) {
@@ -143,10 +165,17 @@ public final class Reconstructor {
     if (!surprised) {
       return first;
     }
-    Reconstruction second = fromMatches(scene, adjusted);
-    return second.models().get(0).points().size() >= first.models().get(0).points().size()
-        ? second
-        : first;
+    try {
+      Reconstruction second = fromMatches(scene, adjusted);
+      return second.models().get(0).points().size() >= first.models().get(0).points().size()
+          ? second
+          : first;
+    } catch (TrisyncException e) {
+      if (e.kind() != TrisyncException.Kind.NO_SOLUTION) {
+        throw e;
+      }
+      return first;
+    }
   }
 
   private Reconstruction fromMatches(Input.Matches scene, List<Intrinsics> intrinsics) {
