@@ -1,5 +1,7 @@
 package dev.trisync.internal.report;
 
+import static dev.trisync.internal.FlatArrays.dot;
+
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
@@ -108,13 +110,5 @@ record Spectra(int cameras, double observed, List<Double> lineMode, List<Double>
     return Arrays.stream(squares)
         .mapToObj(square -> Math.max(RESOLUTION, Math.sqrt(square / squares[0])))
         .toList();
-  }
-
-  private static double dot(double[] a, double[] b) {
-    double sum = 0;
-    for (int at = 0; at < a.length; at++) {
-      sum += a[at] * b[at];
-    }
-    return sum;
   }
 }

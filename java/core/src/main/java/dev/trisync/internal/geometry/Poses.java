@@ -30,6 +30,14 @@ public final class Poses {
         Quantiles.median(points.stream().mapToDouble(Vec3::z).toArray()));
   }
 
+  public static Vec3 mean(List<Vec3> points, double[] weights) {
+    Vec3 sum = Vec3.ZERO;
+    for (int at = 0; at < weights.length; at++) {
+      sum = sum.plus(points.get(at).times(weights[at]));
+    }
+    return sum.times(1 / Arrays.stream(weights).sum());
+  }
+
   public static List<Vec3> centres(Collection<Pose> poses) {
     return poses.stream().map(Pose::centre).toList();
   }

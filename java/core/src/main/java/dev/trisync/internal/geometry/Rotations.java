@@ -42,9 +42,9 @@ public final class Rotations {
   }
 
   /** The rotation with the least sum of chordal distances to some others. */
-  public static Mat3 median(List<Mat3> rotations) {
+  public static Mat3 median(List<Mat3> rotations, int reweightings) {
     Mat3 median = nearest(rotations.stream().reduce(Mat3.ZERO, Mat3::plus));
-    for (int round = 0; round < 20; round++) {
+    for (int round = 0; round < reweightings; round++) {
       Mat3 sum = Mat3.ZERO;
       for (Mat3 rotation : rotations) {
         sum = sum.plus(rotation.times(1 / (1e-12 + rotation.minus(median).norm())));

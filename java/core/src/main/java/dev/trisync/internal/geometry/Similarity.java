@@ -1,6 +1,5 @@
 package dev.trisync.internal.geometry;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -29,7 +28,7 @@ public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
         IntStream.range(0, count)
             .mapToObj(at -> to.get(at).rotation().transpose().times(from.get(at).rotation()))
             .toList();
-    Mat3 rotation = Rotations.median(turns);
+    Mat3 rotation = Rotations.median(turns, REWEIGHTINGS);
     List<Vec3> sources = from.stream().map(pose -> rotation.times(pose.centre())).toList();
     List<Vec3> targets = Poses.centres(to);
     Vec3 middle = Poses.middle(sources);
@@ -55,8 +54,8 @@ public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
 
   private static Similarity fit(
       Mat3 rotation, List<Vec3> sources, List<Vec3> targets, double[] weights) {
-    Vec3 source = mean(sources, weights);
-    Vec3 target = mean(targets, weights);
+    Vec3 source = Poses.mean(sources, weights);
+    Vec3 target = Poses.mean(targets, weights);
     double product = 0;
     double square = 0;
     for (int at = 0; at < weights.length; at++) {
@@ -66,13 +65,5 @@ public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
     }
     double scale = product / square;
     return new Similarity(scale, rotation, target.minus(source.times(scale)));
-  }
-
-  private static Vec3 mean(List<Vec3> points, double[] weights) {
-    Vec3 sum = Vec3.ZERO;
-    for (int at = 0; at < weights.length; at++) {
-      sum = sum.plus(points.get(at).times(weights[at]));
-    }
-    return sum.times(1 / Arrays.stream(weights).sum());
   }
 }

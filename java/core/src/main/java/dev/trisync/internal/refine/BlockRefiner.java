@@ -1,5 +1,7 @@
 package dev.trisync.internal.refine;
 
+import static dev.trisync.internal.FlatArrays.dot;
+
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
@@ -14,7 +16,6 @@ import dev.trisync.internal.job.Job;
 import dev.trisync.internal.sync.StepLength;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * Fits calibrated cameras to more blocks than are worth decoding into triplets. A {@link Sweep}
@@ -124,9 +125,5 @@ public final class BlockRefiner {
       }
     }
     return curvature;
-  }
-
-  private static double dot(double[] a, double[] b) {
-    return IntStream.range(0, a.length).mapToDouble(at -> a[at] * b[at]).sum();
   }
 }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.solver;
 
+import static dev.trisync.internal.FlatArrays.dot;
 import static dev.trisync.internal.solver.NormalEquations.AREA;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
@@ -103,13 +104,5 @@ final class ConjugateGradients implements LinearSolver {
       }
       y[row + i] += sum;
     }
-  }
-
-  private static double dot(double[] a, double[] b) {
-    double sum = 0;
-    for (int at = 0; at < a.length; at++) {
-      sum += a[at] * b[at];
-    }
-    return sum;
   }
 }

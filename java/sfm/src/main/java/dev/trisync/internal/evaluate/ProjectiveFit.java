@@ -1,6 +1,8 @@
 package dev.trisync.internal.evaluate;
 
 import static dev.trisync.internal.Failures.checkInput;
+import static dev.trisync.internal.FlatArrays.dot;
+import static dev.trisync.internal.geometry.ProjectiveCameras.unit;
 
 import dev.trisync.internal.geometry.ProjectiveCameras;
 import dev.trisync.internal.geometry.Svd;
@@ -22,26 +24,16 @@ final class ProjectiveFit {
     DMatrixRMaj whitening = whitening(reference);
     List<double[]> to = mapped(reference, whitening);
 
-    // The best s_i leaves the part of P_i H across Q_i, which is linear in H.
-    DMatrixRMaj equations = new DMatrixRMaj(SIZE * from.size(), 16);
-    for (int unknown = 0; unknown < 16; unknown++) {
-      double[] basis = new double[16];
-      basis[unknown] = 1;
-      for (int i = 0; i < from.size(); i++) {
-        double[] rest = across(ProjectiveCameras.times(from.get(i), basis), to.get(i));
-        for (int e = 0; e < SIZE; e++) {
-          equations.set(SIZE * i + e, unknown, rest[e]);
-        }
-      }
-    }
-    DMatrixRMaj map = DMatrixRMaj.wrap(4, 4, Svd.of(equations).lastRightVector());
+    DMatrixRMaj map =
+        DMatrixRMaj.wrap(4, 4, ProjectiveCameras.fitFrame(from, to).lastRightVector());
     CommonOps_DDRM.invert(whitening);
     return mapped(mapped(from, map), whitening);
   }
 
   /** The sine of the angle between two cameras as vectors. */
   static double sine(double[] a, double[] b) {
-    return norm(across(unit(a), unit(b)));
+    double[] rest = across(unit(a), unit(b));
+    return Math.sqrt(dot(rest, rest));
   }
 
   /** The frame in which the stacked cameras have orthonormal columns, so that none dominates. */
@@ -63,18 +55,5 @@ final class ProjectiveFit {
   private static double[] across(double[] a, double[] unit) {
     double along = dot(a, unit);
     return IntStream.range(0, SIZE).mapToDouble(e -> a[e] - along * unit[e]).toArray();
-  }
-
-  private static double[] unit(double[] a) {
-    double norm = norm(a);
-    return Arrays.stream(a).map(entry -> entry / norm).toArray();
-  }
-
-  private static double norm(double[] a) {
-    return Math.sqrt(dot(a, a));
-  }
-
-  private static double dot(double[] a, double[] b) {
-    return IntStream.range(0, SIZE).mapToDouble(e -> a[e] * b[e]).sum();
   }
 }

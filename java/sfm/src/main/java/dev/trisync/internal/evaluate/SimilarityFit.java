@@ -11,7 +11,7 @@ import java.util.List;
 /** The alignments that minimise the sum of distances, by iteratively reweighted least squares. */
 final class SimilarityFit {
   private static final int LOCATION_ROUNDS = 300;
-  private static final int ROTATION_ROUNDS = 100;
+  private static final int ROTATION_ROUNDS = 99;
 
   private SimilarityFit() {}
 
@@ -45,14 +45,7 @@ final class SimilarityFit {
   static Errors rotationErrors(List<Mat3> estimate, List<Mat3> reference) {
     Mat3[] offsets = new Mat3[estimate.size()];
     Arrays.setAll(offsets, i -> estimate.get(i).transpose().times(reference.get(i)));
-    Mat3 middle = Rotations.nearest(Arrays.stream(offsets).reduce(Mat3.ZERO, Mat3::plus));
-    for (int round = 1; round < ROTATION_ROUNDS; round++) {
-      Mat3 sum = Mat3.ZERO;
-      for (Mat3 offset : offsets) {
-        sum = sum.plus(offset.times(1 / (offset.minus(middle).norm() + 1e-12)));
-      }
-      middle = Rotations.nearest(sum);
-    }
+    Mat3 middle = Rotations.median(List.of(offsets), ROTATION_ROUNDS);
     double[] degrees = new double[offsets.length];
     for (int i = 0; i < degrees.length; i++) {
       degrees[i] = Math.toDegrees(Rotations.angle(offsets[i], middle));
@@ -76,12 +69,7 @@ final class SimilarityFit {
   }
 
   private static List<Vec3> centred(List<Vec3> points, double[] weights) {
-    double total = Arrays.stream(weights).sum();
-    Vec3 sum = Vec3.ZERO;
-    for (int i = 0; i < weights.length; i++) {
-      sum = sum.plus(points.get(i).times(weights[i] / total));
-    }
-    Vec3 mean = sum;
+    Vec3 mean = Poses.mean(points, weights);
     return points.stream().map(point -> point.minus(mean)).toList();
   }
 }

@@ -1,0 +1,14 @@
+package dev.trisync.internal;
+
+/** Arithmetic on arrays of any length. */
+public final class FlatArrays {
+  private FlatArrays() {}
+
+  public static double dot(double[] a, double[] b) {
+    double sum = 0;
+    for (int at = 0; at < a.length; at++) {
+      sum += a[at] * b[at];
+    }
+    return sum;
+  }
+}
