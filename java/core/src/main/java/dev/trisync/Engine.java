@@ -1,5 +1,6 @@
 package dev.trisync;
 
+import dev.trisync.internal.access.EngineAccess;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.PlacedSolution;
@@ -20,14 +21,19 @@ import java.util.concurrent.RejectedExecutionException;
  * }
  * }</pre>
  *
- * <p>A lone job gets every thread, and many jobs get one each. A job waits until a device has room
- * for it. It fails with a {@link TrisyncException}, and leaves the other jobs running.
+ * <p>A lone job gets every thread, and many jobs get one each. A job waits until the heap and a
+ * device have room for it. It fails with a {@link TrisyncException}, and leaves the other jobs
+ * running.
  */
 public final class Engine implements AutoCloseable {
-  private final Scheduler scheduler;
+  static {
+    EngineAccess.hand(new EngineAccess.Keys(Engine::new, engine -> engine.parts));
+  }
 
-  Engine(Scheduler scheduler) {
-    this.scheduler = scheduler;
+  private final EngineAccess.Parts parts;
+
+  private Engine(EngineAccess.Parts parts) {
+    this.parts = parts;
   }
 
   /** An engine on CUDA if that is usable, otherwise on the CPU, with the reason logged. */
@@ -41,12 +47,12 @@ public final class Engine implements AutoCloseable {
    * @throws TrisyncException if the backend that was asked for is unusable
    */
   public static Engine open(EngineOptions options) {
-    return new Engine(Scheduler.open(options));
+    return new Engine(new EngineAccess.Parts(Scheduler.open(options), Piece::solveHere));
   }
 
   /** The backend in use: never {@code AUTO}. */
   public BackendChoice backend() {
-    return BackendChoice.valueOf(scheduler.backendName().toUpperCase(Locale.ROOT));
+    return BackendChoice.valueOf(parts.scheduler().backendName().toUpperCase(Locale.ROOT));
   }
 
   /**
@@ -73,15 +79,13 @@ public final class Engine implements AutoCloseable {
       Blocks blocks, SyncOptions options, ProgressListener listener) {
     Objects.requireNonNull(blocks);
     Objects.requireNonNull(listener);
-    return scheduler.submit(
-        job -> PlacedSolution.of(blocks, options, job, Piece::solveHere),
-        listener,
-        options.timeout().orElse(null));
+    return EngineAccess.submit(
+        this, (job, solver) -> PlacedSolution.of(blocks, options, job, solver), listener, options);
   }
 
   /** The counters as they are now. */
   public EngineMetrics metrics() {
-    return scheduler.metrics();
+    return parts.scheduler().metrics();
   }
 
   /**
@@ -91,6 +95,6 @@ public final class Engine implements AutoCloseable {
    */
   @Override
   public void close() {
-    scheduler.close();
+    parts.scheduler().close();
   }
 }

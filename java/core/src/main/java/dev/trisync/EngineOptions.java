@@ -30,7 +30,10 @@ public final class EngineOptions implements Serializable {
     this.devices = devices;
   }
 
-  /** Every GPU if CUDA is usable, otherwise every core; and the memory that is free. */
+  /**
+   * Every GPU if CUDA is usable, otherwise every core; and the memory that is available as the
+   * engine opens.
+   */
   public static EngineOptions defaults() {
     return new EngineOptions(BackendChoice.AUTO, 0, 0, DEFAULT_QUEUE_CAPACITY, List.of());
   }
@@ -59,7 +62,10 @@ public final class EngineOptions implements Serializable {
     return new EngineOptions(backend, threads, memoryBytes, queueCapacity, devices);
   }
 
-  /** The bytes that all jobs on one device may hold together. Zero is what the device has free. */
+  /**
+   * The bytes that all jobs on one device may hold together. Zero is what the device has available
+   * as the engine opens.
+   */
   public long memoryBytes() {
     return memoryBytes;
   }

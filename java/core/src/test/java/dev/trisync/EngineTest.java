@@ -4,14 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.trisync.TrisyncException.Kind;
+import dev.trisync.internal.access.EngineAccess;
 import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.check.RandomProblem;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.host.HostBackend;
-import dev.trisync.testing.DocSamples;
+import dev.trisync.internal.route.Piece;
 import dev.trisync.testing.MixedJobs;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -29,7 +29,6 @@ import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -292,18 +291,8 @@ class EngineTest {
     assertFails(Kind.UNAVAILABLE, () -> Engine.open(CPU.withBackend(BackendChoice.CUDA)));
   }
 
-  @Test
-  void theManualsSamplesPrintWhatItSays(@TempDir Path scratch) throws Exception {
-    DocSamples.check(
-        "embedding.md",
-        scratch,
-        "import dev.trisync.*; import java.time.*; import java.util.concurrent.*;",
-        "Blocks blocks",
-        BLOCKS);
-  }
-
   private static Engine on(EngineOptions options, Backend... devices) {
-    return new Engine(new Scheduler(List.of(devices), options));
+    return EngineAccess.assemble(new Scheduler(List.of(devices), options), Piece::solveHere);
   }
 
   /** Returns once the job holds its workspace. */

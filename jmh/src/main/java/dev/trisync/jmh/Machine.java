@@ -11,7 +11,6 @@ import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.engine.Backends;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.job.Job;
-import dev.trisync.internal.report.Device;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -39,13 +38,11 @@ record Machine(Backend device, Scheduler scheduler) implements AutoCloseable {
   static Machine of(List<Backend> devices) {
     devices.stream().skip(1).forEach(Backend::close);
     Backend device = devices.get(0);
-    Device kind = Device.of(device);
-    if (!kind.timed()) {
+    if (!device.timed()) {
+      String description = device.description();
       device.close();
       throw Failures.of(
-          TrisyncException.Kind.UNAVAILABLE,
-          "only real devices are timed, not %s",
-          kind.description());
+          TrisyncException.Kind.UNAVAILABLE, "only real devices are timed, not %s", description);
     }
     return new Machine(device, new Scheduler(List.of(device), EngineOptions.defaults()));
   }

@@ -1,14 +1,14 @@
 package dev.trisync.jmh;
 
 import dev.trisync.BackendChoice;
-import dev.trisync.internal.estimate.PairEstimator;
-import dev.trisync.internal.estimate.PairGeometry;
-import dev.trisync.internal.estimate.TripletEstimator;
-import dev.trisync.internal.estimate.Views;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.job.Job;
-import dev.trisync.internal.scene.Input;
+import dev.trisync.internal.sfm.pairs.PairEstimator;
+import dev.trisync.internal.sfm.pairs.PairGeometry;
+import dev.trisync.internal.sfm.pairs.Views;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
@@ -29,8 +29,8 @@ public class TripletEstimation extends Checked {
         new MatchRecipe(Layout.PLAZA, cameras).verified(true).generate(1);
     Input.Matches scene = generated.input();
     job = own(Machine.open(BackendChoice.CPU)).job();
-    views = Views.of(scene.images(), scene.intrinsics(), job.workers());
-    pairs = PairEstimator.estimate(scene, scene.intrinsics(), views, 1, job);
+    views = Views.of(scene.images(), scene.lenses(), job.workers());
+    pairs = PairEstimator.estimate(scene, scene.lenses(), views, 1, job);
 
     List<Pose> truth = scene.names().stream().map(generated.poses()::get).toList();
     double error =

@@ -18,7 +18,8 @@ import org.junit.jupiter.api.Test;
 class MachineTest {
   private final List<String> log = new ArrayList<>();
 
-  private record Gpu(String name, String description, long capacityBytes) implements Backend {
+  private record Gpu(String name, String description, long capacityBytes, boolean timed)
+      implements Backend {
     @Override
     public long bytesFor(MemoryPlan plan) {
       return 0;
@@ -33,19 +34,19 @@ class MachineTest {
     public void close() {}
   }
 
-  private static List<Backend> gpu(String description) {
-    return List.of(new Gpu("cuda", description, 1));
+  private static List<Backend> gpu(String description, boolean timed) {
+    return List.of(new Gpu("cuda", description, 1, timed));
   }
 
   @Test
   void aRealGpuGetsRows() {
-    assertThat(Machine.fastBackends(() -> gpu("NVIDIA A100"), log::add))
+    assertThat(Machine.fastBackends(() -> gpu("NVIDIA A100", true), log::add))
         .containsExactly(BackendChoice.CPU, BackendChoice.CUDA);
   }
 
   @Test
   void theStandInGetsNoneEvenWhenAskedFor() {
-    List<Backend> standIn = gpu("host stand-in (not a GPU)");
+    List<Backend> standIn = gpu("host stand-in (not a GPU)", false);
     assertThat(Machine.fastBackends(() -> standIn, log::add)).containsExactly(BackendChoice.CPU);
     assertThatThrownBy(() -> Machine.of(standIn))
         .hasMessageContaining("only real devices are timed");

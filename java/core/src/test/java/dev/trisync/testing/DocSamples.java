@@ -10,6 +10,7 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -23,7 +24,8 @@ public final class DocSamples {
   private DocSamples() {}
 
   /**
-   * A sample is a whole class named Sample, or statements. A text block after it is its output.
+   * A sample is a whole class named Sample, which gets the paths among the arguments, or
+   * statements. A text block after it is its output.
    *
    * @param imports what the statements need
    * @param parameters the declarations of the variables that the page takes as given
@@ -47,7 +49,17 @@ public final class DocSamples {
       assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, "-proc:none", file))
           .as("compiling%n%s", code)
           .isZero();
-      assertThat(output(folder, whole ? new Object[] {new String[0]} : arguments))
+      assertThat(
+              output(
+                  folder,
+                  whole
+                      ? new Object[] {
+                        Arrays.stream(arguments)
+                            .filter(Path.class::isInstance)
+                            .map(String::valueOf)
+                            .toArray(String[]::new)
+                      }
+                      : arguments))
           .as(code)
           .isEqualToNormalizingNewlines(sample.group(2));
     }

@@ -3,10 +3,10 @@ package dev.trisync.testing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trisync.internal.geometry.Mat3;
-import dev.trisync.internal.scene.Image;
-import dev.trisync.internal.scene.Input;
-import dev.trisync.internal.scene.Intrinsics;
-import dev.trisync.internal.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.sfm.Lens;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Path;
@@ -57,22 +57,24 @@ public final class ColmapDatabases {
       for (String table : tables(schema)) {
         run(db, "CREATE TABLE " + table);
       }
-      for (Intrinsics lens : scene.intrinsics()) {
+      for (int at = 0; at < scene.lenses().size(); at++) {
+        Lens lens = scene.lenses().get(at);
+        long id = scene.lensIds().get(at);
         run(
             db,
             "INSERT INTO cameras VALUES (?, ?, ?, ?, ?, ?)",
-            lens.id(),
+            id,
             lens.model().id(),
             lens.width(),
             lens.height(),
             doubles(lens.parameters()),
-            lens.trusted());
+            lens.source() != Lens.Source.GUESS);
         if (schema.since(Schema.V3_12)) {
-          run(db, "INSERT INTO rigs VALUES (?, ?, 0)", lens.id(), lens.id());
+          run(db, "INSERT INTO rigs VALUES (?, ?, 0)", id, id);
         }
       }
       for (Image image : scene.images()) {
-        addImage(db, image, scene.intrinsics().get(image.intrinsics()).id(), schema);
+        addImage(db, image, scene.lensIds().get(image.lens()), schema);
       }
       for (PairMatches pair : scene.pairs()) {
         addPair(db, scene, pair, schema, unset);
@@ -195,7 +197,7 @@ public final class ColmapDatabases {
     if (!pair.verified()) {
       return;
     }
-    int config = scene.intrinsics().get(a.intrinsics()).trusted() ? 2 : 3;
+    int config = scene.lenses().get(a.lens()).source() != Lens.Source.GUESS ? 2 : 3;
     run(
         db,
         "INSERT INTO two_view_geometries (pair_id, rows, cols, data, config, F, E, H) VALUES (?, ?, 2, ?, ?, ?, ?, ?)",

@@ -7,8 +7,6 @@ import dev.trisync.SyncOptions;
 import dev.trisync.internal.cluster.Driver;
 import dev.trisync.internal.cluster.Executors;
 import dev.trisync.internal.cluster.SceneFiles;
-import dev.trisync.internal.route.Piece;
-import dev.trisync.internal.route.PlacedSolution;
 import java.nio.file.Path;
 import java.util.Objects;
 import org.apache.spark.api.java.JavaPairRDD;
@@ -21,7 +19,7 @@ import scala.Tuple2;
  * or one for its cores. Killing a task cancels its job.
  *
  * <p>The {@code solve} methods need trisync-sfm on the class path. They read what the command line
- * reads, and write its result folder, without the report.
+ * reads, and write its result folder.
  */
 public final class SparkEngine {
   private final EngineOptions engine;
@@ -46,11 +44,9 @@ public final class SparkEngine {
    */
   public <K> JavaPairRDD<K, Outcome> synchronizeEach(
       JavaPairRDD<K, Blocks> scenes, SyncOptions options) {
-    Executors executors = new Executors(engine, options);
+    Executors executors = new Executors(engine);
     return scenes.mapValues(
-        blocks ->
-            new Outcome(
-                executors.run(job -> PlacedSolution.of(blocks, options, job, Piece::solveHere))));
+        blocks -> new Outcome(executors.run(there -> there.submit(blocks, options))));
   }
 
   /**
@@ -61,20 +57,16 @@ public final class SparkEngine {
    */
   public JavaPairRDD<String, Outcome> solveEach(
       JavaPairRDD<String, String> scenes, SyncOptions options) {
-    Executors executors = new Executors(engine, options);
+    Executors executors = new Executors(engine);
     return scenes.mapToPair(
         scene ->
             new Tuple2<>(
                 scene._1(),
                 new Outcome(
                     executors.run(
-                        job ->
-                            SceneFiles.solve(
-                                Path.of(scene._1()),
-                                Path.of(scene._2()),
-                                options,
-                                job,
-                                Piece::solveHere)))));
+                        there ->
+                            SceneFiles.submit(
+                                there, Path.of(scene._1()), Path.of(scene._2()), options)))));
   }
 
   /**
@@ -85,13 +77,12 @@ public final class SparkEngine {
    * @throws dev.trisync.TrisyncException as {@link dev.trisync.Engine#synchronize} does
    */
   public Solution synchronize(JavaSparkContext spark, Blocks blocks, SyncOptions options) {
-    return new Driver(spark, engine)
-        .run(options, (job, solver) -> PlacedSolution.of(blocks, options, job, solver));
+    return new Driver(spark, engine).run(driver -> driver.submit(blocks, options));
   }
 
   /** As {@link #synchronize}, for a scene in a file. Only the driver reads and writes. */
   public Solution solve(JavaSparkContext spark, Path input, Path output, SyncOptions options) {
     return new Driver(spark, engine)
-        .run(options, (job, solver) -> SceneFiles.solve(input, output, options, job, solver));
+        .run(driver -> SceneFiles.submit(driver, input, output, options));
   }
 }

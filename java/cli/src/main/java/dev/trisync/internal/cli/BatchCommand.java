@@ -2,9 +2,9 @@ package dev.trisync.internal.cli;
 
 import dev.trisync.ProgressListener;
 import dev.trisync.internal.engine.Scheduler;
-import dev.trisync.internal.io.ResultFolder;
-import dev.trisync.internal.job.Job;
+import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.internal.report.Resources;
+import dev.trisync.sfm.MapperOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -47,7 +47,7 @@ final class BatchCommand implements Subcommand {
 
   @Override
   public int run(Terminal terminal) {
-    method.check();
+    MapperOptions options = method.options();
     ResultFolder.checkWritable(output);
     Map<Path, Path> folders = BatchFolders.assign(inputs, output);
     try (Solver solver = engine.open(terminal, folders.size());
@@ -56,12 +56,9 @@ final class BatchCommand implements Subcommand {
       // A queued scene holds nothing, so no more are in memory than there are threads.
       Map<Path, CompletableFuture<String>> outcomes = new LinkedHashMap<>();
       folders.forEach(
-          (input, folder) ->
-              outcomes.put(
-                  input,
-                  solver.submit(job -> finish(input, folder, solver, job), ProgressListener.NONE)));
+          (input, folder) -> outcomes.put(input, finish(input, folder, options, solver)));
 
-      BatchTable table = new BatchTable(solver.device().timed());
+      BatchTable table = new BatchTable();
       int exitCode = ExitCode.DONE;
       for (var scene : folders.entrySet()) {
         progress.onProgress("scenes", table.size(), folders.size());
@@ -84,15 +81,21 @@ final class BatchCommand implements Subcommand {
   }
 
   /** Solves a scene unless its folder already holds this very result, and says how it went. */
-  private String finish(Path input, Path folder, Solver solver, Job job) {
-    String fingerprint =
-        Fingerprint.of(input, Resources.version() + job.backendName() + method.signature());
-    if (fingerprint.equals(ResultFolder.summary(folder).get(FINGERPRINT))
-        && ResultFolder.isComplete(folder)
-        && !ResultFolder.wasInterrupted(folder)) {
-      return "Already solved.";
+  private CompletableFuture<String> finish(
+      Path input, Path folder, MapperOptions options, Solver solver) {
+    try {
+      String fingerprint =
+          Fingerprint.of(input, Resources.version() + solver.backendName() + method.signature());
+      if (fingerprint.equals(ResultFolder.summary(folder).get(FINGERPRINT))
+          && ResultFolder.isComplete(folder)
+          && !ResultFolder.wasInterrupted(folder)) {
+        return CompletableFuture.completedFuture("Already solved.");
+      }
+      var request =
+          new Solver.Request(input, folder, options, null, Map.of(FINGERPRINT, fingerprint));
+      return solver.submit(request, ProgressListener.NONE).thenApply(Solver.Written::headline);
+    } catch (RuntimeException e) {
+      return CompletableFuture.failedFuture(e);
     }
-    var request = new Solver.Request(input, folder, method, null, Map.of(FINGERPRINT, fingerprint));
-    return solver.solve(request, job).headline();
   }
 }

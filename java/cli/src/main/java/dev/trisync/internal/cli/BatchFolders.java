@@ -1,6 +1,6 @@
 package dev.trisync.internal.cli;
 
-import dev.trisync.internal.io.ResultFolder;
+import dev.trisync.internal.format.result.ResultFolder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;

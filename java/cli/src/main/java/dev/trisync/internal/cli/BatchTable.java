@@ -1,7 +1,7 @@
 package dev.trisync.internal.cli;
 
-import dev.trisync.internal.io.OutputFiles;
-import dev.trisync.internal.io.ResultFolder;
+import dev.trisync.internal.format.file.OutputFiles;
+import dev.trisync.internal.format.result.ResultFolder;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -21,12 +21,7 @@ final class BatchTable {
   /** Where a spreadsheet could see a cell start with a formula; some split at ";" or at tabs. */
   private static final Pattern FORMULA = Pattern.compile("(^|[;\\t\\r\\n])(?=[\\s\"]*[=+\\-@])");
 
-  private final boolean timed;
   private final List<String> rows = new ArrayList<>();
-
-  BatchTable(boolean timed) {
-    this.timed = timed;
-  }
 
   int size() {
     return rows.size();
@@ -50,7 +45,7 @@ final class BatchTable {
         exitCode == ExitCode.DONE ? "solved" : "failed",
         Integer.toString(exitCode));
     FIGURES.forEach(figure -> cells.add(summary.getOrDefault(figure, "")));
-    Collections.addAll(cells, timed ? summary.getOrDefault(SECONDS, "") : "", message);
+    Collections.addAll(cells, summary.getOrDefault(SECONDS, ""), message);
     rows.add(cells.stream().map(BatchTable::cell).collect(Collectors.joining(",", "", "\n")));
   }
 

@@ -1,11 +1,11 @@
 package dev.trisync.internal.cli;
 
 import dev.trisync.internal.evaluate.Scores;
+import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Pose;
-import dev.trisync.internal.io.PoseFiles;
 import dev.trisync.internal.report.Accuracy;
 import dev.trisync.internal.route.Placement;
-import dev.trisync.internal.scene.Reconstruction;
+import dev.trisync.internal.sfm.scene.SolvedScene;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -34,7 +34,7 @@ record Cameras(Map<String, Pose> poses, Map<String, double[]> matrices) {
   }
 
   /** The largest component. */
-  static Cameras of(Reconstruction scene) {
+  static Cameras of(SolvedScene scene) {
     Placement.Component component = scene.placement().components().get(0);
     Cameras cameras = new Cameras(new HashMap<>(), new HashMap<>());
     component.poses().forEach((at, pose) -> cameras.poses.put(scene.names().get(at), pose));

@@ -9,7 +9,6 @@ import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.engine.Backends;
 import dev.trisync.internal.engine.Scheduler;
-import dev.trisync.internal.report.Device;
 import dev.trisync.internal.report.Run;
 import java.util.ArrayList;
 import java.util.List;
@@ -67,7 +66,7 @@ final class DevicesCommand implements Subcommand {
 
   private static boolean passes(Backend backend, Terminal terminal) {
     List<SelfTest.Result> results = new ArrayList<>(SelfTest.run(backend));
-    if (Device.of(backend).timed()) {
+    if (backend.timed()) {
       try (Scheduler threads = new Scheduler(List.of(backend), EngineOptions.defaults())) {
         results.addAll(
             SelfTest.bandwidth(backend, threads.attach(ProgressListener.NONE).workers()));

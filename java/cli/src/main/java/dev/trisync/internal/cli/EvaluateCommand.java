@@ -2,7 +2,7 @@ package dev.trisync.internal.cli;
 
 import static dev.trisync.internal.Failures.checkInput;
 
-import dev.trisync.internal.io.Json;
+import dev.trisync.internal.format.result.Json;
 import dev.trisync.internal.report.Accuracy;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;

@@ -29,7 +29,7 @@ final class ExitCode {
       return "the Java heap of " + heap + " ran out; raise it with -Xmx in TRISYNC_OPTS";
     }
     return failure instanceof TrisyncException
-        ? String.valueOf(failure.getMessage())
+        ? OptionNames.asFlags(String.valueOf(failure.getMessage()))
         : "this is a bug: " + failure;
   }
 

@@ -2,8 +2,8 @@ package dev.trisync.internal.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trisync.internal.io.FileFailures;
-import dev.trisync.internal.io.Inputs;
+import dev.trisync.internal.format.Inputs;
+import dev.trisync.internal.format.file.FileFailures;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

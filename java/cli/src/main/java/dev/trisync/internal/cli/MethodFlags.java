@@ -1,14 +1,11 @@
 package dev.trisync.internal.cli;
 
-import static dev.trisync.internal.Failures.checkInput;
-
 import dev.trisync.Precision;
 import dev.trisync.Projection;
 import dev.trisync.Start;
 import dev.trisync.SyncOptions;
-import dev.trisync.internal.pipeline.SolveOptions;
 import dev.trisync.internal.report.Run;
-import dev.trisync.internal.scene.Input;
+import dev.trisync.sfm.MapperOptions;
 import java.util.Arrays;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +43,7 @@ final class MethodFlags {
       names = "--refine",
       paramLabel = "NAME",
       description = "auto (default: the most that the input allows), bundle, triplets or none.")
-  SolveOptions.@Nullable Refine refine;
+  MapperOptions.@Nullable Refine refine;
 
   @Option(
       names = "--uncalibrated",
@@ -98,25 +95,21 @@ final class MethodFlags {
       description = "horste: the shrinkage of the trailing eigenvalues, in (0, 1].")
   @Nullable Double steGamma;
 
-  SolveOptions optionsFor(Input input) {
-    return over(method == Method.PAPER ? SolveOptions.paper(input) : SolveOptions.defaults());
-  }
-
-  /** Fails on a value out of range, which needs no input. */
-  void check() {
-    over(SolveOptions.defaults());
+  /** Fails on a value out of range. */
+  MapperOptions options() {
+    return over(method == Method.PAPER ? MapperOptions.paper() : MapperOptions.defaults());
   }
 
   /** Text that differs whenever the options for one input would. */
   String signature() {
     // The parts that the paper's method chooses by the input are told apart from those given.
-    return Run.fields(over(SolveOptions.defaults())).toString()
+    return Run.fields(over(MapperOptions.defaults())).toString()
         + Arrays.asList(method, projection, start, refine, iterations, tolerance, minObserved);
   }
 
-  private SolveOptions over(SolveOptions base) {
+  private MapperOptions over(MapperOptions base) {
     SyncOptions sync = base.sync().withPrecision(precision).withCalibrated(!uncalibrated);
-    sync = override(sync, projection, SyncOptions::withProjection);
+
     sync = override(sync, start, SyncOptions::withStart);
     sync = override(sync, iterations, SyncOptions::withIterations);
     sync = override(sync, tolerance, SyncOptions::withTolerance);
@@ -124,16 +117,14 @@ final class MethodFlags {
     sync = override(sync, groupSize, SyncOptions::withGroupSize);
     sync = override(sync, steAlpha, SyncOptions::withSteAlpha);
     sync = override(sync, steGamma, SyncOptions::withSteGamma);
-    double share = minObserved == null ? base.minObserved() : minObserved;
-    int budget = tripletsPerCamera == null ? base.tripletsPerCamera() : tripletsPerCamera;
-    checkInput(share >= 0 && share <= 1, "--min-observed must be in [0, 1], but is %s", share);
-    checkInput(budget >= 0, "--triplets-per-camera must not be negative, but is %d", budget);
-    return new SolveOptions(
-        sync, refine == null ? base.refine() : refine, base.paper(), share, budget);
+    MapperOptions options =
+        override(base.withSync(sync), projection, MapperOptions::withProjection);
+    options = override(options, refine, MapperOptions::withRefine);
+    options = override(options, minObserved, MapperOptions::withMinObserved);
+    return override(options, tripletsPerCamera, MapperOptions::withTripletsPerCamera);
   }
 
-  private static <T> SyncOptions override(
-      SyncOptions options, @Nullable T value, BiFunction<SyncOptions, T, SyncOptions> setter) {
+  private static <O, T> O override(O options, @Nullable T value, BiFunction<O, T, O> setter) {
     return value == null ? options : setter.apply(options, value);
   }
 }

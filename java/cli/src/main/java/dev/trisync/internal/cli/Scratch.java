@@ -1,7 +1,7 @@
 package dev.trisync.internal.cli;
 
-import dev.trisync.internal.io.FileFailures;
-import dev.trisync.internal.io.OutputFiles;
+import dev.trisync.internal.format.file.FileFailures;
+import dev.trisync.internal.format.file.OutputFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,6 +1,7 @@
 package dev.trisync.internal.cli;
 
 import dev.trisync.internal.report.Accuracy;
+import dev.trisync.sfm.MapperOptions;
 import java.nio.file.Path;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -45,10 +46,10 @@ final class SolveCommand implements Subcommand {
 
   @Override
   public int run(Terminal terminal) {
-    method.check();
+    MapperOptions options = method.options();
     VectorModule.warmUpFor(input);
     Cameras truth = reference == null ? null : Cameras.read(reference);
-    var request = new Solver.Request(input, output, method, truth, Map.of());
+    var request = new Solver.Request(input, output, options, truth, Map.of());
     try (Solver solver = engine.open(terminal, 1)) {
       Accuracy accuracy = solver.solveAlone(request, terminal).accuracy();
       if (accuracy != null) {

@@ -1,39 +1,27 @@
 package dev.trisync.internal.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
 import dev.trisync.ProgressListener;
 import dev.trisync.TrisyncException;
-import dev.trisync.internal.backend.Backend;
-import dev.trisync.internal.engine.Backends;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.evaluate.Scores;
-import dev.trisync.internal.io.Inputs;
-import dev.trisync.internal.io.ResultFolder;
-import dev.trisync.internal.io.Summary;
-import dev.trisync.internal.job.Job;
-import dev.trisync.internal.pipeline.Reconstructor;
-import dev.trisync.internal.pipeline.SolveOptions;
+import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.internal.report.Accuracy;
-import dev.trisync.internal.report.Device;
 import dev.trisync.internal.report.Fields;
-import dev.trisync.internal.report.Report;
 import dev.trisync.internal.report.Run;
-import dev.trisync.internal.scene.Input;
-import dev.trisync.internal.scene.Reconstruction;
+import dev.trisync.sfm.Mapper;
+import dev.trisync.sfm.MapperOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One warm engine, and the way of a scene through it: read, solve, score, write. */
+/** One warm engine, and the way of a scene through it: solve, score, write. */
 final class Solver implements AutoCloseable {
   /**
    * One scene to solve.
@@ -44,19 +32,19 @@ final class Solver implements AutoCloseable {
   record Request(
       Path input,
       Path output,
-      MethodFlags method,
+      MapperOptions options,
       @Nullable Cameras reference,
       Map<String, Object> marks) {}
 
+  /** What the terminal says of a scene that was written. */
+  record Written(String headline, @Nullable Accuracy accuracy) {}
+
   private static final Logger LOG = LoggerFactory.getLogger(Solver.class);
 
-  private final Backend firstDevice;
-  private final Scheduler scheduler;
+  private final Engine engine;
 
   Solver(EngineOptions options) {
-    List<Backend> backends = Backends.open(options.backend(), options.devices());
-    firstDevice = backends.get(0);
-    scheduler = new Scheduler(backends, options);
+    engine = Engine.open(options);
   }
 
   /** What a result calls an input: the same from every working directory. */
@@ -70,68 +58,50 @@ final class Solver implements AutoCloseable {
     }
   }
 
-  Device device() {
-    return Device.of(firstDevice);
-  }
-
-  <T> CompletableFuture<T> submit(Function<Job, T> work, ProgressListener listener) {
-    return scheduler.submit(work, listener, null);
+  String backendName() {
+    return Run.spelling(engine.backend());
   }
 
   /** Solves one scene on all threads, with a progress bar and a closing note. */
-  Run solveAlone(Request request, Terminal terminal) {
-    Run run;
+  Written solveAlone(Request request, Terminal terminal) {
+    Written written;
     try (Progress progress = new Progress(terminal)) {
       ProgressListener listener =
           (stage, done, total) -> {
-            if (!stage.equals("read")) {
+            // Until the input and any reference have passed, an error should be the only line.
+            if (!stage.equals("read") && request.reference() == null) {
               terminal.release();
             }
             progress.onProgress(stage, done, total);
           };
-      run = Scheduler.await(submit(job -> solve(request, job), listener));
+      written = Scheduler.await(submit(request, listener));
     }
     terminal.release();
-    terminal.note(run.headline());
-    return run;
+    terminal.note(written.headline());
+    return written;
   }
 
-  Run solve(Request request, Job job) {
-    long start = System.nanoTime();
+  /** Queues a scene. The thread that solves it also writes it, so results never pile up. */
+  CompletableFuture<Written> submit(Request request, ProgressListener listener) {
     ResultFolder.checkWritable(request.output());
-    Input input = Inputs.read(request.input(), request.method().precision, job);
-    SolveOptions options = request.method().optionsFor(input);
-    Cameras reference = request.reference();
-    if (reference != null) {
-      Scores.requireOverlap(
-          input.names().stream().filter(reference.matrices()::containsKey).count());
-    }
-    Reconstruction scene = Reconstructor.solve(input, options, job);
-
-    Map<String, Double> seconds = job.seconds();
-    seconds.put("total", (System.nanoTime() - start) / 1e9);
-    Run run =
-        new Run(
-            nameOf(request.input()).toString(),
-            device(),
-            options,
-            scene,
-            seconds,
-            score(scene, reference));
-    Fields entries = run.particulars();
-    entries.putAll(request.marks());
-    ResultFolder.write(
-        request.output(),
-        scene,
-        new Summary(job.backendName(), seconds, entries),
-        Map.of(Report.NAME, Report.html(run, job.workers()).getBytes(UTF_8)));
-    return run;
+    return Mapper.on(engine)
+        .submit(request.input(), request.options(), listener)
+        .thenApply(result -> write(request, (Run) result));
   }
 
-  /** A result that cannot be scored is still worth writing. */
-  private static @Nullable Accuracy score(Reconstruction scene, @Nullable Cameras reference) {
+  private static Written write(Request request, Run run) {
+    Accuracy accuracy = request.reference() == null ? null : score(run, request.reference());
+    Fields marks = new Fields().with("input", nameOf(request.input()).toString());
+    marks.putAll(request.marks());
+    run.write(request.output(), marks, accuracy);
+    return new Written(run.headline(), accuracy);
+  }
+
+  /** A reference of another scene is a mistake, but a result that misses it is worth writing. */
+  private static @Nullable Accuracy score(Run run, Cameras reference) {
+    Scores.requireOverlap(run.names().stream().filter(reference.matrices()::containsKey).count());
     try {
-      return reference == null ? null : Cameras.of(scene).against(reference, false);
+      return Cameras.of(run.scene()).against(reference, false);
     } catch (TrisyncException e) {
       LOG.warn("The result was not scored: {}", e.getMessage());
       return null;
@@ -140,6 +110,6 @@ final class Solver implements AutoCloseable {
 
   @Override
   public void close() {
-    scheduler.close();
+    engine.close();
   }
 }

@@ -9,6 +9,9 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.trisync.internal.route.Piece;
+import dev.trisync.internal.route.PlacedSolution;
+import dev.trisync.internal.route.Route;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -19,6 +22,10 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .withImportOption(location -> !location.contains("-tests.jar"))
           .importPackages("dev.trisync");
+
+  private static final String[] STAGES = {
+    "..sfm.pairs", "..sfm.triplets", "..sfm.tracks", "..sfm.bundle", "..sfm.pipeline"
+  };
 
   @Test
   void internalPackagesHaveNoCycles() {
@@ -44,6 +51,57 @@ class ArchitectureTest {
         .check(ALL);
   }
 
+  @ParameterizedTest
+  @CsvSource({"sfm", "format"})
+  void theRoomsOfAHouseHaveNoCycles(String house) {
+    slices()
+        .matching("dev.trisync.internal." + house + ".(*)..")
+        .should()
+        .beFreeOfCycles()
+        .check(ALL);
+  }
+
+  @Test
+  void theStagesKnowNoFilesAndOnlyThePipelineKnowsTheirOrder() {
+    noClasses()
+        .that()
+        .resideInAPackage("..internal.sfm..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..format..", "..report..", "java.nio.file..")
+        .check(ALL);
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("..sfm.pipeline", "dev.trisync.sfm")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..sfm.pipeline")
+        .check(ALL);
+    noClasses()
+        .that()
+        .resideInAPackage("..format..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(STAGES)
+        .check(ALL);
+  }
+
+  @Test
+  void theCommandsSolveOnlyThroughThePublicApi() {
+    noClasses()
+        .that(in("cli"))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(STAGES)
+        .orShould()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..access", "..sync", "..seed", "..refine")
+        .orShould()
+        .dependOnClassesThat()
+        .belongToAnyOf(Route.class, Piece.class, PlacedSolution.class)
+        .check(ALL);
+  }
+
   @Test
   void theLibraryNeitherPrintsNorExitsNorSetsProperties() {
     noClasses()
@@ -61,7 +119,7 @@ class ArchitectureTest {
     noClasses()
         .that(DescribedPredicate.not(in("cli")))
         .and()
-        .resideOutsideOfPackages("..evaluate", "..synthetic")
+        .resideOutsideOfPackages("..evaluate", "..synthetic", "..report")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("..evaluate", "..synthetic")

@@ -5,7 +5,7 @@ import static dev.trisync.internal.cli.Outcome.process;
 import static dev.trisync.internal.cli.Outcome.trisync;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.trisync.internal.io.ResultFolder;
+import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.internal.report.Resources;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trisync.internal.io.ResultFolder;
+import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.testing.Tools;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -20,6 +20,11 @@ public interface Backend extends AutoCloseable {
   /** Allocates all that a plan needs, or fails and holds nothing. */
   Workspace open(MemoryPlan plan, Workers workers);
 
+  /** Whether the device's speed may be measured. That of an emulated one means nothing. */
+  default boolean timed() {
+    return true;
+  }
+
   /** Why the device takes no more work, once it is lost. */
   default Optional<String> lost() {
     return Optional.empty();

@@ -10,6 +10,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import java.util.function.LongSupplier;
 
 /** Admits workspaces to devices by their need of memory, first come first served. */
 final class DevicePool implements AutoCloseable {
@@ -57,12 +58,22 @@ final class DevicePool implements AutoCloseable {
   private final List<Device> devices;
   private final Deque<Thread> waiting = new ArrayDeque<>();
 
-  DevicePool(List<Backend> backends, long bytesPerDevice) {
+  private final LongSupplier heldBeside;
+
+  /**
+   * With what the jobs hold of a device's memory beside their workspaces: the heap, on the host.
+   */
+  DevicePool(List<Backend> backends, long bytesPerDevice, LongSupplier heldBeside) {
+    this.heldBeside = heldBeside;
     devices = backends.stream().map(backend -> new Device(backend, bytesPerDevice)).toList();
   }
 
   String backendName() {
     return devices.get(0).backend.name();
+  }
+
+  String description() {
+    return devices.get(0).backend.description();
   }
 
   /** Fails unless a device that is not lost could hold this much. */
@@ -89,7 +100,14 @@ final class DevicePool implements AutoCloseable {
         require(bytes, "the projection", advice);
         Optional<Device> roomy =
             usable().stream()
-                .filter(device -> device.reserved + bytes <= device.capacity)
+                .filter(device -> bytes <= device.capacity)
+                .filter(
+                    device ->
+                        device.workspaces == 0
+                            || device.reserved + bytes
+                                <= Math.min(
+                                    device.capacity,
+                                    device.backend.capacityBytes() - heldBeside.getAsLong()))
                 .min(Comparator.comparingInt(device -> device.workspaces));
         if (roomy.isPresent() && Thread.currentThread().equals(waiting.peek())) {
           return new Lease(roomy.get(), bytes);

@@ -14,9 +14,10 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /** A job on a scheduler's threads and devices. */
-final class RunningJob implements Job {
+final class RunningJob implements Job, AutoCloseable {
   private final DevicePool devices;
-  private final long heapLimit;
+  private final HeapPool heap;
+  private final HeapPool.Share share;
   private final ProgressListener listener;
   private final BooleanSupplier abandoned;
   private final Workers workers;
@@ -26,11 +27,12 @@ final class RunningJob implements Job {
   RunningJob(
       Threads threads,
       DevicePool devices,
-      long heapLimit,
+      HeapPool heap,
       ProgressListener listener,
       BooleanSupplier abandoned) {
     this.devices = devices;
-    this.heapLimit = heapLimit;
+    this.heap = heap;
+    share = heap.new Share();
     this.listener = listener;
     this.abandoned = abandoned;
     workers = new SharedWorkers(threads, this::checkpoint);
@@ -82,10 +84,16 @@ final class RunningJob implements Job {
   }
 
   @Override
+  public void reserveHeap(long bytes) {
+    share.growTo(Math.min(bytes, heap.limit()), this::checkpoint);
+  }
+
+  @Override
   public void requireHeap(long bytes, String what, String advice) {
-    if (bytes > heapLimit) {
-      throw Failures.outOfMemory(what, bytes, heapLimit, advice);
+    if (bytes > heap.limit()) {
+      throw Failures.outOfMemory(what, bytes, heap.limit(), advice);
     }
+    reserveHeap(bytes);
   }
 
   @Override
@@ -109,5 +117,16 @@ final class RunningJob implements Job {
   @Override
   public Map<String, Double> seconds() {
     return new LinkedHashMap<>(seconds);
+  }
+
+  @Override
+  public String backendDescription() {
+    return devices.description();
+  }
+
+  /** Gives back the job's share of the heap. */
+  @Override
+  public void close() {
+    share.close();
   }
 }

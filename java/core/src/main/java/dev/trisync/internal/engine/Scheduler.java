@@ -37,7 +37,7 @@ public final class Scheduler implements AutoCloseable {
 
   private final DevicePool devices;
   private final int queueCapacity;
-  private final long heapLimit;
+  private final HeapPool heap;
   private final Threads threads;
   private final ScheduledThreadPoolExecutor clock;
 
@@ -52,10 +52,15 @@ public final class Scheduler implements AutoCloseable {
   /** Takes over the backends, and closes them with itself. */
   public Scheduler(List<Backend> backends, EngineOptions options) {
     long limit = options.memoryBytes() > 0 ? options.memoryBytes() : Long.MAX_VALUE;
-    devices = new DevicePool(backends, limit);
+
     queueCapacity = options.queueCapacity();
     boolean onHost = backends.get(0) instanceof HostBackend;
-    heapLimit = Math.min(Runtime.getRuntime().maxMemory(), onHost ? limit : Long.MAX_VALUE);
+    heap =
+        new HeapPool(
+            Math.min(
+                Runtime.getRuntime().maxMemory(),
+                onHost ? Math.min(limit, backends.get(0).capacityBytes()) : Long.MAX_VALUE));
+    devices = new DevicePool(backends, limit, onHost ? heap::reservedBytes : () -> 0);
     int threadCount =
         options.threads() > 0
             ? options.threads()
@@ -73,9 +78,12 @@ public final class Scheduler implements AutoCloseable {
     return devices.backendName();
   }
 
-  /** A job for the calling thread, outside the queue and the counters. It ends before the close. */
+  /**
+   * A job for the calling thread, outside the queue, the counters and the rationing of the heap. It
+   * ends before the close.
+   */
   public Job attach(ProgressListener listener) {
-    return new RunningJob(threads, devices, heapLimit, listener, () -> false);
+    return new RunningJob(threads, devices, new HeapPool(heap.limit()), listener, () -> false);
   }
 
   /**
@@ -182,8 +190,7 @@ public final class Scheduler implements AutoCloseable {
     public void run() {
       move(-1, 1);
       T value;
-      try {
-        Job job = new RunningJob(threads, devices, heapLimit, listener, result::isDone);
+      try (RunningJob job = new RunningJob(threads, devices, heap, listener, result::isDone)) {
         job.checkpoint();
         value = work.apply(job);
       } catch (Throwable e) {

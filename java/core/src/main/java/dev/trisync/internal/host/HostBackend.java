@@ -1,25 +1,28 @@
 package dev.trisync.internal.host;
 
-import com.sun.management.OperatingSystemMXBean;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.AllocationCache;
 import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Workspace;
-import java.lang.management.ManagementFactory;
 import org.bytedeco.javacpp.Pointer;
 
 /** The host as a device. */
 public final class HostBackend implements Backend {
-  /** Leaves room for the heap and for the system. */
-  private static final double USABLE_SHARE = 0.8;
+  /** Leaves room for the JVM itself and for the system. */
+  private static final double USABLE_SHARE = 0.9;
 
   private final boolean tuned;
+  private final long capacity;
   private final AllocationCache<Pointer> memory =
       new AllocationCache<>(NativeArray::allocate, NativeArray::free);
 
   private HostBackend(boolean tuned) {
     this.tuned = tuned;
+    capacity =
+        tuned
+            ? (long) (USABLE_SHARE * (double) HostMemory.availableBytes())
+            : Runtime.getRuntime().maxMemory();
   }
 
   /** OpenBLAS, vector instructions and all cores. */
@@ -46,9 +49,7 @@ public final class HostBackend implements Backend {
 
   @Override
   public long capacityBytes() {
-    return tuned && ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean os
-        ? (long) (USABLE_SHARE * (double) os.getTotalMemorySize())
-        : Runtime.getRuntime().maxMemory();
+    return capacity;
   }
 
   @Override

@@ -26,7 +26,7 @@ final class ReferenceWorkspace extends HostWorkspace {
       if (region.length() > Integer.MAX_VALUE - 8) {
         throw Failures.of(
             TrisyncException.Kind.OUT_OF_MEMORY,
-            "the reference backend holds a dense tensor of at most 430 cameras; use --backend cpu");
+            "the reference backend holds a dense tensor of at most 430 cameras; use `backend=CPU`");
       }
       regions[region.index()] = new double[(int) region.length()];
     }

@@ -17,8 +17,12 @@ public interface Job {
   /** Throws if the job was cancelled or is past its deadline. */
   void checkpoint();
 
+  /** Waits until about this much of the heap is the job's, until it ends. It never fails. */
+  void reserveHeap(long bytes);
+
   /**
-   * Fails with an out-of-memory error if the host cannot hold {@code bytes} more on the heap.
+   * As {@link #reserveHeap}, for an exact need: fails with an out-of-memory error if the heap can
+   * never hold it.
    *
    * @param what the thing that needs them
    * @param advice what the user can change
@@ -41,6 +45,9 @@ public interface Job {
 
   /** The name of the backend: "cuda", "cpu" or "reference". */
   String backendName();
+
+  /** One line on the backend's hardware and libraries. */
+  String backendDescription();
 
   /** The seconds spent so far in each stage, in the order of their first start. */
   Map<String, Double> seconds();

@@ -37,7 +37,7 @@ public final class BlockRefiner {
     Matrix direction = plan.small(3 * start.size(), 4);
     return job.compute(
         plan,
-        "raise --memory, or use --refine none",
+        "raise `memoryBytes`, or use `refinement=false`",
         workspace -> {
           List<Pose> poses = Poses.normalized(start);
           Sweep sweep = new Sweep(0, false);

@@ -12,12 +12,14 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** A placement as the public API shows it. */
 public record PlacedSolution(Placement placement, Map<String, Double> seconds) implements Solution {
   /** Solves blocks on a job, with the pieces wherever a solver puts them. */
   public static Solution of(Blocks blocks, SyncOptions options, Job job, Piece.Solver solver) {
+    job.reserveHeap(Route.heapFor((BlockTensor) blocks));
     Placement placement = new Route(options, job, solver).place((BlockTensor) blocks);
     return new PlacedSolution(placement, Collections.unmodifiableMap(job.seconds()));
   }
@@ -84,7 +86,9 @@ public record PlacedSolution(Placement placement, Map<String, Double> seconds) i
 
   @Override
   public Map<Integer, String> dropped() {
-    return Collections.unmodifiableMap(placement.dropped());
+    Map<Integer, String> messages = new TreeMap<>();
+    placement.dropped().forEach((camera, reason) -> messages.put(camera, reason.message()));
+    return Collections.unmodifiableMap(messages);
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.trisync.internal.route;
 
 import static dev.trisync.internal.Failures.noSolution;
 
+import dev.trisync.DropReason;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sync.Trace;
 import java.io.Serializable;
@@ -21,8 +22,24 @@ import java.util.stream.IntStream;
  * @param components at least one, the largest first
  * @param dropped the reason for each camera that was not placed
  */
-public record Placement(List<Component> components, SortedMap<Integer, String> dropped)
+public record Placement(List<Component> components, SortedMap<Integer, DropReason> dropped)
     implements Serializable {
+  /** Format version 1 stored each reason as its message. */
+  public Placement {
+    Map<Integer, ?> given = dropped;
+    SortedMap<Integer, DropReason> reasons = new TreeMap<>();
+    given.forEach(
+        (camera, reason) ->
+            reasons.put(camera, reason instanceof DropReason known ? known : stored(reason)));
+    dropped = reasons;
+  }
+
+  private static DropReason stored(Object message) {
+    return Arrays.stream(DropReason.values())
+        .filter(reason -> reason.message().equals(message))
+        .findFirst()
+        .orElseThrow();
+  }
 
   /**
    * Cameras that share a world frame.
@@ -45,8 +62,8 @@ public record Placement(List<Component> components, SortedMap<Integer, String> d
    * The placement with other components. A camera stays in the first one that has it, and one left
    * with fewer than three goes; the cameras that this drops get a reason.
    */
-  public Placement revised(List<Component> replacements, String reason) {
-    SortedMap<Integer, String> reasons = new TreeMap<>(dropped);
+  public Placement revised(List<Component> replacements, DropReason reason) {
+    SortedMap<Integer, DropReason> reasons = new TreeMap<>(dropped);
     components.forEach(
         component -> component.poses().keySet().forEach(camera -> reasons.put(camera, reason)));
     List<Component> kept = new ArrayList<>();
@@ -62,8 +79,8 @@ public record Placement(List<Component> components, SortedMap<Integer, String> d
   }
 
   /** The placement within a larger scene, of which these were some cameras. */
-  public Placement within(int cameraCount, int[] cameras, String reasonOfTheOthers) {
-    SortedMap<Integer, String> reasons = new TreeMap<>();
+  public Placement within(int cameraCount, int[] cameras, DropReason reasonOfTheOthers) {
+    SortedMap<Integer, DropReason> reasons = new TreeMap<>();
     IntStream.range(0, cameraCount).forEach(camera -> reasons.put(camera, reasonOfTheOthers));
     Arrays.stream(cameras).forEach(reasons::remove);
     reasons.putAll(renamed(dropped, cameras));
@@ -84,12 +101,12 @@ public record Placement(List<Component> components, SortedMap<Integer, String> d
   }
 
   /** Sorts the components. Having none is a failure, never an empty result. */
-  public static Placement of(List<Component> components, SortedMap<Integer, String> dropped) {
+  public static Placement of(List<Component> components, SortedMap<Integer, DropReason> dropped) {
     if (components.isEmpty()) {
       Map<String, Long> reasons =
           dropped.values().stream()
               .collect(
-                  Collectors.groupingBy(reason -> reason, TreeMap::new, Collectors.counting()));
+                  Collectors.groupingBy(DropReason::message, TreeMap::new, Collectors.counting()));
       throw noSolution(
           "no three cameras could be placed: %s",
           reasons.entrySet().stream()

@@ -1,5 +1,6 @@
 package dev.trisync.internal.route;
 
+import dev.trisync.DropReason;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.sync.Trace;
@@ -14,20 +15,16 @@ import java.util.stream.IntStream;
 /** Collects components, and keeps a reason for every camera that is in none. */
 final class Placements {
   private final List<Placement.Component> components = new ArrayList<>();
-  private final SortedMap<Integer, String> dropped = new TreeMap<>();
+  private final SortedMap<Integer, DropReason> dropped = new TreeMap<>();
 
   /** Starts with every camera dropped; {@code measured} holds those that are in some triplet. */
   Placements(int cameraCount, BitSet measured) {
     for (int camera = 0; camera < cameraCount; camera++) {
-      dropped.put(
-          camera,
-          measured.get(camera)
-              ? "no triplet of it shares two cameras with a component and agrees with them"
-              : "it is in no triplet");
+      dropped.put(camera, measured.get(camera) ? DropReason.NOT_CONNECTED : DropReason.NO_TRIPLET);
     }
   }
 
-  void drop(int camera, String reason) {
+  void drop(int camera, DropReason reason) {
     dropped.put(camera, reason);
   }
 
@@ -45,7 +42,7 @@ final class Placements {
 
   /** Adds what became of some cameras. */
   void add(int[] cameras, Placement.Component component) {
-    Arrays.stream(cameras).forEach(camera -> drop(camera, "synchronization broke down on it"));
+    Arrays.stream(cameras).forEach(camera -> drop(camera, DropReason.BREAKDOWN));
     if (component.matrices().size() >= 3) {
       dropped.keySet().removeAll(component.matrices().keySet());
       components.add(component);

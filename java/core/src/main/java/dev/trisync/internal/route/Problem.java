@@ -29,9 +29,7 @@ public record Problem(BlockTensor blocks, Measurements measurements, Source sour
   public static Problem of(Measurements measurements, Precision precision, Job job) {
     long count = 3L * measurements.triplets().size() + 2L * measurements.pairs().size();
     job.requireHeap(
-        BlockAssembler.bytesFor(count, precision),
-        count + " blocks",
-        "lower --triplets-per-camera");
+        BlockAssembler.bytesFor(count, precision), count + " blocks", "lower `tripletsPerCamera`");
     return new Problem(
         BlockTensors.of(measurements, precision, job.workers()), measurements, Source.TRIPLETS);
   }

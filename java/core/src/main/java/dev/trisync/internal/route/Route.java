@@ -4,6 +4,7 @@ import static dev.trisync.internal.Failures.noSolution;
 
 import dev.trisync.Start;
 import dev.trisync.SyncOptions;
+import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.geometry.Measurements;
@@ -28,6 +29,9 @@ public final class Route {
   private static final int FIRST_SAMPLE = 45;
 
   private static final int LAST_SAMPLE = 3000;
+
+  /** A decoded triplet, with its part of the seed and of the refinement. */
+  private static final long DECODED_BYTES = 5000;
 
   private final SyncOptions options;
   private final Job job;
@@ -61,7 +65,7 @@ public final class Route {
         Measurements decoded = sample.decode(blocks, job.workers());
         if (decoded.triplets().size() < sample.names().length / 10.0) {
           throw noSolution(
-              "only %d of %d sampled blocks come from calibrated cameras; try --uncalibrated",
+              "only %d of %d sampled blocks come from calibrated cameras; try `calibrated=false`",
               decoded.triplets().size(), sample.names().length);
         }
         problem =
@@ -91,6 +95,12 @@ public final class Route {
       components = components(problem);
     }
     return place(problem, components);
+  }
+
+  /** About the heap that placing some blocks takes, beside them: a copy, and a decoded sample. */
+  public static long heapFor(BlockTensor blocks) {
+    return BlockAssembler.bytesFor(blocks.blockCount(), blocks.precision())
+        + DECODED_BYTES * Math.min(blocks.blockCount(), (long) FIRST_SAMPLE * blocks.cameraCount());
   }
 
   public static void requireCameras(int count) {

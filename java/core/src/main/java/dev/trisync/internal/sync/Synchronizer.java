@@ -113,7 +113,7 @@ public final class Synchronizer {
 
   private static String advice(SyncOptions options) {
     return options.projection() == Projection.STREAMING
-        ? "raise --memory, or use --group-size"
-        : "use --group-size 60, or --projection streaming";
+        ? "raise `memoryBytes`, or use `groupSize`"
+        : "use `groupSize=60`, or `projection=STREAMING`";
   }
 }

@@ -206,6 +206,6 @@ class RouteTest {
         blocksOf(withRandomIntrinsics(poses, 9), Scenes.strip(poses, 8, 0, 9).triplets());
     assertThatThrownBy(() -> solve(blocks, DEFAULTS))
         .isInstanceOf(TrisyncException.class)
-        .hasMessageContaining("--uncalibrated");
+        .hasMessageContaining("`calibrated=false`");
   }
 }

@@ -85,6 +85,11 @@ final class CudaBackend implements Backend {
   }
 
   @Override
+  public boolean timed() {
+    return System.getenv("TRISYNC_UNTIMED") == null;
+  }
+
+  @Override
   public long capacityBytes() {
     return capacity;
   }

@@ -127,7 +127,7 @@ final class Device implements AutoCloseable {
     if (cause != null) {
       return new TrisyncException(Kind.UNAVAILABLE, cause, failure);
     } else if (failure.isOutOfMemory()) {
-      String advice = "; if another program shares it, lower --memory";
+      String advice = "; if another program shares it, lower `memoryBytes`";
       return new TrisyncException(
           Kind.OUT_OF_MEMORY,
           label + " ran out of memory: " + failure.getMessage() + advice,

@@ -2,11 +2,11 @@ package dev.trisync.internal.synthetic;
 
 import static dev.trisync.internal.Failures.checkInput;
 
+import dev.trisync.internal.format.file.BlockList;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.io.BlockList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -5,19 +5,19 @@ import static dev.trisync.internal.Failures.checkInput;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.scene.CameraModel;
-import dev.trisync.internal.scene.Image;
-import dev.trisync.internal.scene.Input;
-import dev.trisync.internal.scene.Intrinsics;
-import dev.trisync.internal.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.sfm.CameraModel;
+import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.SplittableRandom;
 import java.util.function.LongFunction;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
@@ -43,9 +43,7 @@ public final class MatchRecipe {
   private double outliers;
   private boolean verified;
   private boolean shared = true;
-  private Intrinsics truth =
-      new Intrinsics(
-          1, CameraModel.PINHOLE, WIDTH, HEIGHT, new double[] {1200, 1200, 800, 600}, true);
+  private Lens truth = Lens.of(CameraModel.PINHOLE, WIDTH, HEIGHT, 1200, 1200, 800, 600);
   private double guess;
   private Visibility visibility = (image, feature) -> true;
 
@@ -101,12 +99,7 @@ public final class MatchRecipe {
 
   /** The true lens, in COLMAP's order of parameters. */
   public MatchRecipe lens(CameraModel model, double... parameters) {
-    checkInput(
-        parameters.length == model.parameterCount(),
-        "%s takes %d parameters",
-        model,
-        model.parameterCount());
-    truth = new Intrinsics(1, model, WIDTH, HEIGHT, parameters.clone(), true);
+    truth = Lens.of(model, WIDTH, HEIGHT, parameters);
     return this;
   }
 
@@ -165,8 +158,7 @@ public final class MatchRecipe {
         }
       }
     }
-    List<Intrinsics> intrinsics =
-        LongStream.rangeClosed(1, shared ? 1 : images.size()).mapToObj(this::statedLens).toList();
+    List<Lens> intrinsics = Collections.nCopies(shared ? 1 : images.size(), statedLens());
     return Generated.of(
         new Input.Matches(intrinsics, List.copyOf(images), List.copyOf(pairs)),
         cameras,
@@ -182,14 +174,16 @@ public final class MatchRecipe {
     return ends[0].distance(ends[1]) < MIN_SEGMENT_LENGTH ? segment(random) : ends;
   }
 
-  private Intrinsics statedLens(long id) {
-    double[] parameters = truth.parameters().clone();
+  private Lens statedLens() {
+    double[] parameters = truth.parameters();
     int focals = truth.model().focalCount();
     if (guess > 0) {
       Arrays.fill(parameters, 0, focals, guess);
       Arrays.fill(parameters, focals + 2, parameters.length, 0);
     }
-    return new Intrinsics(id, truth.model(), WIDTH, HEIGHT, parameters, guess == 0);
+    return truth
+        .withParameters(parameters)
+        .withSource(guess == 0 ? Lens.Source.CALIBRATION : Lens.Source.GUESS);
   }
 
   /** Wrong matches swap partners among themselves, so each feature still has at most one. */

@@ -6,7 +6,7 @@ import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.scene.Input;
+import dev.trisync.internal.sfm.scene.Input;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;

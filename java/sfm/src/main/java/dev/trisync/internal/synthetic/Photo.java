@@ -2,8 +2,10 @@ package dev.trisync.internal.synthetic;
 
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.scene.Image;
-import dev.trisync.internal.scene.Intrinsics;
+import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.lens.Projector;
+import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -15,13 +17,13 @@ final class Photo {
   private static final double TRIM = 0.3;
 
   private final Pose pose;
-  private final Intrinsics lens;
+  private final Lens lens;
   private final double pixelNoise;
   private final SplittableRandom random;
   private final List<Float> keypoints = new ArrayList<>();
   private final List<Float> segments = new ArrayList<>();
 
-  Photo(Pose pose, Intrinsics lens, double pixelNoise, SplittableRandom random) {
+  Photo(Pose pose, Lens lens, double pixelNoise, SplittableRandom random) {
     this.pose = pose;
     this.lens = lens;
     this.pixelNoise = pixelNoise;
@@ -55,19 +57,19 @@ final class Photo {
   }
 
   private double @Nullable [] pixel(Vec3 ray) {
-    double u = ray.x() / ray.z();
-    double v = ray.y() / ray.z();
-    double[] pixel = new double[2];
-    double[] back = new double[2];
-    lens.model().project(lens.parameters(), u, v, pixel);
-    // A distortion polynomial folds rays from far outside the view back into the image.
-    lens.model().unproject(lens.parameters(), pixel[0], pixel[1], back);
+    Projector projector = new Projector(lens);
+    Projected out = new Projected();
+    boolean seen = projector.project(ray.x(), ray.y(), ray.z(), out, false);
+    double[] pixel = {out.x, out.y};
     boolean inside =
         pixel[0] > 0
             && pixel[1] > 0
             && pixel[0] < (double) lens.width()
             && pixel[1] < (double) lens.height();
-    return ray.z() > 0 && inside && Math.hypot(back[0] - u, back[1] - v) < 1e-6 ? pixel : null;
+    // A distortion polynomial folds rays from far outside the view back into the image.
+    return seen && inside && projector.ray(pixel[0], pixel[1], out).angle(ray) < 1e-6
+        ? pixel
+        : null;
   }
 
   private int add(List<Float> features, double... coordinates) {

@@ -6,15 +6,17 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.trisync.TrisyncException;
+import dev.trisync.internal.format.file.BlockList;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.io.BlockList;
-import dev.trisync.internal.scene.CameraModel;
-import dev.trisync.internal.scene.Input;
-import dev.trisync.internal.scene.Intrinsics;
-import dev.trisync.internal.scene.PairMatches;
+import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.lens.Projector;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.sfm.CameraModel;
+import dev.trisync.sfm.Lens;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.DoublePredicate;
@@ -26,11 +28,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The generated scenes hold what their recipes say. */
 class RecipesTest {
-  private static Vec3 ray(Generated<Input.Matches> scene, int image, float[] features, int at) {
-    Intrinsics lens = scene.input().intrinsics().get(0);
-    double[] ray = new double[2];
-    lens.model().unproject(lens.parameters(), features[at], features[at + 1], ray);
-    return pose(scene, image).rotation().transpose().times(new Vec3(ray[0], ray[1], 1)).unit();
+  private static Vec3 ray(Generated<Input.Matches> scene, float[] features, int at) {
+    Lens lens = scene.input().lenses().get(0);
+    return new Projector(lens).ray(features[at], features[at + 1], new Projected());
   }
 
   private static Pose pose(Generated<?> scene, int camera) {
@@ -44,17 +44,9 @@ class RecipesTest {
       Vec3 baseline = pose(scene, pair.b()).centre().minus(pose(scene, pair.a()).centre()).unit();
       for (int at = 0; at < pair.points().length; at += 2) {
         Vec3 a =
-            ray(
-                scene,
-                pair.a(),
-                scene.input().images().get(pair.a()).keypoints(),
-                2 * pair.points()[at]);
+            ray(scene, scene.input().images().get(pair.a()).keypoints(), 2 * pair.points()[at]);
         Vec3 b =
-            ray(
-                scene,
-                pair.b(),
-                scene.input().images().get(pair.b()).keypoints(),
-                2 * pair.points()[at + 1]);
+            ray(scene, scene.input().images().get(pair.b()).keypoints(), 2 * pair.points()[at + 1]);
         errors.add(Math.abs(a.cross(b).dot(baseline)));
       }
     }
@@ -64,9 +56,7 @@ class RecipesTest {
   /** The normal of the plane through a camera and a line that all images see. */
   private static Vec3 plane(Generated<Input.Matches> scene, int image, int line) {
     float[] segments = scene.input().images().get(image).segments();
-    return ray(scene, image, segments, 4 * line)
-        .cross(ray(scene, image, segments, 4 * line + 2))
-        .unit();
+    return ray(scene, segments, 4 * line).cross(ray(scene, segments, 4 * line + 2)).unit();
   }
 
   /** The cosine between each block and the block of the true cameras. */
@@ -126,8 +116,8 @@ class RecipesTest {
     assertThat(scene.pairs())
         .extracting(pair -> pair.points().length / 2)
         .containsExactly(50, 8, 8);
-    assertThat(scene.intrinsics()).hasSize(3).noneMatch(Intrinsics::trusted);
-    assertThat(scene.intrinsics().get(2).parameters()).containsExactly(1920, 800, 600, 0);
+    assertThat(scene.lenses()).hasSize(3).noneMatch(lens -> lens.source() != Lens.Source.GUESS);
+    assertThat(scene.lenses().get(2).parameters()).containsExactly(1920, 800, 600, 0);
   }
 
   @Test

@@ -3,12 +3,10 @@ package dev.trisync.internal.cluster;
 import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.BackendChoice;
+import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
-import dev.trisync.ProgressListener;
-import dev.trisync.SyncOptions;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.engine.Scheduler;
-import dev.trisync.internal.job.Job;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
@@ -21,18 +19,16 @@ import org.apache.spark.TaskContext;
 import org.apache.spark.resource.ResourceInformation;
 
 /** Runs work within a Spark task, on an engine that lives as long as the executor. */
-public record Executors(EngineOptions engine, SyncOptions sync) implements Serializable {
-  private static final Map<List<?>, Scheduler> ENGINES = new ConcurrentHashMap<>();
+public record Executors(EngineOptions engine) implements Serializable {
+  private static final Map<List<?>, Engine> ENGINES = new ConcurrentHashMap<>();
 
   /**
    * A failure of the work is returned, as it would recur anywhere. One of the executor is thrown,
    * so that Spark tries the task again.
    */
-  public <T extends Serializable> Parcel<T> run(Function<Job, T> work) {
+  public <T extends Serializable> Parcel<T> run(Function<Engine, CompletableFuture<T>> work) {
     TaskContext task = TaskContext.get();
-    CompletableFuture<T> job =
-        scheduler(assignedTo(task))
-            .submit(work, ProgressListener.NONE, sync.timeout().orElse(null));
+    CompletableFuture<T> job = work.apply(warm(assignedTo(task)));
     // By default Spark only flags a task that it kills, and does not interrupt it.
     Polling.await(job, task::killTaskIfInterrupted);
     try {
@@ -47,7 +43,7 @@ public record Executors(EngineOptions engine, SyncOptions sync) implements Seria
     }
   }
 
-  private static Scheduler scheduler(EngineOptions options) {
+  private static Engine warm(EngineOptions options) {
     return ENGINES.computeIfAbsent(
         List.of(
             options.backend(),
@@ -55,7 +51,7 @@ public record Executors(EngineOptions engine, SyncOptions sync) implements Seria
             options.threads(),
             options.memoryBytes(),
             options.queueCapacity()),
-        key -> Scheduler.open(options));
+        key -> Engine.open(options));
   }
 
   /** The options within what Spark gave a task: other GPUs and cores may be someone else's. */

@@ -1,36 +1,40 @@
 package dev.trisync.internal.cluster;
 
+import dev.trisync.Engine;
+import dev.trisync.ProgressListener;
 import dev.trisync.Solution;
 import dev.trisync.SyncOptions;
-import dev.trisync.internal.io.Inputs;
-import dev.trisync.internal.io.ResultFolder;
-import dev.trisync.internal.io.Summary;
-import dev.trisync.internal.job.Job;
-import dev.trisync.internal.pipeline.Reconstructor;
-import dev.trisync.internal.pipeline.SolveOptions;
-import dev.trisync.internal.pipeline.SolveOptions.Refine;
-import dev.trisync.internal.route.Piece;
-import dev.trisync.internal.route.PlacedSolution;
-import dev.trisync.internal.scene.Reconstruction;
+import dev.trisync.TrisyncException;
+import dev.trisync.internal.format.result.ResultFolder;
+import dev.trisync.sfm.Mapper;
+import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Reconstruction;
 import java.nio.file.Path;
-import java.util.Collections;
-import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 
 /** The only user of trisync-sfm, which need not be on the class path until this class is used. */
 public final class SceneFiles {
   private SceneFiles() {}
 
-  /** Reads a scene of any kind, solves it, and writes its result folder. */
-  public static Solution solve(
-      Path input, Path output, SyncOptions sync, Job job, Piece.Solver solver) {
-    ResultFolder.checkWritable(output);
-    SolveOptions options =
-        new SolveOptions(sync, sync.refinement() ? Refine.AUTO : Refine.NONE, false, 0, 0);
-    Reconstruction scene =
-        Reconstructor.solve(Inputs.read(input, sync.precision(), job), options, job, solver);
-    job.checkpoint();
-    ResultFolder.write(
-        output, scene, new Summary(job.backendName(), job.seconds(), Map.of()), Map.of());
-    return new PlacedSolution(scene.placement(), Collections.unmodifiableMap(job.seconds()));
+  /** Queues a scene of any kind, to be read, solved and written. Cancelling reaches its job. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback cannot fail.
+  public static CompletableFuture<Solution> submit(
+      Engine engine, Path input, Path output, SyncOptions sync) {
+    try {
+      ResultFolder.checkWritable(output);
+    } catch (TrisyncException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+    CompletableFuture<Reconstruction> job =
+        Mapper.on(engine)
+            .submit(input, MapperOptions.defaults().withSync(sync), ProgressListener.NONE);
+    CompletableFuture<Solution> written =
+        job.thenApply(
+            result -> {
+              result.write(output);
+              return result.solution();
+            });
+    written.whenComplete((solution, failure) -> job.cancel(false));
+    return written;
   }
 }

@@ -14,17 +14,15 @@ import dev.trisync.SyncOptions;
 import dev.trisync.TrisyncException;
 import dev.trisync.TrisyncException.Kind;
 import dev.trisync.internal.check.RandomProblem;
+import dev.trisync.internal.format.InputWriters;
+import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
-import dev.trisync.internal.io.InputWriters;
-import dev.trisync.internal.io.ResultFolder;
-import dev.trisync.internal.route.Piece;
-import dev.trisync.internal.scene.Input;
+import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.spark.Outcome;
 import dev.trisync.spark.SparkEngine;
 import dev.trisync.testing.DocSamples;
 import dev.trisync.testing.Scenes;
-import dev.trisync.testing.TestJobs;
 import dev.trisync.testing.Tools;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -130,7 +128,7 @@ class SparkEngineTest {
 
   @Test
   void eachExecutorComputesOnTheGpuThatSparkAssigns() {
-    Executors defaults = new Executors(EngineOptions.defaults(), GROUPS);
+    Executors defaults = new Executors(EngineOptions.defaults());
     Cluster.executors(spark);
     assertThat(
             spark
@@ -152,7 +150,9 @@ class SparkEngineTest {
   void filesGiveTheLocalResultFolder() throws IOException {
     Path input = pairsFile(scratch.resolve("pairs.txt"));
     Path missing = scratch.resolve("missing.txt");
-    SceneFiles.solve(input, scratch.resolve("local"), GROUPS, TestJobs.cpu(), Piece::solveHere);
+    try (Engine local = Engine.open(EngineOptions.defaults().withBackend(BackendChoice.CPU))) {
+      SceneFiles.submit(local, input, scratch.resolve("local"), GROUPS).join();
+    }
 
     assertThat(CLUSTER.solve(spark, input, scratch.resolve("groups"), GROUPS).cameras())
         .hasSize(30);

@@ -1,0 +1,143 @@
+package dev.trisync.internal.format;
+
+import dev.trisync.Precision;
+import dev.trisync.internal.format.colmap.ColmapDatabase;
+import dev.trisync.internal.format.file.FileFailures;
+import dev.trisync.internal.format.file.InputFiles;
+import dev.trisync.internal.format.numpy.NumpyArray;
+import dev.trisync.internal.format.numpy.NumpyBlocks;
+import dev.trisync.internal.format.onedsfm.OneDsfm;
+import dev.trisync.internal.format.text.Columns;
+import dev.trisync.internal.format.text.RawMatches;
+import dev.trisync.internal.format.text.RelativePoseFile;
+import dev.trisync.internal.format.text.Rows;
+import dev.trisync.internal.format.text.TextBlocks;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.sfm.scene.Input;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Reads a scene of any kind. A file is known by its content, a folder by the files in it. */
+public final class Inputs {
+  /** The files that make a folder an input, in order of precedence. */
+  private static final List<String> MAIN_FILES =
+      List.of(
+          "database.db",
+          OneDsfm.GEOMETRIES,
+          RawMatches.INTRINSICS,
+          "blocks.npz",
+          "blocks.npy",
+          "blocks.txt",
+          "pairs.txt");
+
+  /** The files that are read together. */
+  private static final List<String[]> FILE_SETS =
+      List.of(
+          new String[] {OneDsfm.GEOMETRIES, "list.txt", "cc.txt", "coords.txt", "tracks.txt"},
+          new String[] {RawMatches.INTRINSICS, RawMatches.POINTS, RawMatches.LINES});
+
+  private static final String SQLITE = "SQLite format 3\0";
+  private static final String ZIP = "PK\3\4";
+
+  /** A first claim on the heap, so that jobs do not fill it with scenes that they cannot solve. */
+  private static final long HEAP_PER_BYTE = 3;
+
+  private Inputs() {}
+
+  /**
+   * Reads a file or a folder, as the job's stage "read". Nothing in it is changed.
+   *
+   * @param precision the width in which trifocal blocks are held
+   */
+  public static Input read(Path input, Precision precision, Job job) {
+    Path file = Files.isDirectory(input) ? mainFile(input) : input;
+    try (Stage stage = job.stage("read", 1)) {
+      job.reserveHeap(HEAP_PER_BYTE * Files.size(file));
+      return readFile(file, precision, job);
+    } catch (IOException e) {
+      throw FileFailures.unreadable(file, e);
+    }
+  }
+
+  /** The files whose content can bear on what {@link #read} gives, in a fixed order. */
+  public static List<Path> files(Path input) throws IOException {
+    Path main = Files.isDirectory(input) ? mainFile(input) : input;
+    Stream<Path> beside;
+    if (InputFiles.signature(main).equals(SQLITE)) {
+      // A reader may leave an empty log behind, which changes nothing.
+      Path log = Path.of(main.toRealPath() + "-wal");
+      beside = Stream.of(log).filter(file -> file.toFile().length() > 0);
+    } else {
+      beside =
+          FILE_SETS.stream()
+              .filter(names -> isNamed(main, names))
+              .flatMap(Arrays::stream)
+              .flatMap(name -> InputFiles.find(main.resolveSibling(""), name).stream());
+    }
+    return Stream.concat(Stream.of(main), beside).distinct().toList();
+  }
+
+  private static Path mainFile(Path folder) {
+    return MAIN_FILES.stream()
+        .flatMap(name -> InputFiles.find(folder, name).stream())
+        .findFirst()
+        .orElseThrow(
+            () ->
+                FileFailures.bad(
+                    folder,
+                    "the folder holds none of %s; name the input file itself",
+                    String.join(", ", MAIN_FILES)));
+  }
+
+  private static Input readFile(Path file, Precision precision, Job job) throws IOException {
+    String signature;
+    try (InputStream in = InputFiles.open(file)) {
+      signature = InputFiles.signature(in);
+    }
+    if (signature.startsWith(NumpyArray.MAGIC)) {
+      return new Input.TrifocalBlocks(NumpyBlocks.readNpy(file, precision, job));
+    } else if (!signature.equals(SQLITE) && !signature.startsWith(ZIP)) {
+      return readText(file, precision, job);
+    } else if (InputFiles.isGzip(file)) {
+      throw FileFailures.bad(
+          file, "a database or an archive cannot be read through gzip; unpack it first");
+    }
+    return signature.equals(SQLITE)
+        ? ColmapDatabase.read(file, job)
+        : new Input.TrifocalBlocks(NumpyBlocks.readNpz(file, precision, job));
+  }
+
+  private static Input readText(Path file, Precision precision, Job job) {
+    Path folder = file.resolveSibling("");
+    if (isNamed(file, OneDsfm.GEOMETRIES)) {
+      return OneDsfm.read(folder, job);
+    } else if (isNamed(file, RawMatches.INTRINSICS, RawMatches.POINTS, RawMatches.LINES)) {
+      return RawMatches.read(folder, job);
+    }
+    Columns form;
+    try (Rows rows = new Rows(file)) {
+      if (!rows.next(RelativePoseFile.COLUMNS, TextBlocks.COLUMNS)) {
+        throw FileFailures.bad(
+            file,
+            "holds no data; expected a COLMAP database, a NumPy file, or rows of (%s) or (%s)",
+            RelativePoseFile.COLUMNS.header(),
+            TextBlocks.COLUMNS.header());
+      }
+      form = rows.form();
+    }
+    return form.equals(TextBlocks.COLUMNS)
+        ? new Input.TrifocalBlocks(TextBlocks.read(file, precision, job))
+        : RelativePoseFile.read(file, job);
+  }
+
+  private static boolean isNamed(Path file, String... names) {
+    return Arrays.stream(names)
+        .anyMatch(name -> file.endsWith(name) || file.endsWith(name + ".gz"));
+  }
+}

@@ -1,0 +1,116 @@
+package dev.trisync.internal.format.colmap;
+
+import dev.trisync.internal.format.file.Content;
+import dev.trisync.internal.format.text.PoseFiles;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.SparseModel;
+import dev.trisync.sfm.Lens;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.Map;
+
+/** Writes one component in COLMAP's binary form. Points are numbered from 1. */
+@SuppressWarnings("ByteBufferBackingArray") // Every buffer is allocated here.
+public final class ColmapModel {
+  private static final long NO_POINT = -1;
+
+  /** The images are never read, so points have no colour of their own. */
+  private static final byte GREY = (byte) 128;
+
+  private ColmapModel() {}
+
+  /** The files, by name. */
+  public static Map<String, Content> files(SparseModel model) {
+    return Map.of(
+        "cameras.bin", out -> writeCameras(model, out),
+        "images.bin", out -> writeImages(model, out),
+        "points3D.bin", out -> writePoints(model, out));
+  }
+
+  private static void writeCameras(SparseModel model, OutputStream out) throws IOException {
+    int[] used =
+        model.poses().keySet().stream()
+            .mapToInt(image -> model.scene().images().get(image).lens())
+            .distinct()
+            .sorted()
+            .toArray();
+    writeCount(used.length, out);
+    for (int index : used) {
+      Lens lens = model.scene().lenses().get(index);
+      ByteBuffer entry = buffer(24 + Double.BYTES * lens.parameters().length);
+      entry
+          .putInt(model.scene().lensIds().get(index).intValue())
+          .putInt(lens.model().id())
+          .putLong(lens.width())
+          .putLong(lens.height());
+      Arrays.stream(lens.parameters()).forEach(entry::putDouble);
+      out.write(entry.array());
+    }
+  }
+
+  private static void writeImages(SparseModel model, OutputStream out) throws IOException {
+    int[][] pointIds = new int[model.scene().images().size()][];
+    for (int image : model.poses().keySet()) {
+      pointIds[image] = new int[model.scene().images().get(image).keypoints().length / 2];
+    }
+    for (int point = 0; point < model.points().count(); point++) {
+      int[] observations = model.points().track(point);
+      for (int at = 0; at < observations.length; at += 2) {
+        pointIds[observations[at]][observations[at + 1]] = point + 1;
+      }
+    }
+    writeCount(model.poses().size(), out);
+    for (Map.Entry<Integer, Pose> placed : model.poses().entrySet()) {
+      Image image = model.scene().images().get(placed.getKey());
+      int[] ids = pointIds[placed.getKey()];
+      byte[] name = (image.name() + '\0').getBytes(StandardCharsets.UTF_8);
+      ByteBuffer entry = buffer(72 + name.length + 24 * ids.length).putInt((int) image.id());
+      Arrays.stream(PoseFiles.numbers(placed.getValue())).forEach(entry::putDouble);
+      entry
+          .putInt(model.scene().lensIds().get(image.lens()).intValue())
+          .put(name)
+          .putLong(ids.length);
+      for (int key = 0; key < ids.length; key++) {
+        entry.putDouble(image.keypoints()[2 * key]).putDouble(image.keypoints()[2 * key + 1]);
+        entry.putLong(ids[key] == 0 ? NO_POINT : ids[key]);
+      }
+      out.write(entry.array());
+    }
+  }
+
+  private static void writePoints(SparseModel model, OutputStream out) throws IOException {
+    writeCount(model.points().count(), out);
+    for (int point = 0; point < model.points().count(); point++) {
+      int[] observations = model.points().track(point);
+      Vec3 position = model.points().position(point);
+      ByteBuffer entry = buffer(51 + Integer.BYTES * observations.length).putLong(point + 1L);
+      entry.putDouble(position.x()).putDouble(position.y()).putDouble(position.z());
+      entry
+          .put(GREY)
+          .put(GREY)
+          .put(GREY)
+          .putDouble(model.points().errors()[point])
+          .putLong(observations.length / 2);
+      for (int at = 0; at < observations.length; at += 2) {
+        entry
+            .putInt((int) model.scene().images().get(observations[at]).id())
+            .putInt(observations[at + 1]);
+      }
+      out.write(entry.array());
+    }
+  }
+
+  private static void writeCount(long count, OutputStream out) throws IOException {
+    out.write(buffer(Long.BYTES).putLong(count).array());
+  }
+
+  private static ByteBuffer buffer(int size) {
+    return ByteBuffer.allocate(size).order(ByteOrder.LITTLE_ENDIAN);
+  }
+}

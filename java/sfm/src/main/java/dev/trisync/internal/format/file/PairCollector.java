@@ -1,0 +1,53 @@
+package dev.trisync.internal.format.file;
+
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.PairPose;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Vec3;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Gathers relative poses: each pair once, from its smaller camera to its larger. */
+public final class PairCollector {
+  public static final int BYTES_PER_PAIR = 220;
+
+  private static final Logger LOG = LoggerFactory.getLogger(PairCollector.class);
+
+  private final List<PairPose> pairs = new ArrayList<>();
+  private final Map<Integer, BitSet> partners = new HashMap<>();
+  private long repeats;
+
+  /** Adds {@code x_b = rotation x_a + translation}. A translation of zero stays zero. */
+  public void add(int a, int b, Mat3 rotation, Vec3 translation) {
+    BitSet known = partners.computeIfAbsent(Math.min(a, b), camera -> new BitSet());
+    if (known.get(Math.max(a, b))) {
+      repeats++;
+      return;
+    }
+    known.set(Math.max(a, b));
+    PairPose pair = new PairPose(a, b, Pose.ofTranslation(rotation, direction(translation)), 1);
+    pairs.add(a < b ? pair : pair.reversed());
+  }
+
+  private static Vec3 direction(Vec3 v) {
+    double largest = Math.max(Math.abs(v.x()), Math.max(Math.abs(v.y()), Math.abs(v.z())));
+    return largest == 0
+        ? Vec3.ZERO
+        : new Vec3(v.x() / largest, v.y() / largest, v.z() / largest).unit();
+  }
+
+  /** The pairs, in the order of the file that they came from. */
+  public List<PairPose> finish(Path file) {
+    if (repeats > 0) {
+      LOG.warn("{}: {} rows repeat an earlier pair and are left out", file, repeats);
+    }
+    return Collections.unmodifiableList(pairs);
+  }
+}

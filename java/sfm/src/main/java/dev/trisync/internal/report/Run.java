@@ -1,0 +1,165 @@
+package dev.trisync.internal.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trisync.Camera;
+import dev.trisync.DropReason;
+import dev.trisync.Solution;
+import dev.trisync.SyncOptions;
+import dev.trisync.internal.format.result.ResultFolder;
+import dev.trisync.internal.format.result.Summary;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.route.PlacedSolution;
+import dev.trisync.internal.sfm.scene.SolvedScene;
+import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Model;
+import dev.trisync.sfm.Reconstruction;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One finished run, which is what the public API calls a reconstruction.
+ *
+ * @param device one line on the hardware and the libraries
+ * @param seconds by stage, then "total"
+ */
+public record Run(
+    SolvedScene scene,
+    MapperOptions options,
+    String backend,
+    String device,
+    Map<String, Double> seconds)
+    implements Reconstruction {
+
+  /** The run of a job that started at some {@link System#nanoTime}, and ends now. */
+  public static Run of(SolvedScene scene, MapperOptions options, Job job, long start) {
+    Map<String, Double> seconds = job.seconds();
+    seconds.put("total", (System.nanoTime() - start) / 1e9);
+    return new Run(
+        scene,
+        options,
+        job.backendName(),
+        job.backendDescription(),
+        Collections.unmodifiableMap(seconds));
+  }
+
+  @Override
+  public List<String> names() {
+    return scene.names();
+  }
+
+  @Override
+  public List<Model> models() {
+    List<List<Camera>> components = solution().components();
+    return IntStream.range(0, components.size())
+        .<Model>mapToObj(
+            at ->
+                new ModelView(
+                    components.get(at), scene.models().isEmpty() ? null : scene.models().get(at)))
+        .toList();
+  }
+
+  @Override
+  public Map<String, DropReason> dropped() {
+    Map<String, DropReason> dropped = new LinkedHashMap<>();
+    scene.placement().dropped().forEach((image, reason) -> dropped.put(names().get(image), reason));
+    return Collections.unmodifiableMap(dropped);
+  }
+
+  @Override
+  public Solution solution() {
+    return new PlacedSolution(scene.placement(), seconds);
+  }
+
+  @Override
+  public void write(Path folder) {
+    write(folder, Map.of(), null);
+  }
+
+  /**
+   * Writes the result folder with what only a command knows.
+   *
+   * @param marks further entries for summary.json and the report
+   * @param accuracy of the largest component, if there was a reference
+   */
+  public void write(Path folder, Map<String, Object> marks, @Nullable Accuracy accuracy) {
+    Fields entries = particulars();
+    entries.putAll(marks);
+    if (accuracy != null) {
+      entries.put("errors", accuracy.figures());
+    }
+    ResultFolder.write(
+        folder,
+        scene,
+        new Summary(backend, seconds, entries),
+        Map.of(Report.NAME, Report.html(this, entries, accuracy).getBytes(UTF_8)));
+  }
+
+  /** The outcome in a sentence. */
+  public String headline() {
+    int models = scene.placement().components().size();
+    return String.format(
+        Locale.ROOT,
+        "Placed %d of %d cameras%s from %d triplets in %.2f s.",
+        names().size() - scene.placement().dropped().size(),
+        names().size(),
+        models > 1 ? ", in " + models + " components," : "",
+        scene.triplets(),
+        seconds.get("total"));
+  }
+
+  @Override
+  public String toString() {
+    return headline();
+  }
+
+  /** What summary.json and the report say beyond the reconstruction and the times. */
+  private Fields particulars() {
+    var pointErrors =
+        scene.models().stream()
+            .flatMapToDouble(model -> Arrays.stream(model.points().errors()))
+            .summaryStatistics();
+    Fields fields =
+        new Fields()
+            .with("version", Resources.version())
+            .with("device", device)
+            .with("options", fields(options));
+    return pointErrors.getCount() == 0
+        ? fields
+        : fields
+            .with("points", pointErrors.getCount())
+            .with("reprojection_error", pointErrors.getAverage());
+  }
+
+  /** Every option that bears on the result, with the values spelt as on the command line. */
+  public static Fields fields(MapperOptions options) {
+    SyncOptions sync = options.sync();
+    return new Fields()
+        .with("method", options.isPaper() ? "paper" : "default")
+        .with("precision", spelling(sync.precision()))
+        .with("projection", spelling(sync.projection()))
+        .with("start", spelling(sync.start()))
+        .with("refine", spelling(options.refine()))
+        .with("calibrated", sync.calibrated())
+        .with("iterations", sync.iterations())
+        .with("tolerance", sync.tolerance())
+        .with("seed", sync.seed())
+        .with("group_size", sync.groupSize())
+        .with("ste_alpha", sync.steAlpha())
+        .with("ste_gamma", sync.steGamma())
+        .with("min_observed", options.minObserved())
+        .with("triplets_per_camera", options.tripletsPerCamera());
+  }
+
+  /** A constant as the value of a flag, such as "hosvd-ht". */
+  public static String spelling(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}

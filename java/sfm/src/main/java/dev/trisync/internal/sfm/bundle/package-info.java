@@ -1,0 +1,5 @@
+/** Bundle adjustment. */
+@NullMarked
+package dev.trisync.internal.sfm.bundle;
+
+import org.jspecify.annotations.NullMarked;

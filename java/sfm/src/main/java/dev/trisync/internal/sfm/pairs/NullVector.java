@@ -1,0 +1,44 @@
+package dev.trisync.internal.sfm.pairs;
+
+import dev.trisync.internal.geometry.Svd;
+import java.util.stream.IntStream;
+import org.ejml.data.DMatrixRMaj;
+
+/** Homogeneous linear equations, gathered as their normal matrix so that any number is cheap. */
+public final class NullVector {
+  /** The least factor by which the next best solution must be worse. */
+  private static final double CLEAR_GAP = 4;
+
+  private static final double ROUNDING = 1e-15;
+
+  private final DMatrixRMaj normal;
+
+  public NullVector(int unknowns) {
+    normal = new DMatrixRMaj(unknowns, unknowns);
+  }
+
+  public void add(double[] equation) {
+    for (int row = 0; row < equation.length; row++) {
+      for (int column = 0; column < equation.length; column++) {
+        normal.data[equation.length * row + column] += equation[row] * equation[column];
+      }
+    }
+  }
+
+  /** Its last right vector is the solution, and its values are the equations' squared ones. */
+  public Svd solve() {
+    return Svd.of(normal.copy());
+  }
+
+  /**
+   * Whether one solution stands clear. If there are many, noise lifts all their values from zero,
+   * and the widest gap in the spectrum lies above them.
+   */
+  public static boolean isUnique(Svd solved) {
+    double[] values = solved.values();
+    int last = values.length - 1;
+    double gap = values[last - 1] / Math.max(values[last], ROUNDING * values[0]);
+    return gap > CLEAR_GAP
+        && IntStream.range(1, last).allMatch(at -> values[at - 1] / values[at] < gap);
+  }
+}

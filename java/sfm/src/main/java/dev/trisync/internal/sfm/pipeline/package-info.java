@@ -1,0 +1,5 @@
+/** The stages, in order. */
+@NullMarked
+package dev.trisync.internal.sfm.pipeline;
+
+import org.jspecify.annotations.NullMarked;

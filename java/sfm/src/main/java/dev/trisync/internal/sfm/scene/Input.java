@@ -1,0 +1,59 @@
+package dev.trisync.internal.sfm.scene;
+
+import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.geometry.PairPose;
+import dev.trisync.sfm.Lens;
+import dev.trisync.sfm.Scene;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** One scene, as it was read. */
+public sealed interface Input extends Scene {
+  /**
+   * Features matched between images.
+   *
+   * @param lensIds the input's id of each lens, which the model keeps
+   */
+  record Matches(List<Lens> lenses, List<Long> lensIds, List<Image> images, List<PairMatches> pairs)
+      implements Input {
+    /** With the lenses numbered from 1. */
+    public Matches(List<Lens> lenses, List<Image> images, List<PairMatches> pairs) {
+      this(lenses, LongStream.rangeClosed(1, lenses.size()).boxed().toList(), images, pairs);
+    }
+
+    @Override
+    public List<String> names() {
+      return images.stream().map(Image::name).toList();
+    }
+
+    public Lens lensOf(int image) {
+      return lenses.get(images.get(image).lens());
+    }
+
+    public Matches withLenses(List<Lens> changed) {
+      return new Matches(changed, lensIds, images, pairs);
+    }
+
+    public Matches withPairs(List<PairMatches> changed) {
+      return new Matches(lenses, lensIds, images, changed);
+    }
+  }
+
+  /**
+   * Poses between pairs of cameras.
+   *
+   * @param matches the features behind them, for the same cameras, where the input has them
+   */
+  record RelativePoses(List<String> names, List<PairPose> pairs, @Nullable Matches matches)
+      implements Input {}
+
+  /** Trifocal blocks, of cameras named by their index. */
+  record TrifocalBlocks(BlockTensor tensor) implements Input {
+    @Override
+    public List<String> names() {
+      return IntStream.range(0, tensor.cameraCount()).mapToObj(Integer::toString).toList();
+    }
+  }
+}

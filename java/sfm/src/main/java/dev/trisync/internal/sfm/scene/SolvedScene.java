@@ -1,0 +1,19 @@
+package dev.trisync.internal.sfm.scene;
+
+import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.route.Placement;
+import java.util.List;
+
+/**
+ * A solved scene.
+ *
+ * @param models one for each component, in order; none where the input has no intrinsics
+ * @param blocks the measured blocks, indexed like the names
+ * @param triplets how many triplets of distinct cameras were measured and kept
+ */
+public record SolvedScene(
+    List<String> names,
+    Placement placement,
+    List<SparseModel> models,
+    BlockTensor blocks,
+    long triplets) {}

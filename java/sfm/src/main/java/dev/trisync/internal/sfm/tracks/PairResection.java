@@ -1,0 +1,185 @@
+package dev.trisync.internal.sfm.tracks;
+
+import dev.trisync.DropReason;
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.PairPose;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.route.Placement;
+import dev.trisync.internal.sfm.pairs.ViewGraph;
+import dev.trisync.internal.sfm.triplets.PairTriplets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * Checks each camera against the rays that its pairs cast from the largest component. Two rays that
+ * agree place a camera that no triplet reached. A camera that its rays do not pin down is dropped,
+ * because a robust fit is free to throw it anywhere along them.
+ */
+public final class PairResection {
+  private static final int MOST_ROUNDS = 6;
+  private static final int MOST_TRIED_RAYS = 16;
+
+  /** A ray agrees up to this many times the median error of all pairs. */
+  private static final double TOLERANCE = 3.5;
+
+  /** The most that a position may be uncertain, as a share of the scene's radius. */
+  private static final double MOST_DEVIATION = 0.1;
+
+  /** Where one pair puts a camera: on a ray, with a rotation. */
+  private record Ray(Vec3 origin, Vec3 direction, Mat3 rotation) {
+    double error(Pose pose) {
+      return Math.hypot(
+          Rotations.angle(rotation, pose.rotation()),
+          direction.distance(pose.centre().minus(origin).unit()));
+    }
+  }
+
+  private final List<PairPose> pairs;
+  private final ViewGraph graph;
+  private final SortedMap<Integer, Pose> poses;
+  private final double radius;
+  private double noise;
+
+  private PairResection(int cameraCount, List<PairPose> pairs, SortedMap<Integer, Pose> placed) {
+    this.pairs = pairs;
+    graph = PairTriplets.graphOf(cameraCount, pairs);
+    poses = new TreeMap<>(placed);
+    radius = Poses.radius(Poses.centres(placed.values()));
+  }
+
+  /** The placement with cameras added to, moved in, and dropped from its largest component. */
+  public static Placement apply(
+      Placement placement, int cameraCount, List<PairPose> pairs, Job job) {
+    Placement.Component largest = placement.components().get(0);
+    try (Stage stage = job.stage("resect", MOST_ROUNDS)) {
+      PairResection resection =
+          new PairResection(cameraCount, PairTriplets.distinct(pairs), largest.poses());
+      resection.measureNoise();
+      for (int round = 0, size = -1;
+          round < MOST_ROUNDS && size != resection.poses.size();
+          round++) {
+        size = resection.poses.size();
+        boolean first = round == 0;
+        List<Pose> found =
+            job.workers()
+                .map(
+                    cameraCount,
+                    camera ->
+                        first || !resection.poses.containsKey(camera)
+                            ? resection.place(camera)
+                            : Objects.requireNonNull(resection.poses.get(camera)));
+        resection.poses.clear();
+        IntStream.range(0, cameraCount)
+            .filter(camera -> found.get(camera).isFinite())
+            .forEach(camera -> resection.poses.put(camera, found.get(camera)));
+        stage.advance();
+      }
+      List<Placement.Component> components = new ArrayList<>(placement.components());
+      components.set(0, Placement.Component.of(resection.poses, largest.trace()));
+      return placement.revised(components, DropReason.LOOSE_PAIRS);
+    }
+  }
+
+  private void measureNoise() {
+    double[] errors =
+        poses.entrySet().stream()
+            .flatMapToDouble(
+                camera ->
+                    rays(camera.getKey()).stream()
+                        .limit(MOST_TRIED_RAYS)
+                        .mapToDouble(ray -> ray.error(camera.getValue())))
+            .toArray();
+    noise = Math.max(1e-6, Quantiles.median(errors));
+  }
+
+  private List<Ray> rays(int camera) {
+    List<Ray> rays = new ArrayList<>();
+    for (int edge : graph.edges(camera)) {
+      PairPose pair = pairs.get(edge).b() == camera ? pairs.get(edge) : pairs.get(edge).reversed();
+      Pose from = poses.get(pair.a());
+      if (from != null && pair.pose().centre().norm() > 0) {
+        rays.add(
+            new Ray(
+                from.centre(),
+                from.rotation().transpose().times(pair.pose().centre()),
+                pair.pose().rotation().times(from.rotation())));
+      }
+    }
+    return rays;
+  }
+
+  /** The camera's pose as it is, or one that more rays agree with, or none if it is loose. */
+  private Pose place(int camera) {
+    List<Ray> rays = rays(camera);
+    Pose best = poses.getOrDefault(camera, Pose.UNKNOWN);
+    List<Ray> most = agreeing(rays, best);
+    int stride = 1 + rays.size() / MOST_TRIED_RAYS;
+    for (int first = 0; first < rays.size() && 3 * most.size() < 2 * rays.size(); first += stride) {
+      for (int second = first + stride; second < rays.size(); second += stride) {
+        List<Ray> agreeing = agreeing(rays, meet(List.of(rays.get(first), rays.get(second))));
+        if (agreeing.size() > Math.max(1, 1.2 * most.size())) {
+          most = agreeing;
+          best = meet(agreeing);
+        }
+      }
+    }
+    return most.size() >= 2 && diverge(most) && deviation(most, best) < MOST_DEVIATION * radius
+        ? best
+        : Pose.UNKNOWN;
+  }
+
+  /**
+   * Whether rays are clearly not parallel. If they might be, they meet wherever the noise likes.
+   */
+  private boolean diverge(List<Ray> rays) {
+    return rays.stream()
+        .anyMatch(ray -> ray.direction().cross(rays.get(0).direction()).norm() > TOLERANCE * noise);
+  }
+
+  private List<Ray> agreeing(List<Ray> rays, Pose pose) {
+    return rays.stream().filter(ray -> ray.error(pose) < TOLERANCE * noise).toList();
+  }
+
+  /** The pose nearest to some rays, in angle. */
+  private static Pose meet(List<Ray> rays) {
+    Vec3 centre = Vec3.ZERO;
+    for (int round = 0; round < 2; round++) {
+      Mat3 normal = Mat3.ZERO;
+      Vec3 rightSide = Vec3.ZERO;
+      for (Ray ray : rays) {
+        Mat3 across = round == 0 ? Mat3.across(ray.direction()) : information(ray, centre);
+        normal = normal.plus(across);
+        rightSide = rightSide.plus(across.times(ray.origin()));
+      }
+      centre = normal.inverse().times(rightSide);
+    }
+    return new Pose(
+        Rotations.nearest(rays.stream().map(Ray::rotation).reduce(Mat3.ZERO, Mat3::plus)), centre);
+  }
+
+  private static Mat3 information(Ray ray, Vec3 centre) {
+    return Mat3.across(ray.direction()).times(Math.pow(centre.distance(ray.origin()), -2));
+  }
+
+  /**
+   * The standard deviation of a position that some rays give, with their origins taken as known.
+   */
+  private double deviation(List<Ray> rays, Pose pose) {
+    Mat3 information = Mat3.ZERO;
+    for (Ray ray : rays) {
+      Vec3 arm = pose.centre().minus(ray.origin());
+      information = information.plus(Mat3.across(arm.unit()).times(1 / arm.dot(arm)));
+    }
+    return noise / 2 * Math.sqrt(information.inverse().trace());
+  }
+}

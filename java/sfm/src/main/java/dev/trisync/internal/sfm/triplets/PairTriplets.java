@@ -1,0 +1,209 @@
+package dev.trisync.internal.sfm.triplets;
+
+import dev.trisync.Precision;
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.blocks.BlockTensors;
+import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.geometry.PairPose;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.geometry.Triplet;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.route.Problem;
+import dev.trisync.internal.sfm.pairs.Cycles;
+import dev.trisync.internal.sfm.pairs.Epipolar;
+import dev.trisync.internal.sfm.pairs.ViewGraph;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.function.ToDoubleFunction;
+
+/** Triplets from pair poses alone: a triangle of directions has the shape of its cameras. */
+public final class PairTriplets {
+  public static final int DEFAULT_BUDGET = 30;
+
+  /** A pair is dropped at this many times the typical error of the better pairs. */
+  private static final double WRONG_RATIO = 5;
+
+  /** Keeps the tests meaningful on input without noise, in radians. */
+  private static final double LEAST_NOISE = 1e-4;
+
+  private static final String ADVICE =
+      "add pairs that close triangles; cameras on a line need matches or trifocal blocks";
+
+  private final List<PairPose> pairs;
+  private final ViewGraph graph;
+  private final double noise;
+
+  private PairTriplets(int cameraCount, List<PairPose> pairs, double noise) {
+    this.pairs = pairs;
+    this.noise = noise;
+    graph = graphOf(cameraCount, pairs);
+  }
+
+  public static ViewGraph graphOf(int cameraCount, List<PairPose> pairs) {
+    return new ViewGraph(
+        cameraCount, pairs.size(), edge -> pairs.get(edge).a(), edge -> pairs.get(edge).b());
+  }
+
+  /** The first measurement of each pair of distinct cameras. */
+  public static List<PairPose> distinct(List<PairPose> pairs) {
+    Set<Long> seen = new HashSet<>();
+    return pairs.stream()
+        .filter(pair -> pair.a() != pair.b() && seen.add(PairPose.key(pair.a(), pair.b())))
+        .toList();
+  }
+
+  /** The pairs that pass the cycle test, each with a support from it, and triplets of them. */
+  public static Measurements estimate(int cameraCount, List<PairPose> given, int budget, Job job) {
+    List<PairPose> all = distinct(given);
+    double[] errors;
+    try (Stage stage = job.stage("cycles", 1)) {
+      errors = Cycles.errors(graphOf(cameraCount, all), all, job.workers());
+    }
+    double typical = Quantiles.of(Arrays.stream(errors).filter(Double::isFinite).toArray(), 0.3);
+    double noise = typical > LEAST_NOISE ? typical : LEAST_NOISE;
+    List<PairPose> kept = new ArrayList<>();
+    for (int edge = 0; edge < errors.length; edge++) {
+      PairPose pair = all.get(edge);
+      double ratio = Double.isNaN(errors[edge]) ? WRONG_RATIO / 2 : errors[edge] / noise;
+      if (ratio < WRONG_RATIO) {
+        kept.add(
+            new PairPose(
+                pair.a(), pair.b(), pair.pose(), pair.support() / (1 + ratio * ratio / 4)));
+      }
+    }
+    try (Stage stage = job.stage("triplets", 1)) {
+      PairTriplets triplets = new PairTriplets(cameraCount, kept, noise);
+      ToDoubleFunction<Triangle> score =
+          triangle ->
+              Optional.ofNullable(triplets.triplet(triangle).value())
+                  .map(Triplet::support)
+                  .orElse(Double.MIN_NORMAL);
+      List<Triangle> triangles = triplets.choose(score, budget, job);
+      return new Measurements(
+          cameraCount,
+          Attempt.survivors(
+              job.workers().map(triangles.size(), at -> triplets.triplet(triangles.get(at))),
+              ADVICE),
+          kept);
+    }
+  }
+
+  private List<Triangle> choose(ToDoubleFunction<Triangle> score, int budget, Job job) {
+    double[] strength = pairs.stream().mapToDouble(PairPose::support).toArray();
+    return new TriangleChooser(graph, strength, score, TriangleChooser.Open.REFUSED)
+        .choose(budget, job.workers());
+  }
+
+  private Pose poseFrom(int edge, int camera) {
+    PairPose pair = pairs.get(edge);
+    return (pair.a() == camera ? pair : pair.reversed()).pose();
+  }
+
+  private Attempt<Triplet> triplet(Triangle triangle) {
+    Pose b = poseFrom(triangle.ab(), triangle.a());
+    Pose c = poseFrom(triangle.ac(), triangle.a());
+    Pose onward = poseFrom(triangle.bc(), triangle.b());
+    Vec3 bc = b.rotation().transpose().times(onward.centre());
+    double twist = Rotations.angle(onward.rotation().times(b.rotation()), c.rotation());
+
+    // By the law of sines, each side is as long as the sine of the opposite angle.
+    Vec3 atA = b.centre().cross(c.centre());
+    Vec3 atB = b.centre().cross(bc);
+    Vec3 atC = c.centre().cross(bc);
+    Vec3 normal = atA.plus(atB).plus(atC).unit();
+    double thinnest = Math.min(atA.dot(normal), Math.min(atB.dot(normal), atC.dot(normal)));
+    if (!(Math.max(atA.norm(), Math.max(atB.norm(), atC.norm())) > 3 * noise)) {
+      return Attempt.failed("had collinear centres, or no baseline");
+    }
+    Vec3 centreB = b.centre().times(atC.norm());
+    Vec3 centreC = c.centre().times(atB.norm());
+    double gap =
+        centreC.minus(centreB).distance(bc.times(atA.norm())) / Math.max(atB.norm(), atC.norm());
+    if (!(thinnest > 0 && Math.hypot(twist, gap) < 2 * WRONG_RATIO * noise)) {
+      return Attempt.failed("did not close");
+    }
+    double support =
+        pairs.get(triangle.ab()).support()
+            * pairs.get(triangle.bc()).support()
+            * pairs.get(triangle.ac()).support();
+    double doubt =
+        1 + (twist * twist + gap * gap) / (noise * noise) + Math.pow(10 * noise / thinnest, 2);
+    return Attempt.of(
+        new Triplet(
+            triangle.a(),
+            triangle.b(),
+            triangle.c(),
+            new Pose(b.rotation(), centreB),
+            new Pose(c.rotation(), centreC),
+            null,
+            support / doubt));
+  }
+
+  /**
+   * The paper's blocks: the three-matrix estimate of each triangle, with no test but that it
+   * exists, and the pair blocks.
+   */
+  public static Problem asInPaper(
+      int cameraCount, List<PairPose> given, int budget, Precision precision, Job job) {
+    PairTriplets triplets = new PairTriplets(cameraCount, distinct(given), LEAST_NOISE);
+    List<Triangle> triangles = triplets.choose(triangle -> 1, budget, job);
+    job.requireHeap(
+        1500L * triangles.size(), triangles.size() + " triplets", "lower `tripletsPerCamera`");
+    try (Stage stage = job.stage("triplets", triangles.size())) {
+      List<Map.Entry<Triplet, double[]>> estimates =
+          Attempt.survivors(
+              job.workers()
+                  .map(
+                      triangles.size(),
+                      at -> {
+                        stage.advance();
+                        return triplets.fromThreeMatrices(triangles.get(at));
+                      }),
+              ADVICE);
+      Measurements measurements =
+          new Measurements(
+              cameraCount, estimates.stream().map(Map.Entry::getKey).toList(), triplets.pairs);
+      IntFunction<List<double[]>> cameras =
+          at ->
+              List.of(
+                  Pose.IDENTITY.matrix(),
+                  estimates.get(at).getKey().poseB().matrix(),
+                  estimates.get(at).getValue());
+      return new Problem(
+          BlockTensors.of(measurements, cameras, precision, job.workers()),
+          measurements,
+          Problem.Source.TRIPLETS);
+    }
+  }
+
+  /** The triplet with its third camera rounded to a calibrated one, and that camera as it came. */
+  private Attempt<Map.Entry<Triplet, double[]>> fromThreeMatrices(Triangle triangle) {
+    Pose second = poseFrom(triangle.ab(), triangle.a());
+    return ThreeFundamentals.third(
+            second.matrix(),
+            Epipolar.essential(poseFrom(triangle.ac(), triangle.a())),
+            Epipolar.essential(poseFrom(triangle.bc(), triangle.b())))
+        .then(
+            third ->
+                Attempt.of(
+                    Map.entry(
+                        new Triplet(
+                            triangle.a(),
+                            triangle.b(),
+                            triangle.c(),
+                            second,
+                            Pose.nearest(third),
+                            null,
+                            1),
+                        third)));
+  }
+}

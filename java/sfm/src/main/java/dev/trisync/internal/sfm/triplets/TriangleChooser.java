@@ -1,0 +1,144 @@
+package dev.trisync.internal.sfm.triplets;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.PairPose;
+import dev.trisync.internal.sfm.pairs.ViewGraph;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
+
+/**
+ * Chooses triangles under a budget, as real graphs hold millions.
+ *
+ * <p>The cameras are ordered as a seed would place them, and each chooses among the triangles that
+ * it forms with earlier ones, so the choice is connected if the graph allows it. A camera spreads
+ * its budget over its edges: the strongest, and a sample of the rest, which close loops.
+ */
+public final class TriangleChooser {
+  /** How many thirds are scored for each one that is kept. */
+  private static final int CANDIDATES = 16;
+
+  /** An open triangle is chosen only where an edge is in no closed one. */
+  public enum Open {
+    ALLOWED,
+    REFUSED
+  }
+
+  private final ViewGraph graph;
+  private final double[] strength;
+  private final ToDoubleFunction<Triangle> score;
+  private final Open open;
+  private final int[] rank;
+
+  /**
+   * Orders the cameras.
+   *
+   * @param strength of each edge, positive
+   * @param score of a triangle; one that is not positive is never chosen
+   */
+  public TriangleChooser(
+      ViewGraph graph, double[] strength, ToDoubleFunction<Triangle> score, Open open) {
+    this.graph = graph;
+    this.strength = strength;
+    this.score = score;
+    this.open = open;
+    rank = order();
+  }
+
+  /** Each camera's turn, when the next is always the one best tied to those before it. */
+  private int[] order() {
+    int count = graph.cameraCount();
+    int[] turns = new int[count];
+    double[] ties = new double[count];
+    // A trace of each camera's own strength picks where every component starts.
+    Arrays.setAll(
+        ties,
+        camera ->
+            1e-12 * Arrays.stream(graph.edges(camera)).mapToDouble(edge -> strength[edge]).sum());
+    for (int turn = 0; turn < count; turn++) {
+      int next = 0;
+      for (int camera = 1; camera < count; camera++) {
+        next = ties[camera] > ties[next] ? camera : next;
+      }
+      turns[next] = turn;
+      ties[next] = Double.NEGATIVE_INFINITY;
+      for (int place = 0; place < graph.edges(next).length; place++) {
+        ties[graph.neighbours(next)[place]] += strength[graph.edges(next)[place]];
+      }
+    }
+    return turns;
+  }
+
+  /** At most {@code budget} triangles for each camera, which is their a. */
+  public List<Triangle> choose(int budget, Workers workers) {
+    return workers.map(graph.cameraCount(), camera -> choose(camera, budget)).stream()
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  private record Scored(Triangle triangle, double score) {}
+
+  private List<Triangle> choose(int a, int budget) {
+    int[] edgeTo = graph.edgesByCamera(a);
+    int[] earlier =
+        Arrays.stream(graph.neighbours(a))
+            .filter(b -> rank[b] < rank[a])
+            .boxed()
+            .sorted(Comparator.comparingDouble(b -> -strength[edgeTo[b]]))
+            .mapToInt(Integer::intValue)
+            .toArray();
+    int partners = Math.min(earlier.length, Math.max(1, budget / 2));
+    int strongest = (partners + 1) / 2;
+    Set<Long> taken = new HashSet<>();
+    int[] uses = new int[graph.cameraCount()];
+    List<Triangle> chosen = new ArrayList<>();
+    for (int turn = 0; turn < partners; turn++) {
+      int b =
+          earlier[
+              turn < strongest
+                  ? turn
+                  : strongest
+                      + (turn - strongest) * (earlier.length - strongest) / (partners - strongest)];
+      int share = (budget - chosen.size()) / (partners - turn);
+      List<Scored> candidates = new ArrayList<>();
+      boolean closed = false;
+      for (int at = 0; at < earlier.length && candidates.size() < (long) CANDIDATES * share; at++) {
+        int c = earlier[at];
+        int bc = graph.edge(b, c);
+        closed |= bc >= 0;
+        if (bc >= 0 && !taken.contains(PairPose.key(b, c))) {
+          consider(new Triangle(a, b, c, edgeTo[b], bc, edgeTo[c]), uses[c], candidates);
+        }
+      }
+      for (int place = 0;
+          !closed && open == Open.ALLOWED && place < graph.edges(b).length;
+          place++) {
+        int c = graph.neighbours(b)[place];
+        if (rank[c] < rank[a]) {
+          consider(
+              new Triangle(a, b, c, edgeTo[b], graph.edges(b)[place], -1), uses[c], candidates);
+        }
+      }
+      candidates.sort(Comparator.comparingDouble(candidate -> -candidate.score()));
+      for (Scored best :
+          candidates.subList(0, Math.min(closed ? share : Math.min(2, share), candidates.size()))) {
+        chosen.add(best.triangle());
+        taken.add(PairPose.key(b, best.triangle().c()));
+        uses[best.triangle().c()]++;
+      }
+    }
+    return chosen;
+  }
+
+  /** A third that has served already counts less, so that no one edge carries the camera. */
+  private void consider(Triangle triangle, int uses, List<Scored> candidates) {
+    double value = score.applyAsDouble(triangle);
+    if (value > 0) {
+      candidates.add(new Scored(triangle, value / (1 + uses)));
+    }
+  }
+}

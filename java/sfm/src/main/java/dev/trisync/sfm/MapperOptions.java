@@ -1,0 +1,140 @@
+package dev.trisync.sfm;
+
+import static dev.trisync.internal.Failures.checkInput;
+
+import dev.trisync.Projection;
+import dev.trisync.Start;
+import dev.trisync.SyncOptions;
+import dev.trisync.internal.sfm.scene.Input;
+import java.io.Serializable;
+import java.util.Objects;
+import java.util.function.Consumer;
+
+/** How a scene is solved. Immutable: each {@code with} method returns a changed copy. */
+public final class MapperOptions implements Serializable {
+  private static final long serialVersionUID = 1;
+
+  /** What follows Algorithm 2 and the metric upgrade. */
+  public enum Refine {
+    /** The most that the input allows, or nothing if {@link SyncOptions#refinement()} is off. */
+    AUTO,
+    /** Bundle adjustment, which needs matches. */
+    BUNDLE,
+    /** The fit of the cameras to the triplets. */
+    TRIPLETS,
+    /** Nothing. */
+    NONE
+  }
+
+  private static final class Values implements Cloneable, Serializable {
+    private static final long serialVersionUID = 1;
+
+    SyncOptions sync = SyncOptions.defaults();
+    boolean paper;
+    boolean projectionByInput;
+    Refine refine = Refine.AUTO;
+    double minObserved;
+    int tripletsPerCamera;
+
+    Values copy() {
+      try {
+        return (Values) clone();
+      } catch (CloneNotSupportedException e) {
+        throw new AssertionError(e);
+      }
+    }
+  }
+
+  private final Values values;
+
+  private MapperOptions(Values values) {
+    this.values = values;
+  }
+
+  /** The options that serve every scene. */
+  public static MapperOptions defaults() {
+    return new MapperOptions(new Values());
+  }
+
+  /**
+   * The pipeline as the paper has it: its triplets, a random start and no refinement. Until another
+   * is set, the projection is the paper's for the input: HOrSTE for matches, otherwise HOSVD-HT.
+   */
+  public static MapperOptions paper() {
+    return defaults()
+        .withSync(SyncOptions.defaults().withStart(Start.RANDOM).withIterations(300))
+        .withProjection(Projection.HOSVD_HT)
+        .withRefine(Refine.NONE)
+        .with(v -> v.paper = true)
+        .with(v -> v.projectionByInput = true);
+  }
+
+  private MapperOptions with(Consumer<Values> change) {
+    Values changed = values.copy();
+    change.accept(changed);
+    return new MapperOptions(changed);
+  }
+
+  /** The options with all that depends on the input settled. */
+  MapperOptions settledFor(Scene scene) {
+    return values.projectionByInput && scene instanceof Input.Matches
+        ? withProjection(Projection.HORSTE)
+        : this;
+  }
+
+  /** Whether these options come from {@link #paper()}. */
+  public boolean isPaper() {
+    return values.paper;
+  }
+
+  /** The options of Algorithm 2, and the seed, the precision and the timeout of the whole job. */
+  public SyncOptions sync() {
+    return values.sync;
+  }
+
+  /** Sets {@link #sync()}. */
+  public MapperOptions withSync(SyncOptions sync) {
+    return with(
+        v -> {
+          v.projectionByInput &= sync.projection() == v.sync.projection();
+          v.sync = sync;
+        });
+  }
+
+  /** Sets the projection of {@link #sync()}, for every kind of input. */
+  public MapperOptions withProjection(Projection projection) {
+    return withSync(sync().withProjection(projection)).with(v -> v.projectionByInput = false);
+  }
+
+  /** What follows Algorithm 2. */
+  public Refine refine() {
+    return values.refine;
+  }
+
+  /** Sets {@link #refine()}. */
+  public MapperOptions withRefine(Refine refine) {
+    return with(v -> v.refine = Objects.requireNonNull(refine));
+  }
+
+  /** Keeps only cameras that each have this share of their blocks observed. Zero keeps all. */
+  public double minObserved() {
+    return values.minObserved;
+  }
+
+  /** Sets {@link #minObserved()}. */
+  public MapperOptions withMinObserved(double share) {
+    checkInput(share >= 0 && share <= 1, "`minObserved` must be in [0, 1], but is %s", share);
+    return with(v -> v.minObserved = share);
+  }
+
+  /** The budget of triplets to estimate. Zero is the default for the kind of input. */
+  public int tripletsPerCamera() {
+    return values.tripletsPerCamera;
+  }
+
+  /** Sets {@link #tripletsPerCamera()}. */
+  public MapperOptions withTripletsPerCamera(int budget) {
+    checkInput(budget >= 0, "`tripletsPerCamera` must not be negative, but is %d", budget);
+    return with(v -> v.tripletsPerCamera = budget);
+  }
+}

@@ -1,0 +1,30 @@
+package dev.trisync.sfm;
+
+import dev.trisync.DropReason;
+import dev.trisync.Solution;
+import dev.trisync.TrisyncException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+
+/** A solved scene. Immutable, and not to be implemented: later releases may add to it. */
+public interface Reconstruction {
+  /** The name of each of the scene's images, placed or not. */
+  List<String> names();
+
+  /** Every set of images that share a world, the largest first. There is at least one. */
+  List<Model> models();
+
+  /** The reason for each image that is in no model, by name, in the order of the names. */
+  Map<String, DropReason> dropped();
+
+  /** The cameras alone, with how Algorithm 2 went and the seconds of each stage. */
+  Solution solution();
+
+  /**
+   * Writes the result folder, as {@code trisync solve} does. It appears whole or not at all.
+   *
+   * @throws TrisyncException if it cannot be written
+   */
+  void write(Path folder);
+}
