@@ -6,7 +6,7 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
-import dev.trisync.internal.sfm.pairs.Views;
+import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.synthetic.Generated;
@@ -20,7 +20,7 @@ import org.openjdk.jmh.annotations.Benchmark;
 @SuppressWarnings("NullAway.Init")
 public class TripletEstimation extends Checked {
   private List<PairGeometry> pairs;
-  private Views views;
+  private Rays rays;
   private Job job;
 
   @Override
@@ -29,8 +29,8 @@ public class TripletEstimation extends Checked {
         new MatchRecipe(Layout.PLAZA, cameras).verified(true).generate(1);
     Input.Matches scene = generated.input();
     job = own(Machine.open(BackendChoice.CPU)).job();
-    views = Views.of(scene.images(), scene.lenses(), job.workers());
-    pairs = PairEstimator.estimate(scene, scene.lenses(), views, 1, job);
+    rays = Rays.of(scene, job.workers());
+    pairs = PairEstimator.estimate(rays, 1, job);
 
     List<Pose> truth = scene.names().stream().map(generated.poses()::get).toList();
     double error =
@@ -47,7 +47,6 @@ public class TripletEstimation extends Checked {
 
   @Benchmark
   public Measurements run() {
-    return new TripletEstimator(pairs, views, true)
-        .estimate(TripletEstimator.DEFAULT_BUDGET, false, 1, job);
+    return new TripletEstimator(pairs, rays, 1, job).estimate(TripletEstimator.DEFAULT_BUDGET);
   }
 }

@@ -2,8 +2,14 @@ package dev.trisync.internal;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.ObjIntConsumer;
+import java.util.function.Supplier;
 
 /**
  * Runs independent tasks on whichever cores are idle. Which thread takes a task is not fixed, so a
@@ -24,16 +30,72 @@ public interface Workers {
    */
   void forEach(int count, IntConsumer task);
 
+  /** Takes the items from one index up to another. */
+  interface Range {
+    void accept(int from, int to);
+  }
+
+  /** Adds up the items from one index up to another. */
+  interface RangeSum {
+    double of(int from, int to);
+  }
+
   /** As {@link #forEach}, for tasks too small to hand out one at a time. */
   default void forEachInChunks(int count, IntConsumer task) {
-    int size = 256;
-    forEach(
-        (count + size - 1) / size,
-        chunk -> {
-          for (int index = size * chunk; index < Math.min(count, size * (chunk + 1)); index++) {
+    forEachRange(
+        count,
+        (from, to) -> {
+          for (int index = from; index < to; index++) {
             task.accept(index);
           }
         });
+  }
+
+  /** Cuts small items into ranges, by their number alone. */
+  default void forEachRange(int count, Range task) {
+    int size = rangeSize(count);
+    forEach(
+        (count + size - 1) / size,
+        range -> task.accept(size * range, Math.min(count, size * (range + 1))));
+  }
+
+  /** As {@link #forEach}, for tasks that need scratch memory, which others use after them. */
+  default <S> void forEachWith(int count, Supplier<S> scratch, ObjIntConsumer<S> task) {
+    int size = Math.max(1, Math.min(count / 64, 16 + count / 256));
+    Queue<S> idle = new ConcurrentLinkedQueue<>();
+    forEach(
+        (count + size - 1) / size,
+        range -> {
+          S own = Objects.requireNonNullElseGet(idle.poll(), scratch);
+          for (int index = size * range; index < Math.min(count, size * (range + 1)); index++) {
+            task.accept(own, index);
+          }
+          idle.add(own);
+        });
+  }
+
+  /** The sum over such ranges, in order. */
+  default double sumRanges(int count, RangeSum task) {
+    int size = rangeSize(count);
+    return sum(
+        (count + size - 1) / size,
+        range -> task.of(size * range, Math.min(count, size * (range + 1))));
+  }
+
+  /** Enough ranges for a few on each of 64 cores, but none too short to be worth a task. */
+  static int rangeSize(int count) {
+    return Math.max(32, Math.min(512, count / 256));
+  }
+
+  /** The sum of the results of tasks {@code 0 .. count - 1}, in order. */
+  default double sum(int count, IntToDoubleFunction task) {
+    double[] terms = new double[count];
+    forEach(count, index -> terms[index] = task.applyAsDouble(index));
+    double sum = 0;
+    for (double term : terms) {
+      sum += term;
+    }
+    return sum;
   }
 
   /** The results of tasks {@code 0 .. count - 1}, in order. */

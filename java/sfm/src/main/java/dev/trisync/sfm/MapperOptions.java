@@ -26,6 +26,19 @@ public final class MapperOptions implements Serializable {
     NONE
   }
 
+  /** Which lenses are estimated. */
+  public enum Intrinsics {
+    /**
+     * A stated lens is a start: it is kept where the matches agree with it, and refined where they
+     * do not. One from a {@link Lens.Source#CALIBRATION} is held.
+     */
+    AUTO,
+    /** Every lens is held as it is stated. */
+    FIXED,
+    /** Every lens is refined. */
+    REFINE
+  }
+
   private static final class Values implements Cloneable, Serializable {
     private static final long serialVersionUID = 1;
 
@@ -33,6 +46,7 @@ public final class MapperOptions implements Serializable {
     boolean paper;
     boolean projectionByInput;
     Refine refine = Refine.AUTO;
+    Intrinsics intrinsics = Intrinsics.AUTO;
     double minObserved;
     int tripletsPerCamera;
 
@@ -114,6 +128,16 @@ public final class MapperOptions implements Serializable {
   /** Sets {@link #refine()}. */
   public MapperOptions withRefine(Refine refine) {
     return with(v -> v.refine = Objects.requireNonNull(refine));
+  }
+
+  /** Which lenses are estimated. */
+  public Intrinsics intrinsics() {
+    return values.intrinsics;
+  }
+
+  /** Sets {@link #intrinsics()}. */
+  public MapperOptions withIntrinsics(Intrinsics intrinsics) {
+    return with(v -> v.intrinsics = Objects.requireNonNull(intrinsics));
   }
 
   /** Keeps only cameras that each have this share of their blocks observed. Zero keeps all. */

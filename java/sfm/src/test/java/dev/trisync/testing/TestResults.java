@@ -10,7 +10,6 @@ import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.lens.Projector;
 import dev.trisync.internal.sfm.scene.Image;
-import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.Points;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.internal.sfm.scene.SparseModel;
@@ -89,11 +88,14 @@ public final class TestResults {
       Points.Builder points = new Points.Builder();
       IntStream.rangeClosed(1, POINTS)
           .forEach(key -> points.add(positions.get(key), 0.25, track.apply(key)));
-      models.add(
-          new SparseModel(
-              new Input.Matches(lenses, List.of(4_000_000_000L, 5L), images, List.of()),
-              own,
-              points.build()));
+      SortedMap<Integer, SparseModel.View> views = new TreeMap<>();
+      own.forEach(
+          (at, pose) ->
+              views.put(
+                  at,
+                  new SparseModel.View(
+                      images.get(at), pose, lenses.get(at % 2), at % 2 == 0 ? 4_000_000_000L : 5)));
+      models.add(new SparseModel(views, points.build()));
     }
     return reconstruction(images.stream().map(Image::name).toList(), components, models);
   }

@@ -4,6 +4,7 @@ import dev.trisync.Precision;
 import dev.trisync.Projection;
 import dev.trisync.Start;
 import dev.trisync.SyncOptions;
+import dev.trisync.internal.report.Fields;
 import dev.trisync.internal.report.Run;
 import dev.trisync.sfm.MapperOptions;
 import java.util.Arrays;
@@ -44,6 +45,13 @@ final class MethodFlags {
       paramLabel = "NAME",
       description = "auto (default: the most that the input allows), bundle, triplets or none.")
   MapperOptions.@Nullable Refine refine;
+
+  @Option(
+      names = "--intrinsics",
+      paramLabel = "NAME",
+      description =
+          "auto (default: a stated lens is refined where the matches disagree with it), fixed or refine.")
+  MapperOptions.@Nullable Intrinsics intrinsics;
 
   @Option(
       names = "--uncalibrated",
@@ -103,7 +111,10 @@ final class MethodFlags {
   /** Text that differs whenever the options for one input would. */
   String signature() {
     // The parts that the paper's method chooses by the input are told apart from those given.
-    return Run.fields(over(MapperOptions.defaults())).toString()
+    Fields fields = Run.fields(over(MapperOptions.defaults()));
+    // Options that came after release 1 count only where they are set, so its batches resume.
+    fields.remove("intrinsics", "auto");
+    return fields.toString()
         + Arrays.asList(method, projection, start, refine, iterations, tolerance, minObserved);
   }
 
@@ -120,6 +131,7 @@ final class MethodFlags {
     MapperOptions options =
         override(base.withSync(sync), projection, MapperOptions::withProjection);
     options = override(options, refine, MapperOptions::withRefine);
+    options = override(options, intrinsics, MapperOptions::withIntrinsics);
     options = override(options, minObserved, MapperOptions::withMinObserved);
     return override(options, tripletsPerCamera, MapperOptions::withTripletsPerCamera);
   }

@@ -131,6 +131,14 @@ public record Mat3(
         .unit();
   }
 
+  /** The W with {@code W M W^T = I} for this symmetric M; NaN unless it is positive definite. */
+  public Mat3 whitening() {
+    double[] l = toArray();
+    return Cholesky.factor(l, 3)
+        ? new Mat3(l[0], 0, 0, l[3], l[4], 0, l[6], l[7], l[8]).inverse()
+        : ZERO.times(Double.NaN);
+  }
+
   public double[] toArray() {
     return new double[] {xx, xy, xz, yx, yy, yz, zx, zy, zz};
   }

@@ -36,6 +36,15 @@ public record Pose(Mat3 rotation, Vec3 centre) implements Serializable {
     return new Pose(rotation.times(origin.rotation.transpose()), origin.toCamera(centre));
   }
 
+  /**
+   * The reverse of {@link #relativeTo}: this pose, given in another camera's frame, in the world.
+   */
+  public Pose within(Pose origin) {
+    return new Pose(
+        rotation.times(origin.rotation),
+        origin.centre.plus(origin.rotation.transpose().times(centre)));
+  }
+
   /** The pose after a step: {@code R <- exp(turn) R} and {@code c <- c + shift}. */
   public Pose moved(Vec3 turn, Vec3 shift) {
     return new Pose(Rotations.exp(turn).times(rotation), centre.plus(shift));

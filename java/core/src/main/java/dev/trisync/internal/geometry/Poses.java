@@ -51,6 +51,18 @@ public final class Poses {
     return most > 0.01 * mean ? most : mean;
   }
 
+  /**
+   * How far each centre moves between two states of a scene, after the best similarity, over the
+   * radius.
+   */
+  public static double[] shifts(List<Pose> from, List<Pose> to) {
+    Similarity back = Similarity.between(to, from);
+    double radius = radius(centres(from));
+    return IntStream.range(0, from.size())
+        .mapToDouble(at -> back.apply(to.get(at).centre()).distance(from.get(at).centre()) / radius)
+        .toArray();
+  }
+
   /** The scene around the origin, with a radius of 1 and the first camera's axes. */
   public static List<Pose> normalized(List<Pose> poses) {
     List<Pose> turned = poses.stream().map(pose -> pose.relativeTo(poses.get(0))).toList();

@@ -10,6 +10,11 @@ public record Vec3(double x, double y, double z) implements Serializable {
     return new Vec3(values[offset], values[offset + 1], values[offset + 2]);
   }
 
+  /** One lane of three columns. */
+  public static Vec3 of(double[][] columns, int lane) {
+    return new Vec3(columns[0][lane], columns[1][lane], columns[2][lane]);
+  }
+
   public double get(int axis) {
     return axis == 0 ? x : axis == 1 ? y : z;
   }
@@ -42,9 +47,20 @@ public record Vec3(double x, double y, double z) implements Serializable {
     return times(1 / norm());
   }
 
-  /** Some unit vector at a right angle to this one. */
-  public Vec3 anyNormal() {
-    return (Math.abs(x) > Math.abs(z) ? new Vec3(-y, x, 0) : new Vec3(0, -z, y)).unit();
+  /**
+   * For a unit vector: with {@link #up} and itself, a right-handed orthonormal basis (Duff et al.).
+   */
+  public Vec3 across() {
+    double sign = Math.copySign(1, z);
+    double bend = -x / (sign + z);
+    return new Vec3(1 + sign * x * bend, sign * y * bend, -sign * x);
+  }
+
+  /** See {@link #across}. */
+  public Vec3 up() {
+    double sign = Math.copySign(1, z);
+    double bend = -y / (sign + z);
+    return new Vec3(x * bend, sign + y * bend, -y);
   }
 
   public double distance(Vec3 v) {
@@ -58,6 +74,18 @@ public record Vec3(double x, double y, double z) implements Serializable {
 
   public boolean isFinite() {
     return Double.isFinite(x + y + z);
+  }
+
+  public void copyTo(double[] values, int offset) {
+    values[offset] = x;
+    values[offset + 1] = y;
+    values[offset + 2] = z;
+  }
+
+  public void copyTo(double[][] columns, int lane) {
+    columns[0][lane] = x;
+    columns[1][lane] = y;
+    columns[2][lane] = z;
   }
 
   public double[] toArray() {

@@ -1,11 +1,23 @@
 package dev.trisync.internal.host;
 
+import dev.trisync.internal.lanes.LaneKernels;
+import dev.trisync.internal.lanes.Lanes;
+import dev.trisync.internal.lanes.PlainLaneKernels;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** The inner loops that have a twin on the Vector API. That is loaded by name: it may be absent. */
-interface VectorKernels {
+public interface VectorKernels {
   SlabKernel slabKernel();
+
+  /** Plain ones if the processor's vectors are too short. */
+  LaneKernels laneKernels();
+
+  /** The fastest kernels for {@link Lanes} that there are. */
+  static LaneKernels lanes() {
+    VectorKernels vectors = get();
+    return vectors == null ? new PlainLaneKernels() : vectors.laneKernels();
+  }
 
   /** As {@link PlainStrip}, for a single-precision tensor. */
   Strip strip(NativeArray tensor, double[][] cameras);

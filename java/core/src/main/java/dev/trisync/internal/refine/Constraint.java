@@ -20,6 +20,9 @@ interface Constraint {
   /** How far the measurement is trusted, beyond what its residuals say. */
   double trust();
 
+  /** Its weight in finding the typical residual, which wrong measurements must not set. */
+  double standing();
+
   /** Writes the residuals and, if asked, their row-major derivatives by the cameras in turn. */
   void evaluate(List<Pose> poses, double[] residuals, double @Nullable [] jacobian);
 

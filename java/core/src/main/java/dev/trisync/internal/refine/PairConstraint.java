@@ -26,6 +26,11 @@ record PairConstraint(PairPose pair) implements Constraint {
   }
 
   @Override
+  public double standing() {
+    return 1;
+  }
+
+  @Override
   public double trust() {
     return pair.support();
   }

@@ -14,7 +14,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The Cauchy cost of constraints of one kind, at a scale that their own residuals give. */
-final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>> {
+final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoCloseable {
   /** The loss bends at this many times the median squared residual. */
   private static final double BEND = 3;
 
@@ -41,7 +41,8 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>> {
   /** Sets the loss's scales from the residuals at some poses, and returns the product of them. */
   double rescale(List<Pose> poses) {
     double[][] squares = squares(poses);
-    Arrays.setAll(scales, part -> BEND * Quantiles.median(squares[part]) + 1e-24);
+    double[] standings = constraints.stream().mapToDouble(Constraint::standing).toArray();
+    Arrays.setAll(scales, part -> BEND * Quantiles.median(squares[part], standings) + 1e-24);
     return Arrays.stream(scales).reduce(1, (a, b) -> a * b);
   }
 
@@ -117,5 +118,10 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>> {
   public @Nullable List<Pose> step(List<Pose> poses, double damping) {
     double[] step = solver.solve(linearize(poses), damping);
     return step == null ? null : Poses.moved(poses, step);
+  }
+
+  @Override
+  public void close() {
+    solver.close();
   }
 }

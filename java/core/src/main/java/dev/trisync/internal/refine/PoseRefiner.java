@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** The robust Gauss-Newton fit of calibrated cameras to the measurements of one component. */
-public final class PoseRefiner {
+public final class PoseRefiner implements AutoCloseable {
   /** The loss's scale is measured anew at most this often. */
   public static final int ROUNDS = 8;
 
@@ -47,6 +47,11 @@ public final class PoseRefiner {
       }
     }
     return poses;
+  }
+
+  @Override
+  public void close() {
+    problem.close();
   }
 
   private List<Pose> best(List<List<Pose>> starts) {

@@ -84,6 +84,11 @@ final class TripletConstraint implements Constraint {
   }
 
   @Override
+  public double standing() {
+    return triplet.support();
+  }
+
+  @Override
   public double trust() {
     return 1;
   }

@@ -179,10 +179,10 @@ public final class Route {
     }
     boolean many = problem.source() == Problem.Source.MANY_BLOCKS;
     try (Stage stage =
-        job.stage("refine", PoseRefiner.ROUNDS + (many ? BlockRefiner.MOST_SWEEPS : 0))) {
-      List<Pose> poses =
-          new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())
-              .refine(starts, stage::advance);
+            job.stage("refine", PoseRefiner.ROUNDS + (many ? BlockRefiner.MOST_SWEEPS : 0));
+        PoseRefiner refiner =
+            new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())) {
+      List<Pose> poses = refiner.refine(starts, stage::advance);
       poses =
           many ? BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance) : poses;
       return MetricUpgrade.unmirrored(poses, problem.blocks());

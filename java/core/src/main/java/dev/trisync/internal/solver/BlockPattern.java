@@ -1,7 +1,9 @@
 package dev.trisync.internal.solver;
 
+import dev.trisync.internal.Groups;
+import dev.trisync.internal.Workers;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.List;
 
 /** Which 6x6 blocks of a symmetric matrix's lower triangle are not zero. The diagonal always is. */
 public final class BlockPattern {
@@ -15,25 +17,82 @@ public final class BlockPattern {
     this.columns = columns;
   }
 
-  /** The pattern in which the unknowns of each clique are all coupled. */
-  public static BlockPattern of(int size, Iterable<int[]> cliques) {
-    BitSet[] rows = new BitSet[size];
-    Arrays.setAll(rows, row -> new BitSet());
-    for (int[] clique : cliques) {
-      for (int row : clique) {
-        for (int column : clique) {
-          if (column < row) {
-            rows[row].set(column);
-          }
+  /** Collects the columns of one row at a time, in work that follows their number. */
+  public static final class Row {
+    private final int[] markedFor;
+    private final int[] found;
+    private int row;
+    private int count;
+
+    private Row(int size) {
+      markedFor = new int[size];
+      found = new int[size];
+    }
+
+    /** Marks a range of columns. Those from the diagonal on are passed over. */
+    public void mark(int[] columns, int from, int to) {
+      for (int at = from; at < to; at++) {
+        int column = columns[at];
+        if (column < row && markedFor[column] != row) {
+          markedFor[column] = row;
+          found[count++] = column;
         }
       }
     }
+  }
+
+  /** Marks the columns of a row. */
+  public interface Marker {
+    void mark(int row, Row columns);
+  }
+
+  public static BlockPattern ofRows(int size, Marker marker, Workers workers) {
+    int[][] rows = new int[size][];
+    int parts = Math.min(64, (size + 7) / 8);
+    workers.forEach(
+        parts,
+        part -> {
+          Row own = new Row(size);
+          for (own.row = part; own.row < size; own.row += parts) {
+            own.count = 0;
+            marker.mark(own.row, own);
+            own.found[own.count++] = own.row;
+            rows[own.row] = Arrays.copyOf(own.found, own.count);
+            Arrays.sort(rows[own.row]);
+          }
+        });
     int[] starts = new int[size + 1];
     for (int row = 0; row < size; row++) {
-      rows[row].set(row);
-      starts[row + 1] = starts[row] + rows[row].cardinality();
+      starts[row + 1] = starts[row] + rows[row].length;
     }
-    return new BlockPattern(starts, Arrays.stream(rows).flatMapToInt(BitSet::stream).toArray());
+    int[] columns = new int[starts[size]];
+    for (int row = 0; row < size; row++) {
+      System.arraycopy(rows[row], 0, columns, starts[row], rows[row].length);
+    }
+    return new BlockPattern(starts, columns);
+  }
+
+  /** The pattern in which the unknowns of each clique are all coupled. */
+  public static BlockPattern of(int size, List<int[]> cliques) {
+    int members = cliques.stream().mapToInt(clique -> clique.length).sum();
+    int[] rowOf = new int[members];
+    int[] cliqueOf = new int[members];
+    for (int clique = 0, at = 0; clique < cliques.size(); clique++) {
+      for (int row : cliques.get(clique)) {
+        rowOf[at] = row;
+        cliqueOf[at++] = clique;
+      }
+    }
+    Groups byRow = Groups.of(size, rowOf);
+    return ofRows(
+        size,
+        (row, columns) -> {
+          for (int member : byRow.of(row)) {
+            int[] clique = cliques.get(cliqueOf[member]);
+            columns.mark(clique, 0, clique.length);
+          }
+        },
+        Workers.SERIAL);
   }
 
   public int size() {

@@ -22,16 +22,20 @@ final class ConjugateGradients implements LinearSolver {
 
   private final BlockPattern pattern;
   private final Workers workers;
+  private final double[][] diagonals;
+  private final double[][] factors;
+  private double[] matrix = {};
 
   ConjugateGradients(BlockPattern pattern, Workers workers) {
     this.pattern = pattern;
     this.workers = workers;
+    diagonals = new double[pattern.size()][];
+    factors = new double[pattern.size()][];
   }
 
   @Override
   public double @Nullable [] solve(NormalEquations equations, double damping) {
-    double[][] diagonals = new double[pattern.size()][];
-    double[][] factors = new double[pattern.size()][];
+    matrix = equations.matrix;
     for (int row = 0; row < factors.length; row++) {
       diagonals[row] = equations.dampedDiagonal(row, damping);
       factors[row] = diagonals[row].clone();
@@ -39,7 +43,12 @@ final class ConjugateGradients implements LinearSolver {
         return null;
       }
     }
-    double[] residual = equations.rightSide.clone();
+    return solveAgain(equations.rightSide);
+  }
+
+  @Override
+  public double[] solveAgain(double[] rightSide) {
+    double[] residual = rightSide.clone();
     double[] x = new double[residual.length];
     double[] direction = new double[residual.length];
     double lastSquare = Double.POSITIVE_INFINITY;
@@ -52,7 +61,7 @@ final class ConjugateGradients implements LinearSolver {
       double square = dot(residual, preconditioned);
       double memory = square / lastSquare;
       Arrays.setAll(direction, at -> preconditioned[at] + memory * direction[at]);
-      double[] product = multiply(equations.matrix, diagonals, direction);
+      double[] product = multiply(direction);
       double length = square / dot(direction, product);
       if (!(length > 0)) {
         break;
@@ -68,7 +77,7 @@ final class ConjugateGradients implements LinearSolver {
     return x;
   }
 
-  private double[] multiply(double[] matrix, double[][] diagonals, double[] x) {
+  private double[] multiply(double[] x) {
     List<double[]> lanes =
         workers.map(
             LANES,

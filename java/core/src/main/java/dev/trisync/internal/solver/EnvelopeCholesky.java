@@ -4,16 +4,12 @@ import static dev.trisync.internal.solver.NormalEquations.AREA;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
 import dev.trisync.internal.geometry.Measurements;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
-import java.util.Comparator;
-import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Cholesky factorization within the envelope of a reverse Cuthill-McKee order. EJML's sparse one
+ * Cholesky factorization within the envelope of a banded order, in plain Java. EJML's sparse one
  * has no ordering, and so fills in completely on a sequence whose images are not in order.
  */
 final class EnvelopeCholesky implements LinearSolver {
@@ -25,9 +21,12 @@ final class EnvelopeCholesky implements LinearSolver {
   /** For each place, the first place that its row reaches. */
   private final int[] firsts;
 
-  EnvelopeCholesky(BlockPattern pattern) {
+  /** The factor, each row from its first column on. */
+  private double[][] rows = {};
+
+  EnvelopeCholesky(BlockPattern pattern, int[] order) {
     this.pattern = pattern;
-    places = Measurements.renaming(pattern.size(), order(pattern));
+    places = Measurements.renaming(pattern.size(), order);
     firsts = IntStream.range(0, pattern.size()).toArray();
     for (int row = 0; row < pattern.size(); row++) {
       for (int block = pattern.starts[row]; block < pattern.starts[row + 1]; block++) {
@@ -36,45 +35,6 @@ final class EnvelopeCholesky implements LinearSolver {
             Math.min(firsts[later], Math.min(places[row], places[pattern.columns[block]]));
       }
     }
-  }
-
-  /** Breadth first from a far end. Unknowns that touch most others, such as a lens, go last. */
-  private static int[] order(BlockPattern pattern) {
-    int size = pattern.size();
-    BitSet[] adjacent = new BitSet[size];
-    Arrays.setAll(adjacent, row -> new BitSet());
-    for (int row = 0; row < size; row++) {
-      for (int block = pattern.starts[row]; block < pattern.starts[row + 1]; block++) {
-        adjacent[row].set(pattern.columns[block]);
-        adjacent[pattern.columns[block]].set(row);
-      }
-    }
-    List<Integer> order = new ArrayList<>();
-    BitSet seen = new BitSet();
-    IntStream.range(0, size)
-        .filter(row -> adjacent[row].cardinality() > size / 2)
-        .forEach(seen::set);
-    seen.stream().forEach(order::add);
-    for (int start = seen.nextClearBit(0); start < size; start = seen.nextClearBit(start)) {
-      List<Integer> trial = visit(start, adjacent, (BitSet) seen.clone());
-      order.addAll(visit(trial.get(trial.size() - 1), adjacent, seen));
-    }
-    return IntStream.range(0, size).map(place -> order.get(size - 1 - place)).toArray();
-  }
-
-  private static List<Integer> visit(int start, BitSet[] adjacent, BitSet seen) {
-    List<Integer> visited = new ArrayList<>(List.of(start));
-    seen.set(start);
-    for (int next = 0; next < visited.size(); next++) {
-      BitSet fresh = (BitSet) adjacent[visited.get(next)].clone();
-      fresh.andNot(seen);
-      seen.or(fresh);
-      fresh.stream()
-          .boxed()
-          .sorted(Comparator.comparingInt(row -> adjacent[row].cardinality()))
-          .forEach(visited::add);
-    }
-    return visited;
   }
 
   /** About the multiply-adds of one factorization. */
@@ -90,11 +50,7 @@ final class EnvelopeCholesky implements LinearSolver {
 
   @Override
   public double @Nullable [] solve(NormalEquations equations, double damping) {
-    double[][] rows = gather(equations, damping);
-    double[] x = new double[rows.length];
-    for (int at = 0; at < x.length; at++) {
-      x[BLOCK * places[at / BLOCK] + at % BLOCK] = equations.rightSide[at];
-    }
+    rows = gather(equations, damping);
     for (int row = 0; row < rows.length; row++) {
       double[] own = rows[row];
       int first = first(row);
@@ -109,7 +65,19 @@ final class EnvelopeCholesky implements LinearSolver {
         own[column - first] =
             column == row ? Math.sqrt(rest) : rest / rows[column][column - first(column)];
       }
-      x[row] = (x[row] - dot(own, 0, x, first, row - first)) / own[row - first];
+    }
+    return solveAgain(equations.rightSide);
+  }
+
+  @Override
+  public double[] solveAgain(double[] rightSide) {
+    double[] x = new double[rows.length];
+    for (int at = 0; at < x.length; at++) {
+      x[BLOCK * places[at / BLOCK] + at % BLOCK] = rightSide[at];
+    }
+    for (int row = 0; row < rows.length; row++) {
+      int first = first(row);
+      x[row] = (x[row] - dot(rows[row], 0, x, first, row - first)) / rows[row][row - first];
     }
     for (int row = rows.length - 1; row >= 0; row--) {
       x[row] /= rows[row][row - first(row)];

@@ -1,25 +1,47 @@
 package dev.trisync.internal.solver;
 
 import dev.trisync.internal.Workers;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Solves damped normal equations of one pattern, again and again. */
-public interface LinearSolver {
+/** Solves damped normal equations of one pattern, again and again. One thread's. */
+public interface LinearSolver extends AutoCloseable {
+  /** Under this many multiply-adds, a factorization is not worth the calls into LAPACK. */
+  double PLAIN_WORK = 1e6;
+
   /** Factoring is chosen up to this many multiply-adds for each entry of the matrix. */
-  long WORK_PER_ENTRY = 300;
+  double WORK_PER_ENTRY = 3000;
 
   /** The solution, or null if the matrix is not positive definite. */
   double @Nullable [] solve(NormalEquations equations, double damping);
+
+  /** The solution for another right side, after a {@link #solve} that had one. */
+  double[] solveAgain(double[] rightSide);
+
+  @Override
+  default void close() {}
 
   /**
    * Small or chain-like scenes factor cheaply and are badly conditioned; large, well-knit ones fill
    * in and are well conditioned. So each gets the solver that suits it.
    */
   static LinearSolver of(BlockPattern pattern, Workers workers) {
-    EnvelopeCholesky direct = new EnvelopeCholesky(pattern);
-    double entries = (double) NormalEquations.AREA * pattern.columns.length;
-    return direct.work() <= Math.max(1e8, WORK_PER_ENTRY * entries)
-        ? direct
+    BlockGraph graph = new BlockGraph(pattern);
+    int[] banded = graph.banded();
+    EnvelopeCholesky plain = new EnvelopeCholesky(pattern, banded);
+    if (plain.work() <= PLAIN_WORK) {
+      return plain;
+    }
+    Tiling band = new Tiling(pattern, List.of(banded));
+    Tiling dissected = new Tiling(pattern, graph.dissected());
+    Tiling best = band.work() < dissected.work() ? band : dissected;
+    return best.work() <= WORK_PER_ENTRY * NormalEquations.AREA * pattern.columns.length
+        ? new TileCholesky(pattern, best, workers)
         : new ConjugateGradients(pattern, workers);
+  }
+
+  /** An exact solver in plain Java, whatever it costs. */
+  static LinearSolver plain(BlockPattern pattern) {
+    return new EnvelopeCholesky(pattern, new BlockGraph(pattern).banded());
   }
 }

@@ -62,7 +62,7 @@ public final class NormalEquations {
     return AREA * pattern.find(row, column);
   }
 
-  private void clear() {
+  public void clear() {
     Arrays.fill(matrix, 0);
     Arrays.fill(rightSide, 0);
   }
@@ -98,6 +98,57 @@ public final class NormalEquations {
         }
       }
     }
+  }
+
+  /** Adds the square of one residual {@code r + slopes . x}. */
+  public void addSquare(int[] blocks, double[] slopes, double residual) {
+    addSquares(blocks, slopes, new double[] {residual}, new double[] {1});
+  }
+
+  /**
+   * Adds a symmetric, row-major matrix over the unknowns of some distinct blocks, and its right
+   * side.
+   */
+  public void add(int[] blocks, double[] square, double[] right) {
+    int side = BLOCK * blocks.length;
+    for (int a = 0; a < blocks.length; a++) {
+      for (int b = 0; b < blocks.length; b++) {
+        int offset = blocks[b] <= blocks[a] ? offset(blocks[a], blocks[b]) : -1;
+        for (int i = 0; i < BLOCK && offset >= 0; i++) {
+          for (int j = 0; j < BLOCK; j++) {
+            matrix[offset + BLOCK * i + j] += square[side * (BLOCK * a + i) + BLOCK * b + j];
+          }
+        }
+      }
+      for (int i = 0; i < BLOCK; i++) {
+        rightSide[BLOCK * blocks[a] + i] += right[BLOCK * a + i];
+      }
+    }
+  }
+
+  /** Writes where each block of a row starts, by its column. */
+  public void offsetsOfRow(int row, int[] offsets) {
+    for (int block = pattern.starts[row]; block < pattern.starts[row + 1]; block++) {
+      offsets[pattern.columns[block]] = AREA * block;
+    }
+  }
+
+  /** Grows the diagonal by a share, and returns what that added. */
+  public double[] damp(double damping) {
+    double[] added = new double[rightSide.length];
+    for (int at = 0; at < added.length; at++) {
+      int entry = AREA * (pattern.starts[at / BLOCK + 1] - 1) + (BLOCK + 1) * (at % BLOCK);
+      added[at] = damping * matrix[entry];
+      matrix[entry] += added[at];
+    }
+    return added;
+  }
+
+  /** One entry of the symmetric matrix. Its block must be in the pattern. */
+  public double get(int row, int column) {
+    return row < column
+        ? get(column, row)
+        : matrix[offset(row / BLOCK, column / BLOCK) + BLOCK * (row % BLOCK) + column % BLOCK];
   }
 
   /**

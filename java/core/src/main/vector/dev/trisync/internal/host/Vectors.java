@@ -1,6 +1,8 @@
 package dev.trisync.internal.host;
 
 import dev.trisync.internal.blocks.Panels;
+import dev.trisync.internal.lanes.LaneKernels;
+import dev.trisync.internal.lanes.PlainLaneKernels;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorSpecies;
 
@@ -17,6 +19,11 @@ final class Vectors implements VectorKernels {
   @Override
   public SlabKernel slabKernel() {
     return new VectorSlabKernel();
+  }
+
+  @Override
+  public LaneKernels laneKernels() {
+    return WIDTH >= 8 ? new VectorLaneKernels() : new PlainLaneKernels();
   }
 
   @Override

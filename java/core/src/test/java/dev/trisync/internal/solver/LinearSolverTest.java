@@ -3,6 +3,7 @@ package dev.trisync.internal.solver;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trisync.internal.Workers;
+import dev.trisync.testing.TestJobs;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -14,12 +15,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class LinearSolverTest {
-  private static final int SIZE = 30;
+  private static final int SIZE = 60;
 
   /** A shuffled chain, two lone unknowns, and one unknown that touches the whole chain. */
   @ParameterizedTest
-  @CsvSource({"true,1e-9", "false,0.05"})
-  void solvesTheDampedEquations(boolean direct, double tolerance) {
+  @CsvSource({"envelope,1e-9", "band,1e-9", "dissection,1e-9", "gradients,0.05"})
+  void solvesTheDampedEquations(String kind, double tolerance) {
     Random random = new Random(1);
     List<Integer> names = new ArrayList<>(IntStream.range(0, SIZE).boxed().toList());
     Collections.shuffle(names, random);
@@ -47,12 +48,26 @@ class LinearSolverTest {
     }
     SimpleMatrix expected = normal.solve(jacobian.transpose().mult(residuals).negative());
 
-    LinearSolver solver =
-        direct ? new EnvelopeCholesky(pattern) : new ConjugateGradients(pattern, Workers.SERIAL);
-    assertThat(
-            new SimpleMatrix(solver.solve(equations, 0.01)).minus(expected).normF()
-                / expected.normF())
-        .isBetween(0.0, tolerance);
-    assertThat(new EnvelopeCholesky(pattern).work()).isLessThan(Math.pow(6 * SIZE, 3) / 6 / 10);
+    BlockGraph graph = new BlockGraph(pattern);
+    try (LinearSolver solver =
+        switch (kind) {
+          case "envelope" -> LinearSolver.plain(pattern);
+          case "gradients" -> new ConjugateGradients(pattern, Workers.SERIAL);
+          default ->
+              new TileCholesky(
+                  pattern,
+                  new Tiling(
+                      pattern, kind.equals("band") ? List.of(graph.banded()) : graph.dissected()),
+                  TestJobs.cpu().workers());
+        }) {
+      double[] solved = solver.solve(equations, 0.01);
+      assertThat(new SimpleMatrix(solved).minus(expected).normF() / expected.normF())
+          .isBetween(0.0, tolerance);
+      assertThat(solver.solveAgain(equations.rightSide)).isEqualTo(solved);
+      equations.matrix[equations.offset(names.get(5), names.get(5)) + 6] = 1e6;
+      assertThat(solver.solve(equations, 0.01)).as("no longer positive").isNull();
+    }
+    assertThat(new EnvelopeCholesky(pattern, graph.banded()).work())
+        .isLessThan(Math.pow(6 * SIZE, 3) / 6 / 10);
   }
 }

@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 record ModelView(List<Camera> cameras, @Nullable SparseModel model) implements Model {
   @Override
   public Optional<Lens> lens(int image) {
-    return model != null && model.poses().containsKey(image)
-        ? Optional.of(model.scene().lensOf(image))
+    return model != null && model.views().containsKey(image)
+        ? Optional.of(model.view(image).lens())
         : Optional.empty();
   }
 

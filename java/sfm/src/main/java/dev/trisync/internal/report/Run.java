@@ -147,6 +147,7 @@ public record Run(
         .with("projection", spelling(sync.projection()))
         .with("start", spelling(sync.start()))
         .with("refine", spelling(options.refine()))
+        .with("intrinsics", spelling(options.intrinsics()))
         .with("calibrated", sync.calibrated())
         .with("iterations", sync.iterations())
         .with("tolerance", sync.tolerance())

@@ -19,6 +19,7 @@ import java.util.SplittableRandom;
 import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Points and line segments in the building, matched between every two images that see them. Images
@@ -45,6 +46,8 @@ public final class MatchRecipe {
   private boolean shared = true;
   private Lens truth = Lens.of(CameraModel.PINHOLE, WIDTH, HEIGHT, 1200, 1200, 800, 600);
   private double guess;
+  private @Nullable Lens stated;
+  private List<Vec3> structure = List.of();
   private Visibility visibility = (image, feature) -> true;
 
   public MatchRecipe(Layout layout, int cameras) {
@@ -66,6 +69,12 @@ public final class MatchRecipe {
   public MatchRecipe points(int count) {
     points = Draws.count("points", count, 0, MAX_FEATURES);
     return this;
+  }
+
+  /** These very points, in place of random ones in the building. */
+  public MatchRecipe structure(List<Vec3> positions) {
+    structure = List.copyOf(positions);
+    return points(positions.size());
   }
 
   public MatchRecipe lines(int count) {
@@ -110,6 +119,12 @@ public final class MatchRecipe {
     return this;
   }
 
+  /** Hides the true lens: the input gets this one. */
+  public MatchRecipe statedAs(Lens lens) {
+    stated = lens;
+    return this;
+  }
+
   /** Whether the images share one set of intrinsics, or each has its own copy. */
   public MatchRecipe sharedLens(boolean value) {
     shared = value;
@@ -125,7 +140,10 @@ public final class MatchRecipe {
     List<Pose> cameras = poses.apply(seed);
     SplittableRandom random = new SplittableRandom(seed);
     SplittableRandom errors = new SplittableRandom(random.nextLong());
-    List<Vec3> positions = Stream.generate(() -> inBuilding(random)).limit(points).toList();
+    List<Vec3> positions =
+        !structure.isEmpty()
+            ? structure
+            : Stream.generate(() -> inBuilding(random)).limit(points).toList();
     List<Vec3[]> segments = Stream.generate(() -> segment(random)).limit(lines).toList();
 
     List<Image> images = new ArrayList<>();
@@ -158,7 +176,8 @@ public final class MatchRecipe {
         }
       }
     }
-    List<Lens> intrinsics = Collections.nCopies(shared ? 1 : images.size(), statedLens());
+    List<Lens> intrinsics =
+        Collections.nCopies(shared ? 1 : images.size(), stated != null ? stated : statedLens());
     return Generated.of(
         new Input.Matches(intrinsics, List.copyOf(images), List.copyOf(pairs)),
         cameras,

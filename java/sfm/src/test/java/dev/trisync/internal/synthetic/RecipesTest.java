@@ -28,9 +28,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The generated scenes hold what their recipes say. */
 class RecipesTest {
-  private static Vec3 ray(Generated<Input.Matches> scene, float[] features, int at) {
+  private static Vec3 ray(Generated<Input.Matches> scene, int image, float[] features, int at) {
     Lens lens = scene.input().lenses().get(0);
-    return new Projector(lens).ray(features[at], features[at + 1], new Projected());
+    return pose(scene, image)
+        .rotation()
+        .transpose()
+        .times(new Projector(lens).ray(features[at], features[at + 1], new Projected()));
   }
 
   private static Pose pose(Generated<?> scene, int camera) {
@@ -44,9 +47,17 @@ class RecipesTest {
       Vec3 baseline = pose(scene, pair.b()).centre().minus(pose(scene, pair.a()).centre()).unit();
       for (int at = 0; at < pair.points().length; at += 2) {
         Vec3 a =
-            ray(scene, scene.input().images().get(pair.a()).keypoints(), 2 * pair.points()[at]);
+            ray(
+                scene,
+                pair.a(),
+                scene.input().images().get(pair.a()).keypoints(),
+                2 * pair.points()[at]);
         Vec3 b =
-            ray(scene, scene.input().images().get(pair.b()).keypoints(), 2 * pair.points()[at + 1]);
+            ray(
+                scene,
+                pair.b(),
+                scene.input().images().get(pair.b()).keypoints(),
+                2 * pair.points()[at + 1]);
         errors.add(Math.abs(a.cross(b).dot(baseline)));
       }
     }
@@ -56,7 +67,9 @@ class RecipesTest {
   /** The normal of the plane through a camera and a line that all images see. */
   private static Vec3 plane(Generated<Input.Matches> scene, int image, int line) {
     float[] segments = scene.input().images().get(image).segments();
-    return ray(scene, segments, 4 * line).cross(ray(scene, segments, 4 * line + 2)).unit();
+    return ray(scene, image, segments, 4 * line)
+        .cross(ray(scene, image, segments, 4 * line + 2))
+        .unit();
   }
 
   /** The cosine between each block and the block of the true cameras. */

@@ -2,7 +2,6 @@ package dev.trisync.internal.format.colmap;
 
 import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.text.PoseFiles;
-import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.SparseModel;
@@ -13,7 +12,11 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
+import java.util.SortedMap;
+import java.util.TreeMap;
 
 /** Writes one component in COLMAP's binary form. Points are numbered from 1. */
 @SuppressWarnings("ByteBufferBackingArray") // Every buffer is allocated here.
@@ -34,18 +37,14 @@ public final class ColmapModel {
   }
 
   private static void writeCameras(SparseModel model, OutputStream out) throws IOException {
-    int[] used =
-        model.poses().keySet().stream()
-            .mapToInt(image -> model.scene().images().get(image).lens())
-            .distinct()
-            .sorted()
-            .toArray();
-    writeCount(used.length, out);
-    for (int index : used) {
-      Lens lens = model.scene().lenses().get(index);
+    SortedMap<Long, Lens> used = new TreeMap<>();
+    model.views().values().forEach(view -> used.put(view.lensId(), view.lens()));
+    writeCount(used.size(), out);
+    for (Map.Entry<Long, Lens> camera : used.entrySet()) {
+      Lens lens = camera.getValue();
       ByteBuffer entry = buffer(24 + Double.BYTES * lens.parameters().length);
       entry
-          .putInt(model.scene().lensIds().get(index).intValue())
+          .putInt(camera.getKey().intValue())
           .putInt(lens.model().id())
           .putLong(lens.width())
           .putLong(lens.height());
@@ -55,27 +54,24 @@ public final class ColmapModel {
   }
 
   private static void writeImages(SparseModel model, OutputStream out) throws IOException {
-    int[][] pointIds = new int[model.scene().images().size()][];
-    for (int image : model.poses().keySet()) {
-      pointIds[image] = new int[model.scene().images().get(image).keypoints().length / 2];
-    }
+    Map<Integer, int[]> pointIds = new HashMap<>();
+    model
+        .views()
+        .forEach((image, view) -> pointIds.put(image, new int[view.image().keypointCount()]));
     for (int point = 0; point < model.points().count(); point++) {
       int[] observations = model.points().track(point);
       for (int at = 0; at < observations.length; at += 2) {
-        pointIds[observations[at]][observations[at + 1]] = point + 1;
+        Objects.requireNonNull(pointIds.get(observations[at]))[observations[at + 1]] = point + 1;
       }
     }
-    writeCount(model.poses().size(), out);
-    for (Map.Entry<Integer, Pose> placed : model.poses().entrySet()) {
-      Image image = model.scene().images().get(placed.getKey());
-      int[] ids = pointIds[placed.getKey()];
+    writeCount(model.views().size(), out);
+    for (Map.Entry<Integer, SparseModel.View> placed : model.views().entrySet()) {
+      Image image = placed.getValue().image();
+      int[] ids = Objects.requireNonNull(pointIds.get(placed.getKey()));
       byte[] name = (image.name() + '\0').getBytes(StandardCharsets.UTF_8);
       ByteBuffer entry = buffer(72 + name.length + 24 * ids.length).putInt((int) image.id());
-      Arrays.stream(PoseFiles.numbers(placed.getValue())).forEach(entry::putDouble);
-      entry
-          .putInt(model.scene().lensIds().get(image.lens()).intValue())
-          .put(name)
-          .putLong(ids.length);
+      Arrays.stream(PoseFiles.numbers(placed.getValue().pose())).forEach(entry::putDouble);
+      entry.putInt((int) placed.getValue().lensId()).put(name).putLong(ids.length);
       for (int key = 0; key < ids.length; key++) {
         entry.putDouble(image.keypoints()[2 * key]).putDouble(image.keypoints()[2 * key + 1]);
         entry.putLong(ids[key] == 0 ? NO_POINT : ids[key]);
@@ -98,9 +94,7 @@ public final class ColmapModel {
           .putDouble(model.points().errors()[point])
           .putLong(observations.length / 2);
       for (int at = 0; at < observations.length; at += 2) {
-        entry
-            .putInt((int) model.scene().images().get(observations[at]).id())
-            .putInt(observations[at + 1]);
+        entry.putInt((int) model.view(observations[at]).image().id()).putInt(observations[at + 1]);
       }
       out.write(entry.array());
     }

@@ -1,40 +1,122 @@
 package dev.trisync.internal.sfm.bundle;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.lens.Projected;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
-/** Cameras, and a landmark for each of some tracks. */
-public record Bundle(Rig rig, List<Track> tracks, List<Landmark> landmarks) {
-  /** Each track with a landmark that is fitted to it, robustly at {@code scale} pixels. */
-  public static Bundle triangulate(Rig rig, List<Track> tracks, double scale) {
-    LandmarkFit fit = new LandmarkFit(scale);
-    List<Landmark> landmarks = new ArrayList<>();
-    for (Track track : tracks) {
-      landmarks.add(fit.improve(rig, rig.triangulate(track), track));
+/**
+ * Cameras, and a landmark for each of some tracks.
+ *
+ * @param landmarks {@link #STRIDE} numbers for each: an {@link InverseDepth} or a {@link WorldLine}
+ */
+public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
+  public static final int STRIDE = 7;
+
+  /** Each track with the landmark that fits all of it best. */
+  public static Bundle triangulate(CameraSet cameras, Tracks tracks) {
+    double[] landmarks = new double[STRIDE * tracks.count()];
+    LandmarkFit fit = new LandmarkFit(cameras.viewpoints(), tracks);
+    for (int track = 0; track < tracks.count(); track++) {
+      int[] all = IntStream.range(tracks.starts()[track], tracks.starts()[track + 1]).toArray();
+      fit.start(tracks.isLine(track), all, all.length);
+      fit.improve(all, all.length, Double.POSITIVE_INFINITY);
+      System.arraycopy(fit.landmark(), 0, landmarks, STRIDE * track, STRIDE);
     }
-    return new Bundle(rig, tracks, landmarks);
+    return new Bundle(cameras, tracks, landmarks);
   }
 
-  /** Each track's largest reprojection error. */
-  public double[] worstErrors() {
-    double[] worst = new double[tracks.size()];
-    for (int at = 0; at < worst.length; at++) {
-      for (double error : rig.errors(landmarks.get(at), tracks.get(at))) {
-        worst[at] = Math.max(worst[at], error);
+  static void move(boolean line, double[] landmarks, int at, double[] step, double[] moved) {
+    if (line) {
+      WorldLine.at(landmarks, at).moved(step).copyTo(moved, at);
+    } else {
+      InverseDepth.move(landmarks, at, step, moved);
+    }
+  }
+
+  /** Whether a landmark lies in front of the camera of one of its observations. */
+  static boolean inFront(boolean line, double[] landmarks, int at, Viewpoint view, int feature) {
+    return line
+        ? Vec3.of(landmarks, at)
+                .minus(view.pose().centre())
+                .dot(view.direction(view.image().segments(), 4 * feature, new Projected()))
+            > 0
+        : InverseDepth.nearness(landmarks, at) > 0;
+  }
+
+  /** For each landmark, whether it lies in front of its first camera. */
+  public boolean[] inFront() {
+    Viewpoint[] views = cameras.viewpoints();
+    boolean[] front = new boolean[tracks.count()];
+    for (int track = 0; track < front.length; track++) {
+      int first = tracks.starts()[track];
+      front[track] =
+          inFront(
+              tracks.isLine(track),
+              landmarks,
+              STRIDE * track,
+              views[tracks.images()[first]],
+              tracks.features()[first]);
+    }
+    return front;
+  }
+
+  public Bundle withCameras(CameraSet changed) {
+    return new Bundle(changed, tracks, landmarks);
+  }
+
+  /** Some of the landmarks. */
+  public Bundle select(IntPredicate wanted) {
+    int[] kept = IntStream.range(0, tracks.count()).filter(wanted).toArray();
+    double[] chosen = new double[STRIDE * kept.length];
+    for (int at = 0; at < kept.length; at++) {
+      System.arraycopy(landmarks, STRIDE * kept[at], chosen, STRIDE * at, STRIDE);
+    }
+    return new Bundle(cameras, tracks.select(wanted), chosen);
+  }
+
+  /** The reprojection error of each observation, in pixels; infinite where it cannot be seen. */
+  public double[] errors(Workers workers) {
+    Viewpoint[] views = cameras.viewpoints();
+    double[] errors = new double[tracks.images().length];
+    workers.forEachRange(
+        tracks.count(),
+        (from, to) -> {
+          Residual residual = new Residual();
+          for (int track = from; track < to; track++) {
+            for (int at = tracks.starts()[track]; at < tracks.starts()[track + 1]; at++) {
+              boolean seen =
+                  views[tracks.images()[at]].observe(
+                      landmarks,
+                      STRIDE * track,
+                      tracks.isLine(track),
+                      tracks.features()[at],
+                      Residual.Derivatives.NONE,
+                      residual);
+              errors[at] = seen ? Math.sqrt(residual.square()) : Double.POSITIVE_INFINITY;
+            }
+          }
+        });
+    return errors;
+  }
+
+  /**
+   * The deviation of a pixel's coordinate, from the median error of a sample. A track of n
+   * observations keeps {@code 2n - 3} of its {@code 2n} degrees of freedom.
+   */
+  public double noise() {
+    int stride = 1 + tracks.images().length / 8000;
+    Bundle sample = select(track -> track % stride == 0);
+    double[] errors = sample.errors(Workers.SERIAL);
+    for (int track = 0; track < sample.tracks.count(); track++) {
+      double kept = 1 - (sample.tracks.isLine(track) ? 2 : 1.5) / sample.tracks.length(track);
+      for (int at = sample.tracks.starts()[track]; at < sample.tracks.starts()[track + 1]; at++) {
+        errors[at] /= Math.sqrt(kept);
       }
     }
-    return worst;
-  }
-
-  /** The tracks with certain numbers. */
-  public Bundle select(IntPredicate wanted) {
-    int[] kept = IntStream.range(0, tracks.size()).filter(wanted).toArray();
-    return new Bundle(
-        rig,
-        Arrays.stream(kept).mapToObj(tracks::get).toList(),
-        Arrays.stream(kept).mapToObj(landmarks::get).toList());
+    double rayleighMedian = Math.sqrt(2 * Math.log(2));
+    return Math.max(1e-3, Quantiles.median(errors) / rayleighMedian);
   }
 }

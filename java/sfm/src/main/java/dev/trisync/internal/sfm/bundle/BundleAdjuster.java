@@ -1,145 +1,133 @@
 package dev.trisync.internal.sfm.bundle;
 
-import static dev.trisync.internal.solver.NormalEquations.BLOCK;
-
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.solver.BlockPattern;
-import dev.trisync.internal.solver.LevenbergMarquardt;
-import dev.trisync.internal.solver.LinearSolver;
+import dev.trisync.internal.host.VectorKernels;
+import dev.trisync.internal.job.Job;
 import dev.trisync.internal.solver.NormalEquations;
-import java.util.Arrays;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.function.BiFunction;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/**
- * Minimizes the Cauchy cost of the reprojection errors. The cameras step by the Schur complement;
- * each landmark then takes its own step under the new cameras, which needs no stored derivatives.
- * The first pose is held.
- */
-public final class BundleAdjuster implements LevenbergMarquardt.Problem<Bundle> {
-  /** How far a free lens is expected to be from its start; it matters where little else does. */
-  private static final double FOCAL_DEVIATION = 0.05;
+/** Levenberg-Marquardt on a bundle. The damping also fixes the gauge, so no camera is held. */
+public final class BundleAdjuster {
+  private static final Logger LOG = LoggerFactory.getLogger(BundleAdjuster.class);
 
-  private static final double RADIAL_DEVIATION = 0.1;
-  private static final int CHUNK = 512;
+  private static final double FIRST_DAMPING = 1e-7;
+  private static final double LEAST_DAMPING = 1e-11;
+  private static final double MOST_DAMPING = 1e3;
 
-  private final Bundle start;
-  private final double scale;
-  private final Workers workers;
-  private final Unknowns unknowns;
-  private final List<NormalEquations> lanes;
-  private final LinearSolver solver;
+  /** A step is good if it gains this share of what was predicted. */
+  private static final double GOOD_RATIO = 0.75;
 
-  /** With the loss bending at {@code scale} pixels. */
-  public BundleAdjuster(Bundle start, double scale, Workers workers) {
-    this.start = start;
-    this.scale = scale;
-    this.workers = workers;
-    unknowns = new Unknowns(start.rig(), 1);
-    BlockPattern pattern = unknowns.pattern(start.rig(), start.tracks());
-    lanes = NormalEquations.lanes(pattern, start.tracks().size());
-    solver = LinearSolver.of(pattern, workers);
+  /** A damped step that is poor ends the search if it promised only this share of the tolerance. */
+  private static final double STALLED = 0.1;
+
+  /**
+   * An adjusted bundle.
+   *
+   * @param converged false if the steps ran out first
+   */
+  public record Result(
+      Bundle bundle, double startCost, double cost, int steps, boolean converged) {}
+
+  private final BiFunction<Bundle, Objective, BundleWorkspace> backend;
+
+  private BundleAdjuster(BiFunction<Bundle, Objective, BundleWorkspace> backend) {
+    this.backend = backend;
   }
 
-  /** Steps until the cost falls by less than a share of itself. */
-  public Bundle adjust(int mostSteps, double tolerance) {
-    return LevenbergMarquardt.minimize(this, start, mostSteps, tolerance);
+  /** On a job's backend. */
+  public static BundleAdjuster on(Job job) {
+    return job.backendName().equals("reference") ? reference() : cpu(job.workers());
   }
 
-  /** The information on the poses but the first, for errors of one pixel: square and row-major. */
-  public double[] information(Bundle bundle) {
-    NormalEquations equations = reduce(bundle);
-    int size = BLOCK * (bundle.rig().poses().size() - 1);
-    double[] information = new double[size * size];
-    for (int row = 0; row < size; row++) {
-      for (int column = 0; column <= row; column++) {
-        double entry =
-            equations
-                .matrix[
-                equations.offset(row / BLOCK, column / BLOCK)
-                    + BLOCK * (row % BLOCK)
-                    + column % BLOCK];
-        information[size * row + column] = entry;
-        information[size * column + row] = entry;
+  public static BundleAdjuster cpu(Workers workers) {
+    return new BundleAdjuster(
+        (bundle, objective) -> new CpuBundle(bundle, objective, VectorKernels.lanes(), workers));
+  }
+
+  public static BundleAdjuster reference() {
+    return new BundleAdjuster(ReferenceBundle::new);
+  }
+
+  /**
+   * Steps until moving the cameras would gain less than a share of the cost. Landmarks that slide
+   * away from an outlier go on gaining for long after that, to no one's good.
+   *
+   * @param mostSteps counts rejected steps too
+   */
+  public Result adjust(Bundle start, Objective objective, int mostSteps, double tolerance) {
+    try (BundleWorkspace workspace = open(start, objective)) {
+      return minimize(workspace, mostSteps, tolerance);
+    }
+  }
+
+  private static Result minimize(BundleWorkspace workspace, int mostSteps, double tolerance) {
+    double startCost = workspace.linearize();
+    double cost = startCost;
+    double damping = FIRST_DAMPING;
+    double growth = 4;
+    boolean converged = false;
+    int steps = 0;
+    for (; steps < mostSteps && !converged && damping < MOST_DAMPING; steps++) {
+      BundleWorkspace.Trial trial = workspace.tryStep(damping);
+      boolean small = trial.cameraGain() <= tolerance * cost;
+      double reached = trial.cost();
+      // A long step bends away from its linear model, mostly in ways that each landmark can undo
+      // alone.
+      if (cost - reached < GOOD_RATIO * trial.predictedGain()) {
+        reached = workspace.refit();
+      }
+      double ratio = (cost - reached) / trial.predictedGain();
+      LOG.debug("step {}: cost {}, gain ratio {}, damping {}", steps, reached, ratio, damping);
+      // Under heavy damping every gain is small, so there a small one says nothing.
+      converged =
+          small
+              && (damping <= FIRST_DAMPING
+                  || (ratio < GOOD_RATIO && trial.cameraGain() <= STALLED * tolerance * cost));
+      if (reached < cost) {
+        workspace.accept();
+        cost = converged ? reached : workspace.linearize();
+        damping = Math.max(LEAST_DAMPING, damping * Math.max(0.1, 1 - Math.pow(2 * ratio - 1, 3)));
+        growth = 4;
+      } else {
+        damping *= growth;
+        growth *= 4;
       }
     }
-    return information;
+    return new Result(workspace.bundle(), startCost, cost, steps, converged);
   }
 
-  @Override
-  public double cost(Bundle bundle) {
-    double[] costs = new double[chunks()];
-    workers.forEach(
-        costs.length,
-        chunk -> {
-          LandmarkFit fit = new LandmarkFit(scale);
-          for (int at = CHUNK * chunk; at < end(chunk); at++) {
-            costs[chunk] +=
-                fit.cost(bundle.rig(), bundle.landmarks().get(at), bundle.tracks().get(at));
-          }
-        });
-    return Arrays.stream(costs).sum() + priors(bundle.rig(), null) / (scale * scale);
+  /**
+   * One undamped step, taken on trust.
+   *
+   * @param cost before it
+   * @param gain the fall of the cost if the residuals were linear; NaN if there is no step
+   */
+  public record Probe(double cost, double gain, CameraSet cameras) {}
+
+  BundleWorkspace open(Bundle bundle, Objective objective) {
+    return backend.apply(bundle, objective);
   }
 
-  @Override
-  public @Nullable Bundle step(Bundle bundle, double damping) {
-    double[] step = solver.solve(reduce(bundle), damping);
-    if (step == null) {
-      return null;
-    }
-    Rig rig = unknowns.moved(bundle.rig(), step);
-    Landmark[] landmarks = new Landmark[bundle.tracks().size()];
-    workers.forEach(
-        chunks(),
-        chunk -> {
-          LandmarkFit fit = new LandmarkFit(scale);
-          for (int at = CHUNK * chunk; at < end(chunk); at++) {
-            landmarks[at] = fit.improve(rig, bundle.landmarks().get(at), bundle.tracks().get(at));
-          }
-        });
-    return new Bundle(rig, bundle.tracks(), Arrays.asList(landmarks));
-  }
-
-  private NormalEquations reduce(Bundle bundle) {
-    NormalEquations sum =
-        NormalEquations.sum(
-            lanes,
-            bundle.tracks().size(),
-            workers,
-            (from, to, equations) -> {
-              Elimination elimination = new Elimination(bundle.rig(), unknowns, scale, equations);
-              for (int at = from; at < to; at++) {
-                elimination.add(bundle.landmarks().get(at), bundle.tracks().get(at));
-              }
-            });
-    priors(bundle.rig(), sum);
-    return sum;
-  }
-
-  /** The cost of the free lenses' distance from their start, also added to equations if given. */
-  private double priors(Rig rig, @Nullable NormalEquations equations) {
-    double cost = 0;
-    for (int index = 0; index < rig.lenses().size(); index++) {
-      Optics lens = rig.lenses().get(index);
-      int block = unknowns.ofLens(index);
-      for (int unknown = 0; block >= 0 && unknown < lens.freedom(); unknown++) {
-        double weight = Math.pow(unknown == 0 ? FOCAL_DEVIATION : RADIAL_DEVIATION, -2);
-        double drift = lens.since(start.rig().lenses().get(index), unknown);
-        cost += weight * drift * drift;
-        if (equations != null) {
-          equations.matrix[equations.offset(block, block) + (BLOCK + 1) * unknown] += weight;
-          equations.rightSide[BLOCK * block + unknown] -= weight * drift;
-        }
+  public Probe probe(Bundle bundle, Objective objective) {
+    try (BundleWorkspace workspace = open(bundle, objective)) {
+      double cost = workspace.linearize();
+      double gain = workspace.tryStep(LEAST_DAMPING).predictedGain();
+      if (!Double.isNaN(gain)) {
+        workspace.accept();
       }
+      return new Probe(cost, gain, workspace.bundle().cameras());
     }
-    return cost;
   }
 
-  private int chunks() {
-    return (start.tracks().size() + CHUNK - 1) / CHUNK;
-  }
-
-  private int end(int chunk) {
-    return Math.min(start.tracks().size(), CHUNK * (chunk + 1));
+  /**
+   * The information on the cameras' unknowns with the landmarks eliminated, for errors of one
+   * pixel. With lenses and sensors held, its blocks are the frames that see anything, in order.
+   */
+  public static NormalEquations information(Bundle bundle, Objective objective, Workers workers) {
+    CpuBundle workspace = new CpuBundle(bundle, objective, VectorKernels.lanes(), workers);
+    workspace.linearize();
+    return workspace.reduce(0);
   }
 }

@@ -1,88 +1,117 @@
 package dev.trisync.internal.sfm.bundle;
 
-import dev.trisync.internal.geometry.Cholesky;
+import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
+import java.util.List;
 
 /**
- * The Cauchy cost of one landmark, and its normal equations with the cameras held. One thread's.
+ * Fits one landmark at a time to some observations, with the cameras held. Observations are named
+ * by their index in the tracks. One thread's.
  */
 public final class LandmarkFit {
-  /** The squared error, in units of the scale, of a sighting that the camera cannot have had. */
-  private static final double UNSEEN = 1e6;
+  private static final int RANK = Residual.RANK;
 
-  private static final double DAMPING = 1e-9;
+  private final Viewpoint[] views;
+  private final Tracks tracks;
+  private final Residual residual = new Residual();
+  private final LandmarkEquations equations = new LandmarkEquations();
+  private final double[] landmark = new double[Bundle.STRIDE];
+  private final double[] step = new double[RANK];
+  private boolean line;
 
-  final Sighting sighting = new Sighting();
-
-  /** The lower triangle, in rows as long as the landmark has unknowns. */
-  final double[] normal = new double[Landmark.MOST_FREEDOM * Landmark.MOST_FREEDOM];
-
-  final double[] rightSide = new double[Landmark.MOST_FREEDOM];
-  private final double inverseSquaredScale;
-
-  /** With the loss bending at {@code scale} pixels. */
-  public LandmarkFit(double scale) {
-    inverseSquaredScale = 1 / (scale * scale);
+  public LandmarkFit(Viewpoint[] views, Tracks tracks) {
+    this.views = views;
+    this.tracks = tracks;
   }
 
-  double cost(Rig rig, Landmark landmark, Track track) {
-    double cost = 0;
-    double product = 1;
-    for (int at = 0; at < track.size(); at++) {
-      boolean seen = rig.observe(landmark, track, at, sighting, false);
-      product *=
-          1 + (seen ? Math.min(UNSEEN, inverseSquaredScale * sighting.squaredError()) : UNSEEN);
-      if (product > 1e200) { // One logarithm serves many sightings.
-        cost += Math.log(product);
-        product = 1;
+  /** The landmark as it stands. */
+  public double[] landmark() {
+    return landmark;
+  }
+
+  private Viewpoint view(int observation) {
+    return views[tracks.images()[observation]];
+  }
+
+  /** Starts from the landmark that fits the first observation exactly, and the others best. */
+  public void start(boolean isLine, int[] observations, int count) {
+    line = isLine;
+    if (line) {
+      List<Integer> all = Arrays.stream(observations, 0, count).boxed().toList();
+      WorldLine.triangulate(
+              all.stream().map(at -> view(at).pose().centre()).toList(),
+              all.stream().map(at -> end(at, 0)).toList(),
+              all.stream().map(at -> end(at, 1)).toList())
+          .copyTo(landmark, 0);
+      return;
+    }
+    Vec3 anchor = view(observations[0]).pose().centre();
+    Vec3 first = direction(observations[0]);
+    double product = 0;
+    double square = 0;
+    for (int at = 1; at < count; at++) {
+      Vec3 other = direction(observations[at]);
+      Vec3 baseline = other.cross(anchor.minus(view(observations[at]).pose().centre()));
+      product -= baseline.dot(other.cross(first));
+      square += baseline.dot(baseline);
+    }
+    InverseDepth.set(landmark, 0, anchor, first, square > 0 ? product / square : 0);
+  }
+
+  private Vec3 direction(int observation) {
+    Viewpoint view = view(observation);
+    return view.direction(
+        view.image().keypoints(), 2 * tracks.features()[observation], residual.pixel);
+  }
+
+  private Vec3 end(int observation, int end) {
+    Viewpoint view = view(observation);
+    return view.direction(
+        view.image().segments(), 4 * tracks.features()[observation] + 2 * end, residual.pixel);
+  }
+
+  /** Takes one Gauss-Newton step, under a Cauchy loss that bends at {@code scale} pixels. */
+  public void improve(int[] observations, int count, double scale) {
+    equations.clear();
+    for (int at = 0; at < count; at++) {
+      if (observe(observations[at], Residual.Derivatives.LANDMARK)) {
+        equations.add(residual, 1 / (1 + residual.square() / (scale * scale)));
       }
     }
-    return cost + Math.log(product);
-  }
-
-  void clear() {
-    Arrays.fill(normal, 0);
-    Arrays.fill(rightSide, 0);
-  }
-
-  /** Adds a sighting, leaves its derivatives in {@link #sighting}, and returns its weight. */
-  double add(Rig rig, Landmark landmark, Track track, int at) {
-    if (!rig.observe(landmark, track, at, sighting, true)) {
-      return 0;
+    if (equations.solve(step)) {
+      Bundle.move(line, landmark, 0, step, landmark);
     }
-    double weight = 1 / (1 + inverseSquaredScale * sighting.squaredError());
-    double[] slopes = sighting.byLandmark;
-    int freedom = landmark.freedom();
-    for (int row = 0; row < freedom; row++) {
-      double first = weight * slopes[row];
-      double second = weight * slopes[Landmark.MOST_FREEDOM + row];
-      rightSide[row] -= first * sighting.residuals[0] + second * sighting.residuals[1];
-      for (int column = 0; column <= row; column++) {
-        normal[freedom * row + column] +=
-            first * slopes[column] + second * slopes[Landmark.MOST_FREEDOM + column];
+  }
+
+  /** Improves some of the tracks' landmarks in place, each by one step on all its observations. */
+  void improveAll(double[] landmarks, int from, int to, double scale) {
+    int[] all = {};
+    for (int track = from; track < to; track++) {
+      int count = tracks.length(track);
+      all = all.length < count ? new int[2 * count] : all;
+      for (int at = 0; at < count; at++) {
+        all[at] = tracks.starts()[track] + at;
       }
+      line = tracks.isLine(track);
+      System.arraycopy(landmarks, Bundle.STRIDE * track, landmark, 0, Bundle.STRIDE);
+      improve(all, count, scale);
+      System.arraycopy(landmark, 0, landmarks, Bundle.STRIDE * track, Bundle.STRIDE);
     }
-    return weight;
   }
 
-  /** Replaces the normal matrix by its Cholesky factor, if it has one. */
-  boolean factor(int freedom) {
-    for (int at = 0; at < freedom; at++) {
-      normal[(freedom + 1) * at] += DAMPING * (normal[(freedom + 1) * at] + normal[0]);
-    }
-    return Cholesky.factor(normal, freedom);
+  private boolean observe(int observation, Residual.Derivatives wanted) {
+    return view(observation)
+        .observe(landmark, 0, line, tracks.features()[observation], wanted, residual);
   }
 
-  /** The landmark after one Gauss-Newton step. */
-  public Landmark improve(Rig rig, Landmark landmark, Track track) {
-    clear();
-    for (int at = 0; at < track.size(); at++) {
-      add(rig, landmark, track, at);
-    }
-    if (!factor(landmark.freedom())) {
-      return landmark;
-    }
-    Cholesky.solve(normal, landmark.freedom(), rightSide, 0);
-    return landmark.moved(rightSide);
+  /** The squared reprojection error of an observation; infinite if it cannot be seen. */
+  public double squaredError(int observation) {
+    return observe(observation, Residual.Derivatives.NONE)
+        ? residual.square()
+        : Double.POSITIVE_INFINITY;
+  }
+
+  public boolean inFrontOf(int observation) {
+    return Bundle.inFront(line, landmark, 0, view(observation), tracks.features()[observation]);
   }
 }

@@ -5,55 +5,69 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.solver.BlockPattern;
-import dev.trisync.internal.solver.NormalEquations;
-import java.util.List;
 
-/** The normal equations of one camera's pose, with the landmarks held. */
+/** The normal equations of one image's pose, with the landmarks held. */
 public final class PoseFit {
-  private static final int[] ONLY = {0};
-  private static final BlockPattern PATTERN = BlockPattern.of(1, List.of(ONLY));
+  private final Viewpoint view;
+  private final Bundle bundle;
+  private final Residual residual = new Residual();
+  private final double[] normal = new double[BLOCK * BLOCK];
+  private final double[] rightSide = new double[BLOCK];
 
-  private final Pose pose;
-  private final Optics lens;
-  private final Sighting sighting = new Sighting();
-  private final NormalEquations equations = new NormalEquations(PATTERN);
-
-  public PoseFit(Pose pose, Optics lens) {
-    this.pose = pose;
-    this.lens = lens;
+  public PoseFit(Viewpoint view, Bundle bundle) {
+    this.view = view;
+    this.bundle = bundle;
   }
 
-  /** The reprojection error of a sighting in pixels; infinite if the camera cannot have had it. */
-  public double error(Landmark landmark, float[] pixels, int at) {
-    return landmark.observe(pose, lens, pixels, at, sighting, false)
-        ? Math.sqrt(sighting.squaredError())
+  private boolean observe(int track, int feature, Residual.Derivatives wanted) {
+    return view.observe(
+        bundle.landmarks(),
+        Bundle.STRIDE * track,
+        bundle.tracks().isLine(track),
+        feature,
+        wanted,
+        residual);
+  }
+
+  /**
+   * The reprojection error of a feature in pixels; infinite if the camera cannot see its landmark.
+   */
+  public double error(int track, int feature) {
+    return observe(track, feature, Residual.Derivatives.NONE)
+        ? Math.sqrt(residual.square())
         : Double.POSITIVE_INFINITY;
   }
 
-  /** Adds a sighting, which fades if its error is beyond {@code scale} pixels. */
-  public void add(Landmark landmark, float[] pixels, int at, double scale) {
-    if (landmark.observe(pose, lens, pixels, at, sighting, true)) {
-      double weight = Math.pow(1 + sighting.squaredError() / (scale * scale), -2);
-      equations.addSquares(
-          ONLY, sighting.byPose, sighting.residuals, new double[] {weight, weight});
+  /** Adds an observation, which fades if its error is beyond {@code scale} pixels. */
+  public void add(int track, int feature, double scale) {
+    if (observe(track, feature, Residual.Derivatives.POSE)) {
+      double doubt = 1 + residual.square() / (scale * scale);
+      double[] by = residual.byPose;
+      for (int i = 0; i < BLOCK; i++) {
+        double upper = by[i] / (doubt * doubt);
+        double lower = by[BLOCK + i] / (doubt * doubt);
+        rightSide[i] -= upper * residual.x + lower * residual.y;
+        for (int j = 0; j <= i; j++) {
+          normal[BLOCK * i + j] += upper * by[j] + lower * by[BLOCK + j];
+        }
+      }
     }
   }
 
   /** The pose after a Gauss-Newton step. */
   public Pose improved() {
-    double[] factor = equations.matrix.clone();
-    double[] step = equations.rightSide.clone();
+    double[] factor = normal.clone();
+    double[] step = rightSide.clone();
     if (!Cholesky.factor(factor, BLOCK)) {
-      return pose;
+      return view.pose();
     }
     Cholesky.solve(factor, BLOCK, step, 0);
-    return pose.moved(Vec3.of(step, 0), Vec3.of(step, 3));
+    return view.pose().moved(Vec3.of(step, 0), Vec3.of(step, 3));
   }
 
   /** The standard deviation of the centre for errors of one pixel, whatever the rotation. */
   public double deviation() {
-    double[] factor = equations.matrix.clone();
+    double[] factor = normal.clone();
     if (!Cholesky.factor(factor, BLOCK)) {
       return Double.POSITIVE_INFINITY;
     }

@@ -1,78 +1,73 @@
 package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.geometry.Mat3;
-import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
+import java.util.List;
 
 /**
- * The line through two points, each free to move across it. Its residuals are the distances of a
- * segment's ends from its image, so the ends need not correspond between views.
+ * The line through two points, each free to move across it. Its residuals are the angles of a
+ * segment's ends from its plane, so the ends need not correspond between views. It does not inform
+ * a lens.
  */
-public record WorldLine(Vec3 start, Vec3 end) implements Landmark {
-
-  /** The line where the rays through one segment's ends meet the planes of other segments. */
-  public static WorldLine triangulate(Vec3[] origins, Vec3[] starts, Vec3[] ends, int count) {
-    return new WorldLine(
-        meet(starts[0], origins, starts, ends, count), meet(ends[0], origins, starts, ends, count));
+record WorldLine(Vec3 start, Vec3 end) {
+  static WorldLine at(double[] landmarks, int at) {
+    return new WorldLine(Vec3.of(landmarks, at), Vec3.of(landmarks, at + 3));
   }
 
-  private static Vec3 meet(Vec3 ray, Vec3[] origins, Vec3[] starts, Vec3[] ends, int count) {
+  void copyTo(double[] landmarks, int at) {
+    start.copyTo(landmarks, at);
+    end.copyTo(landmarks, at + 3);
+  }
+
+  /** The line where the rays through one segment's ends meet the planes of other segments. */
+  static WorldLine triangulate(List<Vec3> origins, List<Vec3> starts, List<Vec3> ends) {
+    return new WorldLine(
+        meet(starts.get(0), origins, starts, ends), meet(ends.get(0), origins, starts, ends));
+  }
+
+  private static Vec3 meet(Vec3 ray, List<Vec3> origins, List<Vec3> starts, List<Vec3> ends) {
     double product = 0;
     double square = 0;
-    for (int at = 1; at < count; at++) {
-      Vec3 normal = starts[at].cross(ends[at]).unit();
-      double offset = normal.dot(origins[at].minus(origins[0]));
+    for (int at = 1; at < origins.size(); at++) {
+      Vec3 normal = starts.get(at).cross(ends.get(at)).unit();
+      double offset = normal.dot(origins.get(at).minus(origins.get(0)));
       product += offset * normal.dot(ray);
       square += offset * offset;
     }
-    return origins[0].plus(ray.times(square / product));
+    return origins.get(0).plus(ray.times(square / product));
   }
 
-  @Override
-  public int freedom() {
-    return 4;
-  }
-
-  @Override
-  public boolean observe(
-      Pose pose, Optics lens, float[] measured, int at, Sighting out, boolean derivatives) {
-    Vec3 first = pose.toCamera(start);
-    Vec3 second = pose.toCamera(end);
-    Vec3 line = first.cross(second);
-    double length = Math.sqrt(line.x() * line.x() + line.y() * line.y());
-    Mat3 toWorld = pose.rotation().transpose();
+  boolean observe(Viewpoint view, int segment, Residual.Derivatives wanted, Residual out) {
+    Vec3 first = start.minus(view.pose().centre());
+    Vec3 second = end.minus(view.pose().centre());
+    Vec3 plane = first.cross(second);
+    Vec3 normal = plane.unit();
+    Vec3 along = end.minus(start).unit();
     for (int row = 0; row < 2; row++) {
-      Vec3 ray = lens.ray(measured, at + 2 * row);
-      double distance = line.dot(ray) / length;
-      out.residuals[row] = lens.focal() * distance;
-      if (derivatives) {
-        Vec3 byLine =
-            ray.minus(new Vec3(line.x(), line.y(), 0).times(distance / length))
-                .times(lens.focal() / length);
-        Vec3 byStart = toWorld.times(second.cross(byLine));
-        Vec3 byEnd = toWorld.times(byLine.cross(first));
-        System.arraycopy(line.cross(byLine).toArray(), 0, out.byPose, 6 * row, 3);
-        System.arraycopy(byStart.plus(byEnd).times(-1).toArray(), 0, out.byPose, 6 * row + 3, 3);
-        Arrays.fill(out.byLens, 0);
-        for (int axis = 0; axis < 2; axis++) {
-          out.byLandmark[4 * row + axis] = byStart.dot(across(axis));
-          out.byLandmark[4 * row + 2 + axis] = byEnd.dot(across(axis));
-        }
+      Vec3 ray = view.direction(view.image().segments(), 4 * segment + 2 * row, out.pixel);
+      out.x = row == 0 ? view.focal() * normal.dot(ray) : out.x;
+      out.y = view.focal() * normal.dot(ray);
+      if (wanted != Residual.Derivatives.NONE) {
+        Vec3 byPlane = Mat3.across(normal).times(ray).times(view.focal() / plane.norm());
+        Vec3 byStart = second.cross(byPlane);
+        Vec3 byEnd = byPlane.cross(first);
+        view.pose().rotation().times(plane.cross(byPlane)).copyTo(out.byPose, 6 * row);
+        byStart.plus(byEnd).times(-1).copyTo(out.byPose, 6 * row + 3);
+        out.byLandmark[4 * row] = byStart.dot(along.across());
+        out.byLandmark[4 * row + 1] = byStart.dot(along.up());
+        out.byLandmark[4 * row + 2] = byEnd.dot(along.across());
+        out.byLandmark[4 * row + 3] = byEnd.dot(along.up());
       }
     }
-    return Double.isFinite(out.squaredError());
+    Arrays.fill(out.pixel.byLens, 0);
+    return Double.isFinite(out.square());
   }
 
-  private Vec3 across(int axis) {
+  WorldLine moved(double[] step) {
     Vec3 along = end.minus(start).unit();
-    return axis == 0 ? along.anyNormal() : along.cross(along.anyNormal());
-  }
-
-  @Override
-  public WorldLine moved(double[] step) {
     return new WorldLine(
-        start.plus(across(0).times(step[0])).plus(across(1).times(step[1])),
-        end.plus(across(0).times(step[2])).plus(across(1).times(step[3])));
+        start.plus(along.across().times(step[0])).plus(along.up().times(step[1])),
+        end.plus(along.across().times(step[2])).plus(along.up().times(step[3])));
   }
 }

@@ -7,6 +7,11 @@ import dev.trisync.sfm.Lens;
 public final class Lenses {
   private Lenses() {}
 
+  public static boolean isPerspective(Lens lens) {
+    return Formula.of(lens.model()).mapping() != Mapping.EQUIDISTANT
+        && lens.model().focalCount() > 0;
+  }
+
   /** The matrix K, which leaves out the distortion. A panorama has none. */
   public static Mat3 matrix(Lens lens) {
     double[] p = lens.parameters();

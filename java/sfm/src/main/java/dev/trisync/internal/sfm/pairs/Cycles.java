@@ -56,8 +56,9 @@ public final class Cycles {
             for (int at = 0; at < cycles[edge].errors().length; at++) {
               double weight =
                   trust[cycles[edge].others()[2 * at]] * trust[cycles[edge].others()[2 * at + 1]];
-              sum += weight * cycles[edge].errors()[at];
-              total += weight;
+              // An edge whose probes found no triangle has no error, and is no witness.
+              sum += weight > 0 ? weight * cycles[edge].errors()[at] : 0;
+              total += weight > 0 ? weight : 0;
             }
             errors[edge] = sum / total;
           });

@@ -2,75 +2,108 @@ package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
-import dev.trisync.internal.geometry.Svd3;
+import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
-import java.util.List;
+import java.util.function.IntFunction;
 
-/** The geometry {@code second^T E first = 0} of two views. */
+/** The geometry {@code second^T E first = 0} of two views, over unit rays. */
 public final class Epipolar {
-  private Epipolar() {}
+  private final Pose pose;
+  private final Mat3 essential;
+  private final boolean turnOnly;
 
-  /** The essential matrix of the second camera's pose in the first one's frame. */
+  /** From the second camera's pose in the first one's frame. */
+  public Epipolar(Pose pose) {
+    this.pose = pose;
+    essential = essential(pose);
+    turnOnly = pose.centre().norm() == 0;
+  }
+
   public static Mat3 essential(Pose pose) {
     return Mat3.cross(pose.translation()).times(pose.rotation());
   }
 
-  /** The squared first-order distance of a match from the geometry. */
-  public static double squaredSampson(Mat3 e, double u1, double v1, double u2, double v2) {
-    double lineU = e.xx() * u1 + e.xy() * v1 + e.xz();
-    double lineV = e.yx() * u1 + e.yy() * v1 + e.yz();
-    double backU = e.xx() * u2 + e.yx() * v2 + e.zx();
-    double backV = e.xy() * u2 + e.yy() * v2 + e.zy();
-    double error = lineU * u2 + lineV * v2 + e.zx() * u1 + e.zy() * v1 + e.zz();
-    return error * error / (lineU * lineU + lineV * lineV + backU * backU + backV * backV);
+  /** The squared first-order distance of a match from the geometry, in radians. */
+  public double squaredDistance(Vec3 first, Vec3 second) {
+    if (turnOnly) {
+      return squaredParallax(first, second) / 2;
+    }
+    Vec3 forward = essential.times(first);
+    Vec3 back = essential.transpose().times(second);
+    double error = second.dot(forward);
+    return error * error / (forward.dot(forward) + back.dot(back));
+  }
+
+  private double squaredParallax(Vec3 first, Vec3 second) {
+    Vec3 chord = pose.rotation().times(first).minus(second);
+    return chord.dot(chord);
+  }
+
+  /** Whether a match is within an angle of one that meets in front of both cameras. */
+  public boolean admits(Vec3 first, Vec3 second, double angle) {
+    return squaredParallax(first, second) < 2 * angle * angle
+        || (squaredDistance(first, second) < angle * angle
+            && side(pose.rotation(), pose.translation(), first, second) > 0);
   }
 
   /**
    * Of the four poses of an essential matrix, the one with most matches in front of both cameras.
    */
-  static Pose pose(Mat3 essential, Rays rays) {
-    Svd3 svd = Svd3.of(essential);
-    Mat3 quarterTurn = new Mat3(0, -1, 0, 1, 0, 0, 0, 0, 1);
+  static Pose pose(Mat3 matrix, MatchedRays rays) {
+    // Horn: for E = [t]x R with |t| = 1, R is cofactors(E) -+ [t]x E, and the cofactors are t t^T
+    // R.
+    Vec3 t = matrix.times(matrix.transpose()).leastEigenvector();
+    Mat3 across = Mat3.cross(t).times(matrix);
+    across = across.times(Math.sqrt(2) / across.norm());
     Pose best = Pose.UNKNOWN;
     int most = -1;
-    for (Mat3 turn : List.of(quarterTurn, quarterTurn.transpose())) {
-      Pose pose =
-          Pose.ofTranslation(svd.u().times(turn).times(svd.v().transpose()), svd.u().column(2));
+    for (int sign = -1; sign <= 1; sign += 2) {
+      Mat3 rotation = Rotations.nearest(across.cofactors().plus(across.times(sign)));
       int lead = 0;
       for (int at = 0; at < rays.size(); at += 1 + rays.size() / 32) {
-        lead += side(pose, rays.first()[at], rays.second()[at]);
+        lead += side(rotation, t, rays.first(at), rays.second(at));
       }
       if (Math.abs(lead) > most) {
         most = Math.abs(lead);
-        best = lead < 0 ? pose.scaled(-1) : pose;
+        best = Pose.ofTranslation(rotation, lead < 0 ? t.times(-1) : t);
       }
     }
     return best;
   }
 
   /** 1 if two rays meet in front of both cameras, -1 if behind both, otherwise 0. */
-  static int side(Pose pose, Vec3 first, Vec3 second) {
-    Vec3 other = pose.rotation().transpose().times(second);
-    Vec3 normal = first.cross(other);
-    double firstDepth = pose.centre().cross(other).dot(normal);
-    double secondDepth = pose.centre().cross(first).dot(normal);
-    return firstDepth * secondDepth > 0 ? (int) Math.signum(firstDepth) : 0;
+  private static int side(Mat3 rotation, Vec3 translation, Vec3 first, Vec3 second) {
+    Vec3 turned = rotation.times(first);
+    return side(turned.dot(second), translation.dot(turned), translation.dot(second));
   }
 
-  /** The least-squares matrix of eight or more matches, of any rank. */
-  static Mat3 linear(Rays rays) {
-    Mat3 first = Conditioning.of(List.of(rays.first()));
-    Mat3 second = Conditioning.of(List.of(rays.second()));
+  /** The same, from the inner products of the turned first ray, the second and the translation. */
+  static int side(double cosine, double alongFirst, double alongSecond) {
+    double firstDepth = cosine * alongSecond - alongFirst;
+    double secondDepth = alongSecond - cosine * alongFirst;
+    return firstDepth * secondDepth > 0 ? (firstDepth > 0 ? 1 : -1) : 0;
+  }
+
+  /** The least-squares matrix of rank 2 of eight or more matches. */
+  static Mat3 linear(MatchedRays rays) {
+    Mat3 first = whitening(rays.size(), rays::first);
+    Mat3 second = whitening(rays.size(), rays::second);
     NullVector equations = new NullVector(9);
     for (int at = 0; at < rays.size(); at++) {
       equations.add(
-          Mat3.outer(second.times(rays.second()[at]), first.times(rays.first()[at])).toArray());
+          Mat3.outer(second.times(rays.second(at)), first.times(rays.first(at))).toArray());
     }
-    Svd3 svd = Svd3.of(Mat3.of(equations.solve().lastRightVector(), 0));
-    Mat3 rankTwo =
-        Mat3.outer(svd.u().column(0), svd.v().column(0))
-            .times(svd.values().x())
-            .plus(Mat3.outer(svd.u().column(1), svd.v().column(1)).times(svd.values().y()));
+    Mat3 full = Mat3.of(equations.least(), 0);
+    Mat3 rankTwo = Mat3.across(full.times(full.transpose()).leastEigenvector()).times(full);
     return second.transpose().times(rankTwo).times(first);
+  }
+
+  /** Hartley's normalization, for rays: the map after which their scatter is the identity. */
+  private static Mat3 whitening(int count, IntFunction<Vec3> rays) {
+    Mat3 scatter = Mat3.IDENTITY.times(1e-12);
+    for (int at = 0; at < count; at++) {
+      scatter = scatter.plus(Mat3.outer(rays.apply(at), rays.apply(at)));
+    }
+    return scatter.whitening();
   }
 }

@@ -1,14 +1,16 @@
 package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.lanes.Lanes;
 import java.util.List;
 
 /**
  * The fundamental matrix of two views, by the eight-point algorithm.
  *
- * @param threshold the Sampson distance of an inlier, in the rays' units
+ * @param threshold the Sampson distance of an inlier, in radians
  */
-record FundamentalProblem(Rays rays, double threshold) implements Ransac.Problem<Mat3> {
+record FundamentalProblem(MatchedRays rays, double threshold, Lanes lanes)
+    implements Ransac.Problem<Mat3> {
   @Override
   public int size() {
     return rays.size();
@@ -26,12 +28,12 @@ record FundamentalProblem(Rays rays, double threshold) implements Ransac.Problem
 
   @Override
   public Ransac.Fit<Mat3> score(Mat3 fundamental) {
-    return Ransac.Fit.truncated(fundamental, rays.distances(fundamental), threshold);
+    return Ransac.Fit.truncated(fundamental, rays.distances(fundamental, lanes), threshold);
   }
 
   @Override
   public Mat3 polish(Mat3 fundamental) {
-    Rays inliers = rays.within(fundamental, threshold);
+    MatchedRays inliers = rays.within(rays.distances(fundamental, lanes), threshold);
     return inliers.size() < sampleSize() ? fundamental : Epipolar.linear(inliers);
   }
 }

@@ -1,8 +1,12 @@
 package dev.trisync.internal.sfm.pairs;
 
+import dev.trisync.internal.FlatArrays;
+import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.Svd;
+import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.CommonOps_DDRM;
 
 /** Homogeneous linear equations, gathered as their normal matrix so that any number is cheap. */
 public final class NullVector {
@@ -23,6 +27,25 @@ public final class NullVector {
         normal.data[equation.length * row + column] += equation[row] * equation[column];
       }
     }
+  }
+
+  /** The best solution alone, by inverse iteration. */
+  double[] least() {
+    int size = normal.numRows;
+    double[] factor = normal.data.clone();
+    double floor = 1e-14 * CommonOps_DDRM.trace(normal);
+    double[] x = new double[size];
+    for (int at = 0; at < size; at++) {
+      factor[(size + 1) * at] += floor;
+      x[at] = 1.0 / (1 + at);
+    }
+    boolean factored = Cholesky.factor(factor, size);
+    for (int round = 0; round < 8 && factored; round++) {
+      Cholesky.solve(factor, size, x, 0);
+      double inverse = 1 / Math.sqrt(FlatArrays.dot(x, x));
+      Arrays.setAll(x, at -> inverse * x[at]);
+    }
+    return x;
   }
 
   /** Its last right vector is the solution, and its values are the equations' squared ones. */

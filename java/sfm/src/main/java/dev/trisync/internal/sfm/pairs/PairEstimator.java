@@ -3,23 +3,21 @@ package dev.trisync.internal.sfm.pairs;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
-import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.HashSet;
+import java.util.BitSet;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
+import java.util.function.ToDoubleFunction;
 
 /** The pose of each pair, and the verification of matches that have had none. */
 public final class PairEstimator {
@@ -29,140 +27,115 @@ public final class PairEstimator {
   /** How far from the epipolar geometry a right match may lie, in pixels. */
   static final double INLIER_PIXELS = 3;
 
-  /**
-   * Sampling is slow, so of verified pairs only each image's richest get it if their guess fails.
-   */
-  private static final int SAMPLED_PAIRS = 10;
-
-  private static final int MOST_RAYS = 120;
-
   /** A turn alone explains a pair unless it misses by this many times the epipolar noise. */
   static final double TURN_ONLY_RATIO = 4.5;
 
-  private PairEstimator() {}
+  /** Of verified pairs, only each image's richest are sampled if their guess fails. */
+  private static final int SAMPLED_PAIRS = 10;
+
+  private static final int VERIFIED_RAYS = 120;
+  private static final int RAW_RAYS = 240;
+  private static final int VERIFIED_SAMPLES = 30;
+  private static final int RAW_SAMPLES = 1000;
+
+  private final Rays rays;
+  private final Lanes lanes = new Lanes(VectorKernels.lanes(), RAW_RAYS);
+
+  private PairEstimator(Rays rays) {
+    this.rays = rays;
+  }
 
   /** The pairs that have verified points, or else line matches. */
-  public static List<PairGeometry> estimate(
-      Input.Matches scene, List<Lens> intrinsics, Views views, long seed, Job job) {
-    List<PairMatches> pairs = scene.pairs();
-    Set<Integer> richest = new HashSet<>(richest(scene, SAMPLED_PAIRS));
+  public static List<PairGeometry> estimate(Rays rays, long seed, Job job) {
+    List<PairMatches> pairs = rays.scene().pairs();
+    BitSet richest = new BitSet();
+    best(rays.scene(), pair -> pair.points().length, SAMPLED_PAIRS).forEach(richest::set);
+    PairGeometry[] geometries = new PairGeometry[pairs.size()];
     try (Stage stage = job.stage("pairs", pairs.size())) {
-      return job
-          .workers()
-          .map(
+      job.workers()
+          .forEachWith(
               pairs.size(),
-              index -> {
+              () -> new PairEstimator(rays),
+              (estimator, index) -> {
                 PairMatches pair = pairs.get(index);
-                List<Mat3> guesses = new ArrayList<>();
-                Optional.ofNullable(pair.essential()).ifPresent(guesses::add);
-                if (pair.fundamental() != null) {
-                  Mat3 first = Lenses.matrix(intrinsics.get(scene.images().get(pair.a()).lens()));
-                  Mat3 second = Lenses.matrix(intrinsics.get(scene.images().get(pair.b()).lens()));
-                  guesses.add(second.transpose().times(pair.fundamental()).times(first));
-                }
-                PairGeometry geometry =
-                    estimate(
-                        pair,
-                        guesses,
-                        !pair.verified() ? 1000 : richest.contains(index) ? 30 : 0,
-                        views,
-                        new SplittableRandom(seed + index));
+                int samples =
+                    !pair.verified() ? RAW_SAMPLES : richest.get(index) ? VERIFIED_SAMPLES : 0;
+                geometries[index] =
+                    estimator.estimate(pair, samples, new SplittableRandom(seed + index));
                 stage.advance();
-                return geometry;
-              })
-          .stream()
-          .filter(
-              geometry -> geometry.matches().verified() || geometry.matches().lines().length > 0)
-          .toList();
+              });
     }
+    return Arrays.stream(geometries)
+        .filter(pair -> pair.matches().verified() || pair.matches().lines().length > 0)
+        .toList();
   }
 
-  /** The numbers of each image's richest pairs, the richest first. */
-  static List<Integer> richest(Input.Matches scene, int perImage) {
+  /** The numbers of each image's best pairs, the best first. */
+  static List<Integer> best(
+      Input.Matches scene, ToDoubleFunction<PairMatches> merit, int perImage) {
     List<PairMatches> pairs = scene.pairs();
     int[] uses = new int[scene.images().size()];
-    List<Integer> richest = new ArrayList<>();
-    for (int index :
-        IntStream.range(0, pairs.size())
-            .boxed()
-            .sorted(Comparator.comparingInt(at -> -pairs.get(at).points().length))
-            .toList()) {
+    List<Integer> best = new ArrayList<>();
+    for (int index : Quantiles.falling(pairs.stream().mapToDouble(merit).toArray())) {
       if (Math.min(uses[pairs.get(index).a()]++, uses[pairs.get(index).b()]++) < perImage) {
-        richest.add(index);
+        best.add(index);
       }
     }
-    return richest;
+    return best;
   }
 
-  private static PairGeometry estimate(
-      PairMatches pair, List<Mat3> guesses, int mostSamples, Views views, SplittableRandom random) {
+  private PairGeometry estimate(PairMatches pair, int mostSamples, SplittableRandom random) {
     // Where lines carry a pair, its few points go to the triplets, which test them in three views.
     PairGeometry poseless = new PairGeometry(pair, null, 0, Double.NaN);
-    if (pair.points().length < 2 * LEAST_MATCHES) {
+    MatchedRays matched = rays.matched(pair, pair.verified() ? VERIFIED_RAYS : RAW_RAYS);
+    if (matched.size() < LEAST_MATCHES) {
       return poseless;
     }
-    double focal = views.focal(pair.a(), pair.b());
+    double focal = rays.focal(pair);
     double threshold = INLIER_PIXELS / focal;
-    Rays rays =
-        Rays.of(
-            views.points().get(pair.a()),
-            views.points().get(pair.b()),
-            pair.points(),
-            pair.verified() ? MOST_RAYS : 2 * MOST_RAYS);
-    if (pair.verified() && guesses.isEmpty()) {
-      guesses.add(Epipolar.linear(rays));
-    }
-    List<Pose> starts = guesses.stream().map(essential -> Epipolar.pose(essential, rays)).toList();
     Ransac.Fit<Pose> fit =
         Ransac.best(
-            new RelativePoseProblem(rays, threshold),
-            starts,
+            new RelativePoseProblem(matched, threshold, lanes),
+            guesses(pair, matched),
             pair.verified() ? 0.85 : 0.95,
             mostSamples,
             random);
     double chance = pair.verified() ? 0 : 0.1;
-    if (fit == null || (fit.inlierShare() - chance) * rays.size() < LEAST_MATCHES - 0.5) {
+    if (fit == null || (fit.inlierShare() - chance) * matched.size() < LEAST_MATCHES - 0.5) {
       return poseless;
     }
-
     Mat3 essential = Epipolar.essential(fit.model());
-    Rays inliers = rays.within(essential, threshold);
-    double noise = Quantiles.median(inliers.distances(essential));
-    Mat3 turn = bestTurn(inliers);
-    boolean turnOnly = medianAngle(turn, inliers) < TURN_ONLY_RATIO * noise + 0.01 / focal;
+    MatchedRays inliers = matched.within(matched.distances(essential, lanes), threshold);
+    double noise = Quantiles.median(inliers.distances(essential, lanes));
+    Mat3 turn = inliers.bestTurn(Mat3.ZERO, lanes);
+    boolean turnOnly = inliers.medianAngle(turn, lanes) < TURN_ONLY_RATIO * noise + 0.01 / focal;
     Pose pose = turnOnly ? new Pose(turn, Vec3.ZERO) : fit.model();
-    int[] verified =
-        pair.verified()
-            ? pair.points()
-            : views.consistent(pair.a(), pair.b(), pair.points(), pose, INLIER_PIXELS);
     return new PairGeometry(
-        pair.withVerified(verified),
+        pair.verified() ? pair : pair.withVerified(rays.consistent(pair, pose, INLIER_PIXELS)),
         pose,
-        turnOnly ? 0 : medianAngle(pose.rotation(), inliers),
+        turnOnly ? 0 : inliers.medianAngle(pose.rotation(), lanes),
         noise * focal);
   }
 
-  /** The rotation that takes the first rays nearest to the second, with strays weighed down. */
-  static Mat3 bestTurn(Rays rays) {
-    Mat3 turn = Mat3.ZERO;
-    for (int round = 0; round < 3; round++) {
-      Mat3 sum = Mat3.ZERO;
-      for (int at = 0; at < rays.size(); at++) {
-        Vec3 first = rays.first()[at].unit();
-        Vec3 second = rays.second()[at].unit();
-        sum =
-            sum.plus(
-                Mat3.outer(second.times(1 / (1e-4 + turn.times(first).distance(second))), first));
-      }
-      turn = Rotations.nearest(sum);
+  /** The poses of the input's E and F or, if it has neither, of all its verified matches. */
+  private List<Pose> guesses(PairMatches pair, MatchedRays matched) {
+    List<Pose> guesses = new ArrayList<>();
+    if (pair.essential() != null) {
+      guesses.add(Epipolar.pose(pair.essential(), matched));
     }
-    return turn;
-  }
-
-  private static double medianAngle(Mat3 turn, Rays rays) {
-    double[] chords = new double[rays.size()];
-    Arrays.setAll(
-        chords, at -> turn.times(rays.first()[at]).unit().distance(rays.second()[at].unit()));
-    return Quantiles.median(chords);
+    Lens first = rays.scene().lensOf(pair.a());
+    Lens second = rays.scene().lensOf(pair.b());
+    if (pair.fundamental() != null && Lenses.isPerspective(first) && Lenses.isPerspective(second)) {
+      guesses.add(
+          Epipolar.pose(
+              Lenses.matrix(second)
+                  .transpose()
+                  .times(pair.fundamental())
+                  .times(Lenses.matrix(first)),
+              matched));
+    } else if (pair.verified()) {
+      guesses.add(Epipolar.pose(Epipolar.linear(matched), matched));
+    }
+    return guesses;
   }
 }

@@ -1,65 +1,93 @@
 package dev.trisync.internal.sfm.pairs;
 
-import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.lens.Projector;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.sfm.Lens;
 import java.util.Arrays;
-import java.util.stream.IntStream;
+import java.util.List;
 
-/** Matched rays (u, v, 1) in two images. */
-record Rays(Vec3[] first, Vec3[] second) {
-  /** The rays of at most {@code most} of some matches, evenly spread through them. */
-  static Rays of(float[] firstFeatures, float[] secondFeatures, int[] matches, int most) {
-    int count = Math.min(most, matches.length / 2);
-    Rays rays = new Rays(new Vec3[count], new Vec3[count]);
-    for (int at = 0; at < count; at++) {
-      int match = (int) ((long) at * (matches.length / 2) / count);
-      rays.first[at] = at(firstFeatures, matches[2 * match]);
-      rays.second[at] = at(secondFeatures, matches[2 * match + 1]);
+/**
+ * A scene without its lenses: every keypoint as its unit ray, or NaN if the lens shows none.
+ *
+ * @param points for each image, x, y and z of each ray
+ */
+public record Rays(Input.Matches scene, List<float[]> points) {
+  public static Rays of(Input.Matches scene, Workers workers) {
+    return new Rays(
+        scene,
+        workers.map(
+            scene.images().size(),
+            image -> unproject(scene.images().get(image).keypoints(), scene.lensOf(image))));
+  }
+
+  private static float[] unproject(float[] pixels, Lens lens) {
+    float[] rays = new float[pixels.length / 2 * 3];
+    Projector projector = new Projector(lens);
+    Projected scratch = new Projected();
+    for (int at = 0; at < pixels.length / 2; at++) {
+      Vec3 ray = projector.ray(pixels[2 * at], pixels[2 * at + 1], scratch);
+      rays[3 * at] = (float) ray.x();
+      rays[3 * at + 1] = (float) ray.y();
+      rays[3 * at + 2] = (float) ray.z();
     }
     return rays;
   }
 
-  static Vec3 at(float[] features, int index) {
-    return new Vec3(features[2 * index], features[2 * index + 1], 1);
+  /** Of unit length to double precision, which the stored numbers are not. */
+  public Vec3 ray(int image, int keypoint) {
+    float[] own = points.get(image);
+    double x = own[3 * keypoint];
+    double y = own[3 * keypoint + 1];
+    double z = own[3 * keypoint + 2];
+    double correction = 1.5 - 0.5 * (x * x + y * y + z * z);
+    return new Vec3(correction * x, correction * y, correction * z);
   }
 
-  int size() {
-    return first.length;
+  /** The ray through end 0 or 1 of a line segment. */
+  public Vec3 end(int image, int segment, int end) {
+    float[] segments = scene.images().get(image).segments();
+    int at = 4 * segment + 2 * end;
+    return new Projector(scene.lensOf(image)).ray(segments[at], segments[at + 1], new Projected());
   }
 
-  Rays select(int[] matches) {
-    return new Rays(
-        Arrays.stream(matches).mapToObj(at -> first[at]).toArray(Vec3[]::new),
-        Arrays.stream(matches).mapToObj(at -> second[at]).toArray(Vec3[]::new));
+  /** The pixels to a radian in an image. */
+  public double focal(int image) {
+    return scene.lensOf(image).focalLength();
   }
 
-  /** The matches within a Sampson distance of an epipolar geometry. */
-  Rays within(Mat3 epipolar, double threshold) {
-    double[] distances = distances(epipolar);
-    return select(
-        IntStream.range(0, distances.length).filter(at -> distances[at] < threshold).toArray());
+  /** The pixels to a radian that serve a pair. */
+  public double focal(PairMatches pair) {
+    return Math.sqrt(focal(pair.a()) * focal(pair.b()));
   }
 
-  /** The rays if the focal lengths were multiplied by factors. */
-  Rays zoomed(double firstFactor, double secondFactor) {
-    return new Rays(zoomed(first, firstFactor), zoomed(second, secondFactor));
+  /** The rays of at most {@code most} of a pair's matches. */
+  MatchedRays matched(PairMatches pair, int most) {
+    int[] sample = pair.sample(most);
+    return MatchedRays.of(
+        sample.length / 2,
+        at -> ray(pair.a(), sample[2 * at]),
+        at -> ray(pair.b(), sample[2 * at + 1]));
   }
 
-  private static Vec3[] zoomed(Vec3[] rays, double factor) {
-    return Arrays.stream(rays)
-        .map(ray -> new Vec3(ray.x() / factor, ray.y() / factor, 1))
-        .toArray(Vec3[]::new);
-  }
-
-  /** Each match's Sampson distance from an epipolar geometry. */
-  double[] distances(Mat3 epipolar) {
-    double[] distances = new double[size()];
-    for (int at = 0; at < distances.length; at++) {
-      distances[at] =
-          Math.sqrt(
-              Epipolar.squaredSampson(
-                  epipolar, first[at].x(), first[at].y(), second[at].x(), second[at].y()));
+  /** The matches of a pair that lie within some pixels of the geometry of b's pose in a's frame. */
+  int[] consistent(PairMatches pair, Pose pose, double pixels) {
+    double limit = Math.pow(pixels / focal(pair), 2);
+    Epipolar geometry = new Epipolar(pose);
+    int[] matches = pair.points();
+    int[] kept = new int[matches.length];
+    int count = 0;
+    for (int at = 0; at < matches.length; at += 2) {
+      if (geometry.squaredDistance(ray(pair.a(), matches[at]), ray(pair.b(), matches[at + 1]))
+          < limit) {
+        kept[count++] = matches[at];
+        kept[count++] = matches[at + 1];
+      }
     }
-    return distances;
+    return Arrays.copyOf(kept, count);
   }
 }

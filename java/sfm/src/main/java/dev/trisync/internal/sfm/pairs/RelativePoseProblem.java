@@ -1,31 +1,22 @@
 package dev.trisync.internal.sfm.pairs;
 
-import boofcv.alg.geo.f.EssentialNister5;
-import boofcv.struct.geo.AssociatedPair;
 import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.lanes.Lanes;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
-import org.ddogleg.struct.DogArray;
-import org.ejml.data.DMatrixRMaj;
-import org.jspecify.annotations.Nullable;
 
-/** The pose between two calibrated views: Nistér's five points, then Gauss-Newton. */
-final class RelativePoseProblem implements Ransac.Problem<Pose> {
+/**
+ * The pose between two calibrated views: five points, then Gauss-Newton.
+ *
+ * @param threshold the Sampson distance of an inlier, in radians
+ */
+record RelativePoseProblem(MatchedRays rays, double threshold, Lanes lanes)
+    implements Ransac.Problem<Pose> {
   private static final int POLISHING_STEPS = 4;
-
-  private final Rays rays;
-  private final double threshold;
-  private @Nullable EssentialNister5 fivePoint;
-
-  /** With inliers up to a Sampson distance of {@code threshold}, in the rays' units. */
-  RelativePoseProblem(Rays rays, double threshold) {
-    this.rays = rays;
-    this.threshold = threshold;
-  }
 
   @Override
   public int size() {
@@ -39,42 +30,27 @@ final class RelativePoseProblem implements Ransac.Problem<Pose> {
 
   @Override
   public List<Pose> solve(int[] sample) {
-    if (fivePoint == null) {
-      fivePoint = new EssentialNister5();
+    MatchedRays five = rays.select(sample);
+    List<Pose> poses = new ArrayList<>();
+    for (Mat3 essential : FivePoint.essentials(five)) {
+      poses.add(Epipolar.pose(essential, five));
     }
-    Rays five = rays.select(sample);
-    List<AssociatedPair> pairs =
-        IntStream.range(0, 5)
-            .mapToObj(
-                at ->
-                    new AssociatedPair(
-                        five.first()[at].x(),
-                        five.first()[at].y(),
-                        five.second()[at].x(),
-                        five.second()[at].y()))
-            .toList();
-    DogArray<DMatrixRMaj> essentials = new DogArray<>(() -> new DMatrixRMaj(3, 3));
-    try {
-      return fivePoint.processNormalized(pairs, essentials)
-          ? essentials.toList().stream()
-              .map(essential -> Epipolar.pose(Mat3.of(essential.data, 0), five))
-              .toList()
-          : List.of();
-    } catch (RuntimeException degenerate) {
-      return List.of(); // BoofCV's root finder throws on some degenerate samples.
-    }
+    return poses;
   }
 
   /** A match behind a camera is an outlier, unless it is too distant for its side to be known. */
   @Override
   public Ransac.Fit<Pose> score(Pose pose) {
-    double[] distances = rays.distances(Epipolar.essential(pose));
+    double[] distances = rays.distances(Epipolar.essential(pose), lanes);
+    double[][] turned = lanes.times(pose.rotation(), rays.first());
+    double[] cosine = lanes.dot(turned, rays.second());
+    double[] alongFirst = lanes.dot(pose.translation(), turned);
+    double[] alongSecond = lanes.dot(pose.translation(), rays.second());
+    double distant = 1 - 2 * threshold * threshold;
     for (int at = 0; at < distances.length; at++) {
-      Vec3 first = rays.first()[at];
-      Vec3 second = rays.second()[at];
       if (distances[at] < threshold
-          && Epipolar.side(pose, first, second) <= 0
-          && pose.rotation().times(first).unit().distance(second.unit()) > 2 * threshold) {
+          && cosine[at] < distant
+          && Epipolar.side(cosine[at], alongFirst[at], alongSecond[at]) <= 0) {
         distances[at] = threshold;
       }
     }
@@ -85,43 +61,44 @@ final class RelativePoseProblem implements Ransac.Problem<Pose> {
   public Pose polish(Pose start) {
     Pose pose = start;
     for (int step = 0; step < POLISHING_STEPS; step++) {
+      Pose before = pose;
       pose = step(pose);
+      if (Rotations.angle(before.rotation(), pose.rotation()) < 0.01 * threshold) {
+        break;
+      }
     }
     return pose;
   }
 
-  /** One step on the Cauchy cost of the Sampson distances, in the turn and the translation. */
+  /** One step on a robust cost of the Sampson distances, in the turn and the translation. */
   private Pose step(Pose pose) {
+    lanes.start(rays.size());
     Vec3 t = pose.translation();
-    Mat3 essential = Epipolar.essential(pose);
+    double[][] turned = lanes.times(pose.rotation(), rays.first());
+    double[][] forward = lanes.times(Mat3.cross(t), turned);
+    double[][] back = lanes.times(Mat3.cross(t.times(-1)), rays.second());
+    double[][] slope = {forward[0], forward[1], forward[2], back[0], back[1], back[2]};
+    double[] square = lanes.affine(1, lanes.dot(slope, slope), 1e-30);
+    double[] error = lanes.dot(rays.second(), forward);
+    // At the nearest exact match, the algebraic error's slope is that of the distance.
+    double[] shift = lanes.over(error, square);
+    double[][] exactSecond = lanes.minusProduct(rays.second(), shift, forward);
+    double[][] exactTurned = lanes.minusProduct(turned, shift, back);
+    double[][] byTurn = lanes.cross(exactTurned, lanes.times(Mat3.cross(t.times(-1)), exactSecond));
+    double[][] byShift = lanes.cross(exactTurned, exactSecond);
+    double[] doubt = lanes.affine(1 / (threshold * threshold), lanes.times(error, shift), 1);
+    double[] divisor = lanes.times(square, lanes.times(doubt, doubt));
     double[] normal = new double[36];
     double[] move = new double[6];
-    for (int at = 0; at < rays.size(); at++) {
-      Vec3 second = rays.second()[at];
-      Vec3 turned = pose.rotation().times(rays.first()[at]);
-      Vec3 line = t.cross(turned);
-      Vec3 back = essential.transpose().times(second);
-      double square =
-          line.x() * line.x() + line.y() * line.y() + back.x() * back.x() + back.y() * back.y();
-      double error = second.dot(line);
-      // At the nearest exact match, the algebraic error's slope is that of the distance.
-      double shift = error / square;
-      Vec3 exactSecond = second.minus(new Vec3(line.x(), line.y(), 0).times(shift));
-      Vec3 exactTurned =
-          turned.minus(pose.rotation().times(new Vec3(back.x(), back.y(), 0).times(shift)));
-      Vec3 byTurn = exactTurned.cross(exactSecond.cross(t));
-      Vec3 byShift = exactTurned.cross(exactSecond);
-      double[] slope = {byTurn.x(), byTurn.y(), byTurn.z(), byShift.x(), byShift.y(), byShift.z()};
-      double doubt = 1 + error * shift / (threshold * threshold);
-      double weight = 1 / (doubt * doubt * square);
-      for (int row = 0; row < 6 && weight > 0; row++) {
-        move[row] -= weight * slope[row] * error;
-        for (int column = 0; column <= row; column++) {
-          normal[6 * row + column] += weight * slope[row] * slope[column];
-        }
+    for (int row = 0; row <= 6; row++) {
+      double[] weighted =
+          lanes.over(row == 6 ? error : row < 3 ? byTurn[row] : byShift[row - 3], divisor);
+      lanes.addSum(weighted, byTurn, row == 6 ? move : normal, 6 * (row % 6));
+      if (row >= 3) {
+        lanes.addSum(weighted, byShift, row == 6 ? move : normal, 6 * (row % 6) + 3);
       }
     }
-    for (int entry = 0; entry < 9; entry++) {
+    for (int entry = 0; entry < 9; entry++) { // The translation's length is held.
       normal[6 * (3 + entry / 3) + 3 + entry % 3] +=
           normal[0] * (t.get(entry / 3) * t.get(entry % 3) + (entry % 4 == 0 ? 1e-9 : 0));
     }
@@ -130,6 +107,7 @@ final class RelativePoseProblem implements Ransac.Problem<Pose> {
     }
     Cholesky.solve(normal, 6, move, 0);
     return Pose.ofTranslation(
-        Rotations.exp(Vec3.of(move, 0)).times(pose.rotation()), t.plus(Vec3.of(move, 3)).unit());
+        Rotations.exp(Vec3.of(move, 0).times(-1)).times(pose.rotation()),
+        t.minus(Vec3.of(move, 3)).unit());
   }
 }

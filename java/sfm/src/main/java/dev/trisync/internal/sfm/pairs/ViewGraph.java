@@ -1,6 +1,8 @@
 package dev.trisync.internal.sfm.pairs;
 
+import dev.trisync.internal.sfm.scene.PairMatches;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntUnaryOperator;
 
 /** Cameras, joined by numbered edges. At most one edge joins two cameras. */
@@ -32,6 +34,11 @@ public final class ViewGraph {
           Arrays.stream(entries[camera]).mapToInt(entry -> (int) (entry >>> 32)).toArray();
       edges[camera] = Arrays.stream(entries[camera]).mapToInt(entry -> (int) entry).toArray();
     }
+  }
+
+  public static ViewGraph of(int cameraCount, List<PairMatches> pairs) {
+    return new ViewGraph(
+        cameraCount, pairs.size(), edge -> pairs.get(edge).a(), edge -> pairs.get(edge).b());
   }
 
   public int cameraCount() {

@@ -18,6 +18,10 @@ public record Image(long id, String name, int lens, float[] keypoints, float[] s
         && name.chars().noneMatch(c -> c == 0 || c == '\n' || c == '\r');
   }
 
+  public Image withLens(int changed) {
+    return new Image(id, name, changed, keypoints, segments);
+  }
+
   public int keypointCount() {
     return keypoints.length / 2;
   }

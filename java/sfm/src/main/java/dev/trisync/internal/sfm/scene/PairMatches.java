@@ -21,6 +21,23 @@ public record PairMatches(
     @Nullable Mat3 fundamental,
     @Nullable Mat3 essential) {
 
+  /** Where an image's feature stands in each match: 0 or 1. */
+  public int side(int image) {
+    return image == a ? 0 : 1;
+  }
+
+  /** At most {@code most} of the point matches, evenly spread through them. */
+  public int[] sample(int most) {
+    int count = points.length / 2;
+    int[] sample = new int[2 * Math.min(most, count)];
+    for (int at = 0; at < sample.length; at += 2) {
+      int match = (int) ((long) at * count / sample.length);
+      sample[at] = points[2 * match];
+      sample[at + 1] = points[2 * match + 1];
+    }
+    return sample;
+  }
+
   /** The same matches, with the images numbered anew in the same order. */
   public PairMatches between(int first, int second) {
     return new PairMatches(first, second, points, lines, verified, fundamental, essential);

@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.scene;
 
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.route.Placement;
+import dev.trisync.internal.route.Problem;
 import java.util.List;
 
 /**
@@ -16,4 +17,14 @@ public record SolvedScene(
     Placement placement,
     List<SparseModel> models,
     BlockTensor blocks,
-    long triplets) {}
+    long triplets) {
+  public static SolvedScene of(
+      Input input, Problem problem, Placement placement, List<SparseModel> models) {
+    return new SolvedScene(
+        input.names(),
+        placement,
+        models,
+        problem.blocks(),
+        problem.measurements().triplets().size());
+  }
+}

@@ -7,9 +7,11 @@ import boofcv.struct.geo.Point2D3D;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.sfm.bundle.Optics;
+import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.bundle.PoseFit;
-import dev.trisync.internal.sfm.bundle.WorldPoint;
+import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.pairs.Ransac;
 import georegression.struct.point.Point2D_F64;
 import georegression.struct.point.Point3D_F64;
@@ -20,17 +22,18 @@ import java.util.List;
 import org.ddogleg.struct.DogArray;
 
 /**
- * A camera's pose from its sightings of known points: three points, then Gauss-Newton.
+ * A camera's pose from keypoints that see points of a bundle: three points, then Gauss-Newton.
  *
  * @param threshold the reprojection error of an inlier, in pixels
  */
-record ResectionProblem(Optics lens, List<WorldPoint> points, float[] pixels, double threshold)
+record ResectionProblem(
+    Viewpoint view, Bundle bundle, int[] points, int[] keypoints, double threshold)
     implements Ransac.Problem<Pose> {
   private static final int POLISHING_STEPS = 5;
 
   @Override
   public int size() {
-    return points.size();
+    return points.length;
   }
 
   @Override
@@ -38,26 +41,34 @@ record ResectionProblem(Optics lens, List<WorldPoint> points, float[] pixels, do
     return 3;
   }
 
+  /** BoofCV takes rays in front of a camera, so it gets one that is turned toward the three. */
   @Override
   public List<Pose> solve(int[] sample) {
-    List<Point2D3D> sightings = new ArrayList<>();
-    for (int at : sample) {
-      Vec3 ray = lens.ray(pixels, 2 * at);
-      Vec3 position = points.get(at).position();
-      sightings.add(
+    List<Vec3> rays =
+        Arrays.stream(sample).mapToObj(at -> view.ray(keypoints[at], new Projected())).toList();
+    Vec3 axis = rays.stream().reduce(Vec3.ZERO, Vec3::plus).unit();
+    Mat3 toward = Mat3.ofRows(axis.across(), axis.up(), axis);
+    List<Point2D3D> observations = new ArrayList<>();
+    for (int at = 0; at < sample.length; at++) {
+      Vec3 ray = toward.times(rays.get(at));
+      Vec3 position = InverseDepth.position(bundle.landmarks(), Bundle.STRIDE * points[sample[at]]);
+      observations.add(
           new Point2D3D(
-              new Point2D_F64(ray.x(), ray.y()),
+              new Point2D_F64(ray.x() / ray.z(), ray.y() / ray.z()),
               new Point3D_F64(position.x(), position.y(), position.z())));
     }
     EstimateNofPnP threePoint = FactoryMultiView.pnp_N(EnumPNP.P3P_FINSTERWALDER, -1);
     DogArray<Se3_F64> found = new DogArray<>(Se3_F64::new);
+    Pose back = new Pose(toward.transpose(), Vec3.ZERO);
     try {
-      return threePoint.process(sightings, found)
+      return threePoint.process(observations, found)
           ? found.toList().stream()
               .map(
                   motion ->
-                      Pose.ofTranslation(
-                          Mat3.of(motion.R.data, 0), new Vec3(motion.T.x, motion.T.y, motion.T.z)))
+                      back.within(
+                          Pose.ofTranslation(
+                              Mat3.of(motion.R.data, 0),
+                              new Vec3(motion.T.x, motion.T.y, motion.T.z))))
               .toList()
           : List.of();
     } catch (RuntimeException degenerate) {
@@ -67,9 +78,9 @@ record ResectionProblem(Optics lens, List<WorldPoint> points, float[] pixels, do
 
   @Override
   public Ransac.Fit<Pose> score(Pose pose) {
-    PoseFit fit = new PoseFit(pose, lens);
-    double[] errors = new double[points.size()];
-    Arrays.setAll(errors, at -> fit.error(points.get(at), pixels, 2 * at));
+    PoseFit fit = new PoseFit(view.at(pose), bundle);
+    double[] errors = new double[points.length];
+    Arrays.setAll(errors, at -> fit.error(points[at], keypoints[at]));
     return Ransac.Fit.truncated(pose, errors, threshold);
   }
 
@@ -77,9 +88,9 @@ record ResectionProblem(Optics lens, List<WorldPoint> points, float[] pixels, do
   public Pose polish(Pose start) {
     Pose pose = start;
     for (int step = 0; step < POLISHING_STEPS; step++) {
-      PoseFit fit = new PoseFit(pose, lens);
-      for (int at = 0; at < points.size(); at++) {
-        fit.add(points.get(at), pixels, 2 * at, threshold);
+      PoseFit fit = new PoseFit(view.at(pose), bundle);
+      for (int at = 0; at < points.length; at++) {
+        fit.add(points[at], keypoints[at], threshold);
       }
       pose = fit.improved();
     }

@@ -2,102 +2,144 @@ package dev.trisync.internal.sfm.tracks;
 
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.sfm.bundle.Bundle;
-import dev.trisync.internal.sfm.bundle.Landmark;
+import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.LandmarkFit;
-import dev.trisync.internal.sfm.bundle.Rig;
-import dev.trisync.internal.sfm.bundle.Track;
-import java.util.ArrayList;
-import java.util.Arrays;
+import dev.trisync.internal.sfm.bundle.Tracks;
+import dev.trisync.internal.sfm.bundle.Viewpoint;
 import java.util.List;
-import java.util.stream.IntStream;
+import org.ddogleg.struct.DogArray_F64;
 
-/** Finds the landmarks in joined features, where wrong matches may have joined several. */
-final class Triangulator {
-  private static final int CHUNK = 512;
+/** Finds the landmarks in tracks, where wrong matches may have joined several. One thread's. */
+public final class Triangulator {
   private static final int MOST_PAIRS = 12;
   private static final int MOST_LANDMARKS = 4;
 
-  private final Rig rig;
+  private final Tracks tracks;
   private final double threshold;
   private final LandmarkFit fit;
-  private final List<Track> tracks = new ArrayList<>();
-  private final List<Landmark> landmarks = new ArrayList<>();
+  private final Tracks.Builder found = new Tracks.Builder();
+  private final DogArray_F64 landmarks = new DogArray_F64();
 
-  private Triangulator(Rig rig, double threshold) {
-    this.rig = rig;
+  /** The observations of the track that no landmark has taken yet, and subsets of them. */
+  private int[] rest = {};
+
+  private int[] best = {};
+  private int[] trial = {};
+  private int restCount;
+  private int bestCount;
+
+  private Triangulator(Viewpoint[] views, Tracks tracks, double threshold) {
+    this.tracks = tracks;
     this.threshold = threshold;
-    fit = new LandmarkFit(threshold);
+    fit = new LandmarkFit(views, tracks);
   }
 
-  /** The landmarks, each with its sightings that are within {@code threshold} pixels. */
-  static Bundle triangulate(Rig rig, List<Track> joined, double threshold, Workers workers) {
-    List<Triangulator> parts =
+  /** The landmarks, each with its observations that are within {@code threshold} pixels. */
+  public static Bundle triangulate(
+      CameraSet cameras, Tracks tracks, double threshold, Workers workers) {
+    Viewpoint[] views = cameras.viewpoints();
+    int size = Workers.rangeSize(tracks.count());
+    List<Bundle> parts =
         workers.map(
-            (joined.size() + CHUNK - 1) / CHUNK,
-            chunk -> {
-              Triangulator part = new Triangulator(rig, threshold);
-              joined
-                  .subList(CHUNK * chunk, Math.min(joined.size(), CHUNK * (chunk + 1)))
-                  .forEach(part::add);
-              return part;
+            (tracks.count() + size - 1) / size,
+            part -> {
+              Triangulator own = new Triangulator(views, tracks, threshold);
+              for (int track = size * part;
+                  track < Math.min(tracks.count(), size * (part + 1));
+                  track++) {
+                own.add(track);
+              }
+              return new Bundle(cameras, own.found.build(), own.landmarks.toArray());
             });
-    Bundle bundle = new Bundle(rig, new ArrayList<>(), new ArrayList<>());
-    for (Triangulator part : parts) {
-      bundle.tracks().addAll(part.tracks);
-      bundle.landmarks().addAll(part.landmarks);
+    Tracks.Builder all = new Tracks.Builder();
+    DogArray_F64 landmarks = new DogArray_F64();
+    for (Bundle part : parts) {
+      for (int track = 0; track < part.tracks().count(); track++) {
+        all.addAll(part.tracks(), track);
+      }
+      landmarks.addAll(part.landmarks(), 0, part.landmarks().length);
     }
-    return bundle;
+    return new Bundle(cameras, all.build(), landmarks.toArray());
   }
 
-  private void add(Track joined) {
-    int least = joined.isLine() ? 3 : 2;
-    Track rest = joined;
-    for (int found = 0; found < MOST_LANDMARKS; found++) {
-      int[] best = inliers(fitted(rest), rest);
-      for (int trial = 0;
-          trial < Math.min(MOST_PAIRS, rest.size()) && best.length < rest.size() - 1;
-          trial++) {
-        int first = trial * Math.max(1, rest.size() / MOST_PAIRS);
-        int second = (first + 1 + (rest.size() - 1) / (2 + trial % 2)) % rest.size();
-        int[] inliers = inliers(fitted(rest.select(new int[] {first, second})), rest);
-        best = inliers.length > best.length ? inliers : best;
-      }
-      if (best.length < least) {
+  private void add(int track) {
+    boolean line = tracks.isLine(track);
+    restCount = tracks.length(track);
+    if (rest.length < restCount) {
+      rest = new int[2 * restCount];
+      best = new int[rest.length];
+      trial = new int[rest.length];
+    }
+    for (int at = 0; at < restCount; at++) {
+      rest[at] = tracks.starts()[track] + at;
+    }
+    int least = line ? 3 : 2;
+    for (int round = 0; round < MOST_LANDMARKS && restCount >= least; round++) {
+      findConsensus(line);
+      if (bestCount < least) {
         return;
       }
-      Track track = best.length == rest.size() ? rest : rest.select(best);
-      Landmark landmark = fit.improve(rig, fitted(track), track);
-      if (rig.inFront(landmark, track)) {
-        tracks.add(track);
-        landmarks.add(landmark);
-      }
-      if (rest.size() - best.length < least) {
-        return;
-      }
-      int[] taken = best;
-      rest =
-          rest.select(
-              IntStream.range(0, rest.size())
-                  .filter(at -> Arrays.binarySearch(taken, at) < 0)
-                  .toArray());
+      keep(line);
+      dropBest();
+      least = 3; // Two strays agree too easily.
     }
   }
 
-  private Landmark fitted(Track track) {
-    return fit.improve(rig, rig.triangulate(track), track);
+  /** Tries all that is left and, unless nearly all of it agrees, pairs from it. */
+  private void findConsensus(boolean line) {
+    bestCount = 0;
+    propose(line, rest, restCount);
+    int[] pair = new int[2];
+    for (int attempt = 0;
+        attempt < Math.min(MOST_PAIRS, restCount)
+            && restCount > 2
+            && bestCount < Math.max(2, restCount - 1 - restCount / 8);
+        attempt++) {
+      int first = attempt * Math.max(1, restCount / MOST_PAIRS);
+      pair[0] = rest[first];
+      pair[1] = rest[(first + 1 + (restCount - 1) / (2 << 2 * (attempt % 3))) % restCount];
+      propose(line, pair, 2);
+    }
+    if (bestCount >= 2 && (bestCount < restCount || pair[0] != pair[1])) {
+      fit.start(line, best, bestCount);
+      fit.improve(best, bestCount, threshold);
+    }
   }
 
-  /** The sightings within the threshold; of several in one image, the nearest. */
-  private int[] inliers(Landmark landmark, Track track) {
-    double[] errors = rig.errors(landmark, track);
-    int[] kept = new int[errors.length];
-    int count = 0;
-    for (int at = 0; at < errors.length; at++) {
-      boolean repeats = count > 0 && track.cameras()[kept[count - 1]] == track.cameras()[at];
-      if (errors[at] < (repeats ? errors[kept[count - 1]] : threshold)) {
-        kept[repeats ? count - 1 : count++] = at;
+  private void propose(boolean line, int[] observations, int count) {
+    fit.start(line, observations, count);
+    fit.improve(observations, count, threshold);
+    int agreeing = 0;
+    for (int at = 0; at < restCount; at++) {
+      trial[agreeing] = rest[at];
+      agreeing += fit.squaredError(rest[at]) < threshold * threshold ? 1 : 0;
+    }
+    if (agreeing > bestCount) {
+      System.arraycopy(trial, 0, best, 0, agreeing);
+      bestCount = agreeing;
+    }
+  }
+
+  private void keep(boolean line) {
+    fit.improve(best, bestCount, threshold);
+    if (fit.inFrontOf(best[0])) {
+      for (int at = 0; at < bestCount; at++) {
+        found.observe(tracks.images()[best[at]], tracks.features()[best[at]]);
+      }
+      found.end(line);
+      landmarks.addAll(fit.landmark(), 0, Bundle.STRIDE);
+    }
+  }
+
+  private void dropBest() {
+    int kept = 0;
+    for (int at = 0, taken = 0; at < restCount; at++) {
+      if (taken < bestCount && best[taken] == rest[at]) {
+        taken++;
+      } else {
+        rest[kept++] = rest[at];
       }
     }
-    return Arrays.copyOf(kept, count);
+    restCount = kept;
   }
 }

@@ -20,7 +20,6 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
@@ -84,13 +83,11 @@ public final class PairTriplets {
       PairTriplets triplets = new PairTriplets(cameraCount, kept, noise);
       ToDoubleFunction<Triangle> score =
           triangle ->
-              Optional.ofNullable(triplets.triplet(triangle).value())
-                  .map(Triplet::support)
-                  .orElse(Double.MIN_NORMAL);
+              triplets.triplet(triangle).found().map(Triplet::support).orElse(Double.MIN_NORMAL);
       List<Triangle> triangles = triplets.choose(score, budget, job);
       return new Measurements(
           cameraCount,
-          Attempt.survivors(
+          Estimate.survivors(
               job.workers().map(triangles.size(), at -> triplets.triplet(triangles.get(at))),
               ADVICE),
           kept);
@@ -108,7 +105,7 @@ public final class PairTriplets {
     return (pair.a() == camera ? pair : pair.reversed()).pose();
   }
 
-  private Attempt<Triplet> triplet(Triangle triangle) {
+  private Estimate<Triplet> triplet(Triangle triangle) {
     Pose b = poseFrom(triangle.ab(), triangle.a());
     Pose c = poseFrom(triangle.ac(), triangle.a());
     Pose onward = poseFrom(triangle.bc(), triangle.b());
@@ -122,14 +119,14 @@ public final class PairTriplets {
     Vec3 normal = atA.plus(atB).plus(atC).unit();
     double thinnest = Math.min(atA.dot(normal), Math.min(atB.dot(normal), atC.dot(normal)));
     if (!(Math.max(atA.norm(), Math.max(atB.norm(), atC.norm())) > 3 * noise)) {
-      return Attempt.failed("had collinear centres, or no baseline");
+      return Rejection.COLLINEAR.estimate();
     }
     Vec3 centreB = b.centre().times(atC.norm());
     Vec3 centreC = c.centre().times(atB.norm());
     double gap =
         centreC.minus(centreB).distance(bc.times(atA.norm())) / Math.max(atB.norm(), atC.norm());
     if (!(thinnest > 0 && Math.hypot(twist, gap) < 2 * WRONG_RATIO * noise)) {
-      return Attempt.failed("did not close");
+      return Rejection.NOT_CLOSED.estimate();
     }
     double support =
         pairs.get(triangle.ab()).support()
@@ -137,7 +134,7 @@ public final class PairTriplets {
             * pairs.get(triangle.ac()).support();
     double doubt =
         1 + (twist * twist + gap * gap) / (noise * noise) + Math.pow(10 * noise / thinnest, 2);
-    return Attempt.of(
+    return Estimate.of(
         new Triplet(
             triangle.a(),
             triangle.b(),
@@ -160,7 +157,7 @@ public final class PairTriplets {
         1500L * triangles.size(), triangles.size() + " triplets", "lower `tripletsPerCamera`");
     try (Stage stage = job.stage("triplets", triangles.size())) {
       List<Map.Entry<Triplet, double[]>> estimates =
-          Attempt.survivors(
+          Estimate.survivors(
               job.workers()
                   .map(
                       triangles.size(),
@@ -186,7 +183,7 @@ public final class PairTriplets {
   }
 
   /** The triplet with its third camera rounded to a calibrated one, and that camera as it came. */
-  private Attempt<Map.Entry<Triplet, double[]>> fromThreeMatrices(Triangle triangle) {
+  private Estimate<Map.Entry<Triplet, double[]>> fromThreeMatrices(Triangle triangle) {
     Pose second = poseFrom(triangle.ab(), triangle.a());
     return ThreeFundamentals.third(
             second.matrix(),
@@ -194,7 +191,7 @@ public final class PairTriplets {
             Epipolar.essential(poseFrom(triangle.bc(), triangle.b())))
         .then(
             third ->
-                Attempt.of(
+                Estimate.of(
                     Map.entry(
                         new Triplet(
                             triangle.a(),

@@ -10,14 +10,10 @@ import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.host.HostBackend;
-import dev.trisync.internal.sfm.bundle.Track;
+import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.sfm.pairs.NullVector;
-import dev.trisync.internal.sfm.pairs.PairGeometry;
-import dev.trisync.internal.sfm.pairs.Views;
 import dev.trisync.internal.subspace.TylerEstimator;
 import java.util.Arrays;
-import java.util.List;
-import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /** A triplet from matches as the paper's experiments on the EPFL scenes make it. */
@@ -30,49 +26,49 @@ final class PaperTriplets {
   /** The paper does not give these. Further iterations lock STE onto the scene's largest plane. */
   private static final int STE_ITERATIONS = 2;
 
-  private static final int MOST_TRACKS = 250;
+  static final int MOST_POINTS = 250;
   private static final double STE_GAMMA = 0.5;
 
   private PaperTriplets() {}
 
-  static Attempt<Triplet> estimate(
-      Triangle triangle, List<PairGeometry> pairs, Views views, SplittableRandom random) {
-    ThreeViews shared = ThreeViews.of(triangle, pairs, views, true, MOST_TRACKS, random);
-    if (shared.tracks().size() < LEAST_TRACKS) {
-      return Attempt.failed("shared fewer than " + LEAST_TRACKS + " features");
+  static Estimate<Triplet> estimate(ThreeViews shared, long seed) {
+    int[] images = shared.images();
+    if (shared.size() < LEAST_TRACKS) {
+      return Rejection.FEW_FEATURES.estimate();
     }
     // The paper's experiment with lines takes them all, and stops at the linear estimate.
-    if (shared.points().size() < LEAST_TRACKS) {
+    if (shared.pointCount() < LEAST_TRACKS) {
       return LinearTrifocal.poses(shared)
           .then(
-              rig ->
-                  Attempt.of(
+              poses ->
+                  Estimate.of(
                       new Triplet(
-                          triangle.a(),
-                          triangle.b(),
-                          triangle.c(),
-                          rig.poses().get(1),
-                          rig.poses().get(2),
+                          images[0],
+                          images[1],
+                          images[2],
+                          poses.get(1),
+                          poses.get(2),
                           null,
-                          shared.tracks().size())));
+                          shared.size())));
     }
-    List<Track> inliers = inliers(shared.with(shared.points()), random.nextLong());
-    return LinearTrifocal.start(
-            shared.with(inliers.subList(0, Math.min(MOST_LINEAR, inliers.size()))))
+    ThreeViews inliers = inliers(shared.withoutLines(), seed);
+    return LinearTrifocal.start(inliers.select(at -> at < MOST_LINEAR))
         .then(
             start ->
-                TripletFit.judge(
-                    triangle, TripletFit.adjust(start, inliers, GATE_PIXELS), 7, GATE_PIXELS));
+                new ThreeViewSolver(VectorKernels.lanes(), inliers.size())
+                    .fit(inliers, start, GATE_PIXELS)
+                    .judge(images, 7, GATE_PIXELS, 1));
   }
 
   /**
    * The tracks whose equations lie nearest to STE's subspace of dimension 26, in random order. It
    * keeps no fewer than the linear estimate takes.
    */
-  private static List<Track> inliers(ThreeViews views, long seed) {
+  private static ThreeViews inliers(ThreeViews views, long seed) {
     LinearTrifocal linear = new LinearTrifocal(views);
     double[] equations =
-        views.points().stream()
+        IntStream.range(0, views.size())
+            .boxed()
             .flatMap(track -> linear.equations(track).stream())
             .flatMapToDouble(Arrays::stream)
             .toArray();
@@ -98,7 +94,8 @@ final class PaperTriplets {
     }
     double[] tensor = normal.solve().lastRightVector();
     double[] distances =
-        views.points().stream()
+        IntStream.range(0, views.size())
+            .boxed()
             .mapToDouble(
                 track ->
                     linear.equations(track).stream()
@@ -109,9 +106,6 @@ final class PaperTriplets {
         Quantiles.of(
             distances,
             Math.min(1, Math.max(INLIER_SHARE, (double) MOST_LINEAR / distances.length)));
-    return IntStream.range(0, distances.length)
-        .filter(at -> distances[at] <= limit)
-        .mapToObj(views.points()::get)
-        .toList();
+    return views.select(at -> distances[at] <= limit);
   }
 }

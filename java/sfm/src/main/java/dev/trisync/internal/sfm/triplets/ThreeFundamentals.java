@@ -20,7 +20,7 @@ public final class ThreeFundamentals {
   private ThreeFundamentals() {}
 
   /** The tensor of three matrices with {@code x_j^T F_ji x_i = 0}, at any scale and sign. */
-  public static Attempt<double[]> tensor(Mat3 f21, Mat3 f31, Mat3 f32) {
+  public static Estimate<double[]> tensor(Mat3 f21, Mat3 f31, Mat3 f32) {
     Vec3 epipole = Svd3.of(f21).u().column(2);
     Mat3 left = Mat3.cross(epipole).times(f21.times(1 / f21.norm()));
     double[] second =
@@ -28,11 +28,11 @@ public final class ThreeFundamentals {
             .mapToDouble(at -> at % 4 < 3 ? left.get(at / 4, at % 4) : epipole.get(at / 4))
             .toArray();
     return third(second, f31, f32)
-        .then(third -> Attempt.of(Trifocal.block(Pose.IDENTITY.matrix(), second, third)));
+        .then(third -> Estimate.of(Trifocal.block(Pose.IDENTITY.matrix(), second, third)));
   }
 
   /** The third camera when the first is {@code [I | 0]}, with a positive determinant. */
-  static Attempt<double[]> third(double[] second, Mat3 f31, Mat3 f32) {
+  static Estimate<double[]> third(double[] second, Mat3 f31, Mat3 f32) {
     NullVector equations = new NullVector(ProjectiveCameras.SIZE);
     for (double[] product :
         List.of(
@@ -52,14 +52,13 @@ public final class ThreeFundamentals {
     }
     Svd solved = equations.solve();
     if (!NullVector.isUnique(solved)) {
-      return Attempt.failed(
-          "had collinear centres, or matrices that disagree, which leaves the third camera open");
+      return Rejection.THIRD_CAMERA_OPEN.estimate();
     }
     double[] third = solved.lastRightVector();
     double sign =
         Math.signum(
             ProjectiveCameras.column(third, 0)
                 .dot(ProjectiveCameras.column(third, 1).cross(ProjectiveCameras.column(third, 2))));
-    return Attempt.of(Arrays.stream(third).map(entry -> sign * entry).toArray());
+    return Estimate.of(Arrays.stream(third).map(entry -> sign * entry).toArray());
   }
 }

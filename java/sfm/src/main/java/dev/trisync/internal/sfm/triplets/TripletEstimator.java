@@ -2,118 +2,137 @@ package dev.trisync.internal.sfm.triplets;
 
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
+import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
-import dev.trisync.internal.sfm.bundle.Rig;
-import dev.trisync.internal.sfm.bundle.Track;
+import dev.trisync.internal.lanes.LaneKernels;
+import dev.trisync.internal.lanes.PlainLaneKernels;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
+import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
-import dev.trisync.internal.sfm.pairs.Views;
+import dev.trisync.sfm.Lens;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.function.Function;
-import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Triplets from matches: under a budget, each from its pairs or its tensor, then adjusted. */
 public final class TripletEstimator {
   public static final int DEFAULT_BUDGET = 20;
 
-  private static final int MOST_TRACKS = 100;
-  private static final int LEAST_TRACKS = 10;
-  private static final int WIDENING = 4;
+  private static final int MOST_POINTS = 96;
+  private static final int LEAST_FEATURES = 10;
 
-  /** With this many points, a triplet that its pairs cannot start is not worth a linear tensor. */
+  /** With this many points, a triplet's lines add too little to be worth their solver. */
   private static final int AMPLE_POINTS = 50;
 
+  /** The gate is at least this many times the pairs' median distance from their geometry. */
+  private static final double GATE_OVER_NOISE = 5;
+
+  /** Under a lens that may be off, it is also this many times the typical triplet's error. */
+  private static final double GATE_OVER_TYPICAL = 2.5;
+
+  private static final double MOST_WIDENING = 16;
+
+  private static final String ADVICE =
+      "take the views from different places, match more pairs, and check the intrinsics";
+
   private final List<PairGeometry> pairs;
-  private final Views views;
+  private final Rays rays;
+  private final long seed;
+  private final Job job;
+  private final PairStanding standing;
 
-  /** The reprojection error that half a triplet's tracks must stay under, in pixels. */
-  private final double firstGate;
+  /** The reprojection error that half a triplet's features must stay under, in pixels. */
+  private final double gate;
 
-  private final double lastGate;
-
-  /** With lenses that are not trusted, the gate widens if most triplets miss it. */
-  public TripletEstimator(List<PairGeometry> pairs, Views views, boolean trusted) {
+  public TripletEstimator(List<PairGeometry> pairs, Rays rays, long seed, Job job) {
     this.pairs = pairs;
-    this.views = views;
+    this.rays = rays;
+    this.seed = seed;
+    this.job = job;
+    standing = new PairStanding(rays.scene().images().size(), pairs);
     double noise =
         Quantiles.median(
             pairs.stream().mapToDouble(PairGeometry::noise).filter(Double::isFinite).toArray());
-    firstGate = Double.isNaN(noise) ? 2 : Math.max(1, 5 * noise);
-    lastGate = trusted ? firstGate : WIDENING * WIDENING * firstGate;
+    gate = Double.isNaN(noise) ? 2 : Math.max(1, GATE_OVER_NOISE * noise);
   }
 
-  /**
-   * The triplets that pass, or a failure that says why none did.
-   *
-   * @param paper whether to estimate each as {@link PaperTriplets} does
-   */
-  public Measurements estimate(int budget, boolean paper, long seed, Job job) {
-    int cameraCount = views.focals().length;
-    ViewGraph graph =
-        new ViewGraph(
-            cameraCount,
-            pairs.size(),
-            edge -> pairs.get(edge).matches().a(),
-            edge -> pairs.get(edge).matches().b());
-    double[] strength =
-        pairs.stream()
-            .mapToDouble(pair -> pair.featureCount() * (0.01 + pair.baseline()))
-            .toArray();
-    TriangleChooser.Open open = paper ? TriangleChooser.Open.REFUSED : TriangleChooser.Open.ALLOWED;
-    List<Triangle> triangles =
-        new TriangleChooser(graph, strength, this::promise, open).choose(budget, job.workers());
-    List<Attempt<Triplet>> attempts = List.of();
-    for (double gate = firstGate; gate <= lastGate; gate *= WIDENING) {
-      attempts = attempt(triangles, paper, gate, seed, job);
-      if (paper
-          || 2
-                  * attempts.stream()
-                      .filter(attempt -> attempt.reason().startsWith(TripletFit.MISSED_GATE))
-                      .count()
-              <= attempts.size()) {
-        break;
+  /** The triplets that pass, or a failure that says why none did. */
+  public Measurements estimate(int budget) {
+    try (Stage stage = job.stage("triplets", 4)) {
+      List<Candidate> candidates = candidates(budget, TriangleChooser.Open.ALLOWED, MOST_POINTS);
+      double widened = gate;
+      for (int rank = 0; rank < 3; rank++) {
+        List<Candidate> open = candidates.stream().filter(Candidate::isOpen).toList();
+        fitFromPairs(open, rank);
+        widened = rank == 0 ? widenedGate(open) : widened;
+        double limit = widened;
+        job.workers().forEachInChunks(open.size(), at -> open.get(at).judge(limit));
+        stage.advance();
       }
+      List<Candidate> lined =
+          candidates.stream().filter(one -> one.isOpen() && one.views.lineCount() > 0).toList();
+      job.workers()
+          .forEach(
+              lined.size(), at -> lined.get(at).fitFromTensor(new SplittableRandom(seed + at)));
+      return survivors(candidates);
     }
+  }
+
+  /** As {@link #estimate}, with each triplet made as {@link PaperTriplets} does. */
+  public Measurements estimateAsInPaper(int budget) {
+    List<Candidate> candidates =
+        candidates(budget, TriangleChooser.Open.REFUSED, PaperTriplets.MOST_POINTS);
+    try (Stage stage = job.stage("triplets", candidates.size())) {
+      job.workers()
+          .forEach(
+              candidates.size(),
+              at -> {
+                Candidate candidate = candidates.get(at);
+                if (candidate.isOpen()) {
+                  candidate.estimate = PaperTriplets.estimate(candidate.views, seed + at);
+                }
+                stage.advance();
+              });
+      return survivors(candidates);
+    }
+  }
+
+  private Measurements survivors(List<Candidate> candidates) {
     return new Measurements(
-        cameraCount,
-        Attempt.survivors(
-            attempts,
-            "take the views from different places, match more pairs, and check the intrinsics"),
+        rays.scene().images().size(),
+        Estimate.survivors(candidates.stream().map(one -> one.estimate).toList(), ADVICE),
         List.of());
   }
 
-  private List<Attempt<Triplet>> attempt(
-      List<Triangle> triangles, boolean paper, double gate, long seed, Job job) {
-    try (Stage stage = job.stage("triplets", triangles.size())) {
-      return job.workers()
-          .map(
-              triangles.size(),
-              index -> {
-                Triangle triangle = triangles.get(index);
-                SplittableRandom random = new SplittableRandom(seed + index);
-                stage.advance();
-                if (sides(triangle).allMatch(pair -> pair.baseline() == 0)) {
-                  return Attempt.failed("had no baseline (the camera only turned)");
-                }
-                return paper
-                    ? PaperTriplets.estimate(triangle, pairs, views, random)
-                    : estimate(triangle, gate, random);
-              });
-    }
+  private List<Candidate> candidates(int budget, TriangleChooser.Open open, int mostPoints) {
+    ViewGraph graph =
+        ViewGraph.of(
+            rays.scene().images().size(), pairs.stream().map(PairGeometry::matches).toList());
+    List<Triangle> triangles =
+        new TriangleChooser(graph, standing.weights(), this::promise, open)
+            .choose(budget, job.workers());
+    Candidate[] candidates = new Candidate[triangles.size()];
+    job.workers()
+        .forEachWith(
+            candidates.length,
+            () -> new SharedFeatures(rays, pairs),
+            (shared, at) ->
+                candidates[at] =
+                    new Candidate(
+                        triangles.get(at),
+                        shared.of(
+                            triangles.get(at),
+                            open == TriangleChooser.Open.REFUSED,
+                            mostPoints,
+                            new SplittableRandom(seed + at))));
+    return List.of(candidates);
   }
 
-  private Stream<PairGeometry> sides(Triangle triangle) {
-    return IntStream.of(triangle.ab(), triangle.bc(), triangle.ac())
-        .filter(edge -> edge >= 0)
-        .mapToObj(pairs::get);
-  }
-
-  /** The weakest side bounds the tracks, and two sides need a baseline. */
+  /** The weakest side bounds the features, and two sides need a baseline. */
   private double promise(Triangle triangle) {
     PairGeometry first = pairs.get(triangle.ab());
     PairGeometry second = pairs.get(triangle.bc());
@@ -123,26 +142,85 @@ public final class TripletEstimator {
     return features * (0.001 + first.baseline() + second.baseline() + third.baseline());
   }
 
-  private Attempt<Triplet> estimate(Triangle triangle, double gate, SplittableRandom random) {
-    ThreeViews shared = ThreeViews.of(triangle, pairs, views, false, MOST_TRACKS, random);
-    List<Track> tracks = shared.points().size() >= AMPLE_POINTS ? shared.points() : shared.tracks();
-    if (shared.lines().isEmpty() && tracks.size() < LEAST_TRACKS) {
-      return Attempt.failed("shared fewer than " + LEAST_TRACKS + " features");
+  private void fitFromPairs(List<Candidate> open, int rank) {
+    LaneKernels kernels =
+        job.backendName().equals("reference") ? new PlainLaneKernels() : VectorKernels.lanes();
+    job.workers()
+        .forEachWith(
+            open.size(),
+            () -> new ThreeViewSolver(kernels, MOST_POINTS),
+            (solver, at) -> {
+              Candidate one = open.get(at);
+              List<Pose> start =
+                  one.views.pointCount() < LEAST_FEATURES / 2
+                      ? null
+                      : TripletStarts.fromPairs(one.triangle, pairs, one.views, rank);
+              one.fit =
+                  start == null
+                      ? null
+                      : one.views.lineCount() > 0
+                          ? LineTriplets.fit(one.views, start, gate)
+                          : solver.fit(one.views, start, gate);
+            });
+  }
+
+  /** A lens that is off bends every triplet. The adjustment will mend it, if they get that far. */
+  private double widenedGate(List<Candidate> fitted) {
+    double typical =
+        Quantiles.median(
+            fitted.stream()
+                .flatMap(one -> Stream.ofNullable(one.fit))
+                .mapToDouble(fit -> Quantiles.median(fit.errors()))
+                .toArray());
+    boolean calibrated =
+        rays.scene().lenses().stream().allMatch(lens -> lens.source() == Lens.Source.CALIBRATION);
+    return calibrated || !(GATE_OVER_TYPICAL * typical > gate)
+        ? gate
+        : Math.min(MOST_WIDENING * gate, GATE_OVER_TYPICAL * typical);
+  }
+
+  /** One triangle on its way to a triplet. */
+  private final class Candidate {
+    final Triangle triangle;
+    final ThreeViews views;
+    private final boolean hopeless;
+    @Nullable TripletFit fit;
+    Estimate<Triplet> estimate;
+
+    Candidate(Triangle triangle, ThreeViews shared) {
+      this.triangle = triangle;
+      views = shared.pointCount() >= AMPLE_POINTS ? shared.withoutLines() : shared;
+      boolean turnOnly =
+          pairs.get(triangle.ab()).baseline()
+                  + pairs.get(triangle.bc()).baseline()
+                  + (triangle.ac() < 0 ? 0 : pairs.get(triangle.ac()).baseline())
+              == 0;
+      hopeless = turnOnly || (views.lineCount() == 0 && views.size() < LEAST_FEATURES);
+      estimate =
+          (turnOnly
+                  ? Rejection.NO_BASELINE
+                  : hopeless ? Rejection.FEW_FEATURES : Rejection.NO_PAIR_POSES)
+              .estimate();
     }
-    Function<Rig, Attempt<Triplet>> finish =
-        start ->
-            TripletFit.judge(triangle, TripletFit.adjust(start, tracks, gate), LEAST_TRACKS, gate);
-    Attempt<Triplet> attempt = Attempt.failed("had no pair poses");
-    if (shared.points().size() >= LEAST_TRACKS / 2) {
-      for (Supplier<Rig> start : TripletStarts.fromPairs(triangle, pairs, shared)) {
-        attempt = finish.apply(start.get());
-        if (attempt.value() != null) {
-          return attempt;
-        }
+
+    boolean isOpen() {
+      return !hopeless && estimate.found().isEmpty();
+    }
+
+    void judge(double limit) {
+      if (fit != null) {
+        estimate = fit.judge(views.images(), LEAST_FEATURES, limit, standing.weight(triangle));
+        fit = null;
       }
     }
-    return shared.lines().isEmpty()
-        ? attempt
-        : TripletStarts.fromTensor(shared, gate, random).then(finish);
+
+    void fitFromTensor(SplittableRandom random) {
+      estimate =
+          LineTriplets.start(views, gate, random)
+              .then(
+                  start ->
+                      LineTriplets.fit(views, start, gate)
+                          .judge(views.images(), LEAST_FEATURES, gate, standing.weight(triangle)));
+    }
   }
 }

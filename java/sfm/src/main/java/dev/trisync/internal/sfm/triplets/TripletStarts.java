@@ -4,174 +4,99 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.sfm.bundle.Bundle;
-import dev.trisync.internal.sfm.bundle.Rig;
-import dev.trisync.internal.sfm.bundle.Track;
-import dev.trisync.internal.sfm.bundle.WorldPoint;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
-import dev.trisync.internal.sfm.pairs.Ransac;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.SplittableRandom;
-import java.util.function.IntFunction;
-import java.util.function.Supplier;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** First poses of three views, for their adjustment. */
+/**
+ * First poses of three views from their pairs. One pair with a baseline triangulates some points,
+ * and they place the third camera, given a rotation from another pair. So any one of the three pair
+ * poses may be wrong.
+ */
 final class TripletStarts {
-  private static final int SCORED_TRACKS = 24;
-  private static final int MOST_SAMPLES = 60;
+  private static final int POINTS = 24;
+  private static final int REWEIGHTINGS = 4;
+
+  private record Third(Pose pose, double miss) {}
 
   private TripletStarts() {}
 
-  /**
-   * A start from each pair with a baseline, the widest first: its points place the third camera,
-   * given a rotation from another pair. So any one of the three pair poses may be wrong.
-   */
-  static List<Supplier<Rig>> fromPairs(
-      Triangle triangle, List<PairGeometry> pairs, ThreeViews views) {
-    int[] images = {triangle.a(), triangle.b(), triangle.c()};
+  /** The start from the pair of some rank, the widest first; null if there are not so many. */
+  static @Nullable List<Pose> fromPairs(
+      Triangle triangle, List<PairGeometry> pairs, ThreeViews views, int rank) {
     int[] edges = {triangle.ab(), triangle.bc(), triangle.ac()};
-    IntFunction<@Nullable Pose> toNext =
-        slot -> edges[slot % 3] < 0 ? null : pairs.get(edges[slot % 3]).poseFrom(images[slot % 3]);
-    List<Supplier<Rig>> starts = new ArrayList<>();
-    for (int slot :
-        IntStream.range(0, 3)
-            .filter(at -> edges[at] >= 0)
-            .boxed()
-            .sorted(Comparator.comparingDouble(at -> -pairs.get(edges[at]).parallax()))
-            .toList()) {
-      Pose base = toNext.apply(slot);
-      Pose onward = toNext.apply(slot + 1);
-      Pose back = toNext.apply(slot + 2);
-      if (base != null && base.centre().norm() > 0 && (onward != null || back != null)) {
-        Stream<Mat3> turns =
-            Stream.concat(
-                Stream.ofNullable(onward).map(pose -> pose.rotation().times(base.rotation())),
-                Stream.ofNullable(back).map(pose -> pose.rotation().transpose()));
-        starts.add(
-            () ->
-                turns
-                    .map(turn -> complete(slot, base, turn, views))
-                    .min(Comparator.comparingDouble(rig -> typicalError(rig, views)))
-                    .orElseThrow());
-      }
+    @Nullable Pose[] toNext = new Pose[3];
+    double[] parallax = new double[3];
+    for (int slot = 0; slot < 3; slot++) {
+      toNext[slot] = edges[slot] < 0 ? null : pairs.get(edges[slot]).poseFrom(views.images()[slot]);
+      parallax[slot] = edges[slot] < 0 ? 0 : pairs.get(edges[slot]).parallax();
     }
-    return starts;
-  }
-
-  /** Finds the centre of the camera after the next, by reweighted least squares on its rays. */
-  private static Rig complete(int slot, Pose base, Mat3 turn, ThreeViews views) {
-    List<Track> tracks = views.points().subList(0, Math.min(SCORED_TRACKS, views.points().size()));
-    Vec3[] origins = {Vec3.ZERO, base.centre()};
-    Vec3 centre = base.centre().times(0.5);
-    List<WorldPoint> points = new ArrayList<>();
-    for (Track track : tracks) {
-      Vec3[] directions = {
-        views.ray(track, slot, 0).unit(),
-        base.rotation().transpose().times(views.ray(track, (slot + 1) % 3, 0)).unit()
-      };
-      points.add(WorldPoint.triangulate(origins, directions, 2));
+    int slot = Quantiles.falling(parallax)[rank];
+    Pose base = toNext[slot];
+    if (base == null || parallax[slot] == 0) {
+      return null;
     }
-    for (int round = 0; round < 5; round++) {
-      Mat3 normal = Mat3.ZERO;
-      Vec3 rightSide = Vec3.ZERO;
-      for (int at = 0; at < points.size(); at++) {
-        Vec3 ray = turn.transpose().times(views.ray(tracks.get(at), (slot + 2) % 3, 0)).unit();
-        Mat3 across = Mat3.across(ray);
-        WorldPoint point = points.get(at);
-        double miss = round == 0 ? 1 : across.times(point.seenFrom(centre)).norm();
-        double weight =
-            Math.max(0, point.nearness())
-                / (1e-3 + miss)
-                / (1 + point.nearness() * point.nearness());
-        normal = normal.plus(across.times(weight * point.nearness()));
-        rightSide = rightSide.plus(across.times(point.direction()).times(weight));
-      }
-      centre = normal.inverse().times(rightSide);
+    Pose onward = toNext[(slot + 1) % 3];
+    Pose back = toNext[(slot + 2) % 3];
+    Third best =
+        onward == null ? null : third(views, slot, base, onward.rotation().times(base.rotation()));
+    Third other = back == null ? null : third(views, slot, base, back.rotation().transpose());
+    best = best == null || (other != null && !(best.miss <= other.miss)) ? other : best;
+    if (best == null) {
+      return null;
     }
     Pose[] poses = new Pose[3];
     poses[slot] = Pose.IDENTITY;
     poses[(slot + 1) % 3] = base;
-    poses[(slot + 2) % 3] = new Pose(turn, centre);
-    return views.rig(poses[1].relativeTo(poses[0]), poses[2].relativeTo(poses[0]));
+    poses[(slot + 2) % 3] = best.pose;
+    return List.of(Pose.IDENTITY, poses[1].relativeTo(poses[0]), poses[2].relativeTo(poses[0]));
   }
 
-  /** The median of the tracks' worst errors, on a few of them; infinite for poses that are NaN. */
-  static double typicalError(Rig rig, ThreeViews views) {
-    List<Track> tracks = views.tracks();
-    return Quantiles.median(
-        Bundle.triangulate(rig, tracks.subList(0, Math.min(SCORED_TRACKS, tracks.size())), 1e3)
-            .worstErrors());
-  }
-
-  /** A start from the linear tensor of all the features or, if some are wrong, of a sample. */
-  static Attempt<Rig> fromTensor(ThreeViews views, double threshold, SplittableRandom random) {
-    List<Track> tracks = views.tracks();
-    Attempt<Rig> ofAll = LinearTrifocal.poses(views);
-    Ransac.Problem<Rig> problem =
-        new Ransac.Problem<>() {
-          @Override
-          public int size() {
-            return tracks.size();
-          }
-
-          /** Enough for two spare equations, if the sample has the usual share of points. */
-          @Override
-          public int sampleSize() {
-            return (int)
-                Math.ceil(
-                    (LinearTrifocal.LEAST_LINES + 2.0)
-                        * tracks.size()
-                        / Math.max(1, tracks.size() + views.points().size()));
-          }
-
-          @Override
-          public List<Rig> solve(int[] sample) {
-            return Stream.ofNullable(
-                    LinearTrifocal.poses(
-                            views.with(Arrays.stream(sample).mapToObj(tracks::get).toList()))
-                        .value())
-                .toList();
-          }
-
-          @Override
-          public Ransac.Fit<Rig> score(Rig rig) {
-            double[] errors = Bundle.triangulate(rig, tracks, 1e3).worstErrors();
-            return new Ransac.Fit<>(
-                rig,
-                Quantiles.median(errors),
-                (double) Arrays.stream(errors).filter(error -> error < threshold).count()
-                    / errors.length);
-          }
-
-          @Override
-          public Rig polish(Rig rig) {
-            return TripletFit.adjust(rig, tracks, threshold).rig();
-          }
-        };
-    Ransac.Fit<Rig> best =
-        tracks.isEmpty()
-            ? null
-            : Ransac.best(
-                problem, Stream.ofNullable(ofAll.value()).toList(), 0.7, MOST_SAMPLES, random);
-    if (best == null) {
-      return ofAll;
+  /** Finds the centre of the camera after the next, by reweighted least squares on its rays. */
+  private static Third third(ThreeViews views, int slot, Pose base, Mat3 turn) {
+    int count = Math.min(POINTS, views.pointCount());
+    Vec3[] directions = new Vec3[count];
+    Vec3[] rays = new Vec3[count];
+    double[] nearness = new double[count];
+    for (int at = 0; at < count; at++) {
+      directions[at] = views.ray(at, slot, 0);
+      rays[at] = turn.transpose().times(views.ray(at, (slot + 2) % 3, 0));
+      Vec3 second = base.rotation().transpose().times(views.ray(at, (slot + 1) % 3, 0));
+      Vec3 sweep = second.cross(base.centre());
+      nearness[at] =
+          Math.max(0, sweep.dot(second.cross(directions[at])) / (sweep.dot(sweep) + 1e-30));
     }
-    // A sample of degenerate features can pass by luck; all that agree with it cannot.
-    double[] errors = Bundle.triangulate(best.model(), tracks, 1e3).worstErrors();
-    List<Track> inliers =
-        IntStream.range(0, errors.length)
-            .filter(at -> errors[at] < threshold)
-            .mapToObj(tracks::get)
-            .toList();
-    Attempt<double[]> ofInliers = LinearTrifocal.tensor(views.with(inliers));
-    return ofInliers.value() == null && ofAll.value() == null
-        ? ofAll
-        : ofInliers.then(tensor -> Attempt.of(best.model()));
+    double[] misses = new double[count];
+    Vec3 centre = Vec3.ZERO;
+    for (int round = 0; round < REWEIGHTINGS; round++) {
+      centre = centre(directions, rays, nearness, misses);
+      for (int at = 0; at < count; at++) {
+        Vec3 seen = directions[at].minus(centre.times(nearness[at]));
+        misses[at] = Math.sqrt(Math.abs(2 - 2 * seen.dot(rays[at]) / seen.norm()));
+      }
+    }
+    return new Third(new Pose(turn, centre), Quantiles.median(misses));
+  }
+
+  private static Vec3 centre(Vec3[] directions, Vec3[] rays, double[] nearness, double[] misses) {
+    double[] sums = new double[9];
+    for (int at = 0; at < misses.length; at++) {
+      Vec3 ray = rays[at];
+      double weight = nearness[at] / ((1e-3 + misses[at]) * (1 + nearness[at] * nearness[at]));
+      double stiffness = weight * nearness[at];
+      double along = ray.dot(directions[at]);
+      sums[0] += stiffness * (1 - ray.x() * ray.x());
+      sums[1] -= stiffness * ray.x() * ray.y();
+      sums[2] -= stiffness * ray.x() * ray.z();
+      sums[3] += stiffness * (1 - ray.y() * ray.y());
+      sums[4] -= stiffness * ray.y() * ray.z();
+      sums[5] += stiffness * (1 - ray.z() * ray.z());
+      sums[6] += weight * (directions[at].x() - along * ray.x());
+      sums[7] += weight * (directions[at].y() - along * ray.y());
+      sums[8] += weight * (directions[at].z() - along * ray.z());
+    }
+    return new Mat3(sums[0], sums[1], sums[2], sums[1], sums[3], sums[4], sums[2], sums[4], sums[5])
+        .inverse()
+        .times(Vec3.of(sums, 6));
   }
 }

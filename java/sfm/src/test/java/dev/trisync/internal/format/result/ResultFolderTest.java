@@ -61,7 +61,7 @@ class ResultFolderTest {
                 "seconds_per_iteration": null, "model": "sparse/0", "points": 40},
                {"file": "poses-1.txt", "placed": 3, "iterations": 2, "stop_reason": "converged",
                 "seconds_per_iteration": null, "model": "sparse/1", "points": 40}],
-             "dropped": [{"name": "im 7", "reason": "it is in no triplet"}],
+             "dropped": [{"code": "no_triplet", "name": "im 7", "reason": "it is in no triplet"}],
              "settings": {"seed": 7},
             """);
   }

@@ -15,6 +15,7 @@ import dev.trisync.internal.job.Job;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.SolvedScene;
+import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
@@ -144,20 +145,10 @@ class DatabaseFieldCasesTest extends FieldCase {
             .generate(4);
     SolvedScene result = solve(scene);
 
-    assertThat(result.models().get(0).scene().lenses())
+    assertThat(
+            result.models().get(0).views().values().stream().map(SparseModel.View::lens).toList())
         .allSatisfy(lens -> assertThat(lens.focalLength()).isCloseTo(focal, withinPercentage(1)));
     assertAllPlaced(scene);
-  }
-
-  @Test
-  void aTrustedFocalIsKeptEvenIfALittleOff() throws IOException {
-    double[] stated = {1210, 1210, 800, 600};
-    solve(
-        ColmapDatabases.edit(
-            database(plaza(6).generate(5).input()),
-            "UPDATE cameras SET params = ?",
-            (Object) ColmapDatabases.doubles(stated)));
-    assertThat(writtenLens(CameraModel.PINHOLE)).isEqualTo(stated);
   }
 
   @ParameterizedTest

@@ -12,6 +12,7 @@ import dev.trisync.internal.format.result.Summary;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.internal.synthetic.Generated;
@@ -57,7 +58,8 @@ abstract class FieldCase {
   }
 
   SolvedScene solve(Path input, MapperOptions options, Job job) {
-    SolvedScene result = Pipeline.solve(Inputs.read(input, Precision.F32, job), options, job);
+    SolvedScene result =
+        Pipeline.solve(Inputs.read(input, Precision.F32, job), options, job, Piece::solveHere);
     ResultFolder.write(
         output(), result, new Summary(job.backendName(), job.seconds(), Map.of()), Map.of());
 

@@ -11,9 +11,11 @@ import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
+import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.SolvedScene;
+import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
@@ -35,7 +37,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Generated scenes of lines, points and pair poses, from the input to the poses. */
 class PipelineTest {
   private static SolvedScene solve(Input input, MapperOptions options) {
-    return Pipeline.solve(input, options, TestJobs.cpu());
+    return Pipeline.solve(input, options, TestJobs.cpu(), Piece::solveHere);
   }
 
   private static Scores scores(SolvedScene result, Generated<?> scene) {
@@ -111,7 +113,9 @@ class PipelineTest {
       }
     }
     List<Lens> lenses =
-        solve(scene.input(), MapperOptions.defaults()).models().get(0).scene().lenses();
+        solve(scene.input(), MapperOptions.defaults()).models().get(0).views().values().stream()
+            .map(SparseModel.View::lens)
+            .toList();
     assertThat(lenses.stream().map(Lens::focalLength).distinct()).hasSize(spread == 0 ? 1 : 10);
     for (int image = 0; image < 10; image++) {
       assertThat(lenses.get(image).focalLength())

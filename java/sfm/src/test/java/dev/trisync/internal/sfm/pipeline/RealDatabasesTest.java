@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.trisync.Projection;
 import dev.trisync.internal.evaluate.Scores;
 import dev.trisync.internal.format.text.PoseFiles;
+import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.sfm.MapperOptions;
 import dev.trisync.testing.SharedData;
@@ -13,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -72,6 +75,29 @@ class RealDatabasesTest extends FieldCase {
         solve(SharedData.require("data/colmap/" + name + ".db"), refining(refine), TestJobs.cpu());
     assertThat(scores(name).placed()).isEqualTo(result.names().size());
     assertThat(scores(name).location().mean()).isBetween(0.0, metres);
+  }
+
+  /** The limits are in per cent of the root mean square radius of the reference's cameras. */
+  @ParameterizedTest
+  @CsvSource({
+    "phone-184, phone-184, 3",
+    "seneca-166, seneca-166-gps, 2.3",
+    "kitti07-160, kitti07-160, 0.55"
+  })
+  void ordinaryPhotosAreSolved(String name, String reference, double percent) {
+    solve(SharedData.require("data/colmap/" + name + ".db"));
+    List<Vec3> centres =
+        Poses.centres(
+            PoseFiles.read(SharedData.require("data/references/" + reference + ".txt")).values());
+    Vec3 mean = centres.stream().reduce(Vec3.ZERO, Vec3::plus).times(1.0 / centres.size());
+    double radius =
+        Math.sqrt(
+            centres.stream()
+                .mapToDouble(centre -> Math.pow(centre.distance(mean), 2))
+                .average()
+                .orElseThrow());
+    assertThat((double) scores(reference).placed()).isGreaterThan(0.98 * centres.size());
+    assertThat(100 * scores(reference).location().mean() / radius).isBetween(0.0, percent);
   }
 
   @Test

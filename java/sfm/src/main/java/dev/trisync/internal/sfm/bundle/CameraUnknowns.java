@@ -1,0 +1,241 @@
+package dev.trisync.internal.sfm.bundle;
+
+import static dev.trisync.internal.solver.NormalEquations.BLOCK;
+
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.lanes.CauchyCost;
+import dev.trisync.internal.sfm.lens.FreeLens;
+import dev.trisync.sfm.Lens;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.IntUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The unknowns of the cameras, in blocks of six: free lenses, free sensors, then frames. What many
+ * images share comes first, so that its rows of the lower triangle are short.
+ */
+final class CameraUnknowns {
+  /** A prior on a position bends at this many of its deviations. */
+  private static final double POSITION_BEND = 3;
+
+  /** A step of a lens beyond this is no estimate, and could overflow. */
+  private static final double WILDEST_STEP = 10;
+
+  final Objective objective;
+
+  /** The first block of each, or -1 if it is held. */
+  private final int[] lensBlocks;
+
+  private final int[] sensorBlocks;
+  private final int[] frameBlocks;
+
+  /** For each image, its blocks: the frame, then any sensor, then any of the lens. */
+  private final int[][] imageBlocks;
+
+  private int count;
+
+  /** Only what some observation bears on is unknown. */
+  CameraUnknowns(Bundle bundle, Objective objective) {
+    this.objective = objective;
+    CameraSet cameras = bundle.cameras();
+    BitSet seeing = new BitSet();
+    for (int image : bundle.tracks().images()) {
+      seeing.set(image);
+    }
+    lensBlocks =
+        number(
+            cameras.lenses().size(),
+            seeing,
+            cameras.lensOf(),
+            lens -> (objective.lenses().get(lens).count() + BLOCK - 1) / BLOCK);
+    sensorBlocks =
+        number(
+            cameras.sensors().size(),
+            seeing,
+            cameras.sensorOf(),
+            sensor -> objective.freeSensors().contains(sensor) ? 1 : 0);
+    frameBlocks = number(cameras.frames().size(), seeing, cameras.frameOf(), frame -> 1);
+    imageBlocks = new int[cameras.size()][0];
+    seeing.stream().forEach(image -> imageBlocks[image] = blocksOf(cameras, image));
+  }
+
+  private int[] number(int size, BitSet seeing, int[] ownerOf, IntUnaryOperator blocks) {
+    BitSet used = new BitSet();
+    seeing.stream().map(image -> ownerOf[image]).filter(owner -> owner >= 0).forEach(used::set);
+    int[] firsts = new int[size];
+    for (int owner = 0; owner < size; owner++) {
+      int own = used.get(owner) ? blocks.applyAsInt(owner) : 0;
+      firsts[owner] = own > 0 ? count : -1;
+      count += own;
+    }
+    return firsts;
+  }
+
+  private int[] blocksOf(CameraSet cameras, int image) {
+    int sensor = sensorBlock(cameras, image);
+    int lens = cameras.lensOf()[image];
+    int[] blocks =
+        new int[(sensor < 0 ? 1 : 2) + (objective.lenses().get(lens).count() + BLOCK - 1) / BLOCK];
+    Arrays.setAll(
+        blocks,
+        at ->
+            at == 0
+                ? frameBlocks[cameras.frameOf()[image]]
+                : sensor < 0
+                    ? lensBlocks[lens] + at - 1
+                    : at == 1 ? sensor : lensBlocks[lens] + at - 2);
+    return blocks;
+  }
+
+  private int sensorBlock(CameraSet cameras, int image) {
+    return cameras.sensorOf()[image] < 0 ? -1 : sensorBlocks[cameras.sensorOf()[image]];
+  }
+
+  int blockCount() {
+    return count;
+  }
+
+  /** Empty for an image that sees nothing. */
+  int[] blocks(int image) {
+    return imageBlocks[image];
+  }
+
+  int lensBlock(int lens) {
+    return lensBlocks[lens];
+  }
+
+  /** The cameras after a step of all the unknowns, or null if that is out of all bounds. */
+  @Nullable CameraSet moved(CameraSet cameras, double[] step) {
+    List<Lens> lenses = new ArrayList<>(cameras.lenses());
+    for (int lens = 0; lens < lensBlocks.length; lens++) {
+      int at = BLOCK * lensBlocks[lens];
+      if (at >= 0) {
+        FreeLens free = objective.lenses().get(lens);
+        if (!Arrays.stream(step, at, at + free.count())
+            .allMatch(change -> Math.abs(change) < WILDEST_STEP)) {
+          return null;
+        }
+        lenses.set(lens, free.moved(lenses.get(lens), step, at));
+      }
+    }
+    return cameras
+        .withPoses(
+            moved(cameras.frames(), frameBlocks, step),
+            moved(cameras.sensors(), sensorBlocks, step))
+        .withLenses(lenses, cameras.lensOf());
+  }
+
+  private static List<Pose> moved(List<Pose> poses, int[] blocks, double[] step) {
+    List<Pose> moved = new ArrayList<>(poses);
+    for (int at = 0; at < blocks.length; at++) {
+      if (blocks[at] >= 0) {
+        moved.set(
+            at,
+            poses
+                .get(at)
+                .moved(Vec3.of(step, BLOCK * blocks[at]), Vec3.of(step, BLOCK * blocks[at] + 3)));
+      }
+    }
+    return moved;
+  }
+
+  /** Takes one row of a prior: its residual, and its derivatives by the unknowns of some blocks. */
+  interface PriorRows {
+    void accept(int[] blocks, double[] slopes, double residual);
+  }
+
+  /** Returns the cost of the priors, and hands over their weighted rows. */
+  double priors(CameraSet cameras, PriorRows rows) {
+    double cost = 0;
+    for (int lens = 0; lens < lensBlocks.length; lens++) {
+      FreeLens free = objective.lenses().get(lens);
+      double[] offsets =
+          lensBlocks[lens] < 0 ? new double[0] : free.offsets(cameras.lenses().get(lens));
+      for (int unknown = 0; unknown < offsets.length; unknown++) {
+        double[] slopes = new double[BLOCK];
+        slopes[unknown % BLOCK] = objective.noise() / free.unknowns().get(unknown).deviation();
+        double residual = slopes[unknown % BLOCK] * offsets[unknown];
+        rows.accept(new int[] {lensBlocks[lens] + unknown / BLOCK}, slopes, residual);
+        cost += residual * residual;
+      }
+    }
+    CauchyCost positions = new CauchyCost(POSITION_BEND * objective.noise());
+    objective
+        .positions()
+        .forEach(
+            (image, prior) -> {
+              if (imageBlocks[image].length > 0) {
+                Mat3 whitening = prior.whitening().times(objective.noise());
+                Vec3 error = whitening.times(cameras.pose(image).centre().minus(prior.position()));
+                double root = 1 / Math.sqrt(positions.add(error.dot(error)));
+                Chain chain = new Chain(cameras, image);
+                for (int axis = 0; axis < 3; axis++) {
+                  double[] byPose = new double[BLOCK];
+                  double[] slopes = new double[BLOCK * imageBlocks[image].length];
+                  whitening.row(axis).times(root).copyTo(byPose, 3);
+                  chain.byPoses(byPose, 0, slopes);
+                  rows.accept(imageBlocks[image], slopes, root * error.get(axis));
+                }
+              }
+            });
+    return cost + positions.sum();
+  }
+
+  /** The chain rule from an image's own pose and lens to the unknowns of its blocks. */
+  final class Chain {
+    private final Mat3 rotation;
+    private final @Nullable Pose sensor;
+    private final int lensColumn;
+    private final FreeLens lens;
+    private final FreeLens.Slopes byLens;
+
+    Chain(CameraSet cameras, int image) {
+      rotation = cameras.frames().get(cameras.frameOf()[image]).rotation();
+      sensor =
+          cameras.sensorOf()[image] < 0 ? null : cameras.sensors().get(cameras.sensorOf()[image]);
+      lensColumn = sensorBlock(cameras, image) < 0 ? BLOCK : 2 * BLOCK;
+      lens = objective.lenses().get(cameras.lensOf()[image]);
+      byLens = lens.new Slopes(cameras.lens(image));
+    }
+
+    Residual.Derivatives wanted() {
+      return lens.count() > 0 ? Residual.Derivatives.LENS : Residual.Derivatives.POSE;
+    }
+
+    /** The columns that are not always zero. They come first. */
+    int width() {
+      return lensColumn + lens.count();
+    }
+
+    /** Writes the derivatives of one row of a residual. */
+    void slopes(Residual residual, int row, double[] out) {
+      byPoses(residual.byPose, BLOCK * row, out);
+      byLens.write(residual.pixel, row, out, lensColumn);
+    }
+
+    private void byPoses(double[] byPose, int at, double[] out) {
+      for (int column = 0; column < BLOCK; column++) {
+        out[column] = byPose[at + column];
+      }
+      if (sensor != null) {
+        Vec3 byTurn = Vec3.of(byPose, at);
+        Vec3 byShiftInFrame = rotation.times(Vec3.of(byPose, at + 3));
+        sensor
+            .rotation()
+            .transpose()
+            .times(byTurn)
+            .plus(byShiftInFrame.cross(sensor.centre()))
+            .copyTo(out, 0);
+        if (lensColumn > BLOCK) {
+          byTurn.copyTo(out, BLOCK);
+          byShiftInFrame.copyTo(out, BLOCK + 3);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,117 @@
+package dev.trisync.internal.sfm.bundle;
+
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Vec3;
+
+/**
+ * A point {@code anchor + direction / nearness}, as those seven numbers. The anchor is where a
+ * camera that sees it stood, and the direction has unit length. The unknowns are two steps across
+ * the direction, and the nearness. That passes smoothly through infinity, so distant points still
+ * hold the rotations.
+ */
+public final class InverseDepth {
+  private static final int DIRECTION = 3;
+  private static final int NEARNESS = 6;
+
+  private InverseDepth() {}
+
+  public static void set(double[] points, int at, Vec3 anchor, Vec3 direction, double nearness) {
+    anchor.copyTo(points, at);
+    direction.copyTo(points, at + DIRECTION);
+    points[at + NEARNESS] = nearness;
+  }
+
+  /** Negative for a point that lies behind its cameras. */
+  public static double nearness(double[] points, int at) {
+    return points[at + NEARNESS];
+  }
+
+  public static Vec3 position(double[] points, int at) {
+    return Vec3.of(points, at)
+        .plus(Vec3.of(points, at + DIRECTION).times(1 / nearness(points, at)));
+  }
+
+  /** The direction in which the point lies from a place; not of unit length. */
+  public static Vec3 seenFrom(double[] points, int at, Vec3 place) {
+    return Vec3.of(points, at + DIRECTION)
+        .plus(Vec3.of(points, at).minus(place).times(nearness(points, at)));
+  }
+
+  static boolean observe(
+      double[] points,
+      int at,
+      Viewpoint view,
+      int keypoint,
+      Residual.Derivatives wanted,
+      Residual out) {
+    Mat3 r = view.pose().rotation();
+    Vec3 direction = Vec3.of(points, at + DIRECTION);
+    Vec3 arm = Vec3.of(points, at).minus(view.pose().centre());
+    double nearness = points[at + NEARNESS];
+    Vec3 ray = r.times(direction.plus(arm.times(nearness)));
+    if (!view.projector()
+        .project(ray.x(), ray.y(), ray.z(), out.pixel, wanted == Residual.Derivatives.LENS)) {
+      return false;
+    }
+    float[] measured = view.image().keypoints();
+    out.x = view.projector().across(out.pixel.x, measured[2 * keypoint]);
+    out.y = out.pixel.y - measured[2 * keypoint + 1];
+    if (wanted != Residual.Derivatives.NONE) {
+      differentiate(r, points, at, arm.x(), arm.y(), arm.z(), ray.x(), ray.y(), ray.z(), out);
+    }
+    return true;
+  }
+
+  /** In scalars, as this is the adjustment's hottest formula. The basis is {@link Vec3#across}. */
+  private static void differentiate(
+      Mat3 r,
+      double[] points,
+      int at,
+      double armX,
+      double armY,
+      double armZ,
+      double x,
+      double y,
+      double z,
+      Residual out) {
+    double dx = points[at + DIRECTION];
+    double dy = points[at + DIRECTION + 1];
+    double dz = points[at + DIRECTION + 2];
+    double nearness = points[at + NEARNESS];
+    double sign = Math.copySign(1, dz);
+    double bend = -1 / (sign + dz);
+    double[] byRay = out.pixel.byRay;
+    for (int row = 0; row < 2; row++) {
+      double u = byRay[3 * row];
+      double v = byRay[3 * row + 1];
+      double w = byRay[3 * row + 2];
+      double byX = u * r.xx() + v * r.yx() + w * r.zx();
+      double byY = u * r.xy() + v * r.yy() + w * r.zy();
+      double byZ = u * r.xz() + v * r.yz() + w * r.zz();
+      double along = bend * (byX * dx + byY * dy) - byZ;
+      out.byLandmark[4 * row] = byX + sign * dx * along;
+      out.byLandmark[4 * row + 1] = sign * byY + dy * along;
+      out.byLandmark[4 * row + 2] = byX * armX + byY * armY + byZ * armZ;
+      out.byLandmark[4 * row + 3] = 0;
+      out.byPose[6 * row] = y * w - z * v;
+      out.byPose[6 * row + 1] = z * u - x * w;
+      out.byPose[6 * row + 2] = x * v - y * u;
+      out.byPose[6 * row + 3] = -nearness * byX;
+      out.byPose[6 * row + 4] = -nearness * byY;
+      out.byPose[6 * row + 5] = -nearness * byZ;
+    }
+  }
+
+  static void move(double[] points, int at, double[] step, double[] moved) {
+    Vec3 direction = Vec3.of(points, at + DIRECTION);
+    Vec3 turned =
+        direction.plus(direction.across().times(step[0])).plus(direction.up().times(step[1]));
+    double inverse = 1 / turned.norm();
+    set(
+        moved,
+        at,
+        Vec3.of(points, at),
+        turned.times(inverse),
+        (points[at + NEARNESS] + step[2]) * inverse);
+  }
+}

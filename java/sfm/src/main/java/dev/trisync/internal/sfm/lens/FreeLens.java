@@ -1,0 +1,150 @@
+package dev.trisync.internal.sfm.lens;
+
+import dev.trisync.sfm.Lens;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * The unknowns of a lens in an adjustment, each with a Gaussian prior.
+ *
+ * <p>The first is the zoom: the logarithm of the focal length. It leaves the distortion in pixels
+ * as it is, by scaling each free coefficient with it. Matches often fix that distortion and leave
+ * the focal length nearly open, and this way the valley of the cost is straight.
+ *
+ * @param prior the lens on which the priors are centred
+ * @param unknowns none if the lens is held
+ */
+public record FreeLens(Lens prior, List<Unknown> unknowns) {
+  /** How much of a lens is estimated. The principal point never is: scenes seldom fix it. */
+  public enum Terms {
+    NONE,
+    /** The focal length and the first term of the distortion. */
+    MAIN,
+    /** Also the aspect ratio, and the further radial and the tangential terms. */
+    ALL
+  }
+
+  /**
+   * One unknown. That of a second focal length is the logarithm of the aspect ratio.
+   *
+   * @param power of the focal length, with which a coefficient scales
+   */
+  public record Unknown(int parameter, int power, double deviation) {}
+
+  /** These priors matter only where the matches say next to nothing. */
+  private static final double STATED_ZOOM_DEVIATION = 0.05;
+
+  private static final double GUESSED_ZOOM_DEVIATION = 0.5;
+  private static final double ASPECT_DEVIATION = 0.005;
+  private static final double RADIAL_DEVIATION = 0.2;
+  private static final double TANGENTIAL_DEVIATION = 0.002;
+
+  public static FreeLens of(Lens prior, Terms terms) {
+    int focals = prior.model().focalCount();
+    Formula formula = Formula.of(prior.model());
+    List<Unknown> unknowns = new ArrayList<>();
+    if (terms == Terms.NONE || focals == 0) {
+      return new FreeLens(prior, List.of());
+    }
+    unknowns.add(
+        new Unknown(
+            0,
+            0,
+            prior.source() == Lens.Source.GUESS ? GUESSED_ZOOM_DEVIATION : STATED_ZOOM_DEVIATION));
+    for (int term = 0; term < formula.radial().length; term++) {
+      unknowns.add(new Unknown(formula.radial()[term], 2 * term + 2, RADIAL_DEVIATION));
+    }
+    for (int own = focals + 2;
+        own < prior.model().parameterCount() && formula.radial().length == 0;
+        own++) {
+      unknowns.add(
+          new Unknown(own, formula.mapping() == Mapping.DIVISION ? 2 : 0, 2 * RADIAL_DEVIATION));
+    }
+    if (focals == 2 && terms == Terms.ALL) {
+      unknowns.add(new Unknown(1, 0, ASPECT_DEVIATION));
+      Arrays.stream(formula.tangential())
+          .forEach(term -> unknowns.add(new Unknown(term, 1, TANGENTIAL_DEVIATION)));
+    }
+    return new FreeLens(
+        prior, unknowns.stream().limit(terms == Terms.ALL ? unknowns.size() : 2).toList());
+  }
+
+  public int count() {
+    return unknowns.size();
+  }
+
+  /** How far each unknown of a lens is from its prior. */
+  public double[] offsets(Lens lens) {
+    double[] values = lens.parameters();
+    double[] centre = prior.parameters();
+    double zoom = values[0] / centre[0];
+    return unknowns.stream()
+        .mapToDouble(
+            unknown -> {
+              int at = unknown.parameter;
+              return isFocal(at)
+                  ? Math.log(values[at] / centre[at] / (at == 0 ? 1 : zoom))
+                  : values[at] / Math.pow(zoom, unknown.power) - centre[at];
+            })
+        .toArray();
+  }
+
+  private boolean isFocal(int parameter) {
+    return parameter < prior.model().focalCount();
+  }
+
+  /** A lens after a step of the unknowns, which starts at {@code step[at]}. */
+  public Lens moved(Lens lens, double[] step, int at) {
+    double[] values = lens.parameters();
+    double zoom = values[0] / prior.parameters()[0];
+    for (int index = 1; index < count(); index++) {
+      Unknown unknown = unknowns.get(index);
+      double value = values[unknown.parameter];
+      values[unknown.parameter] =
+          isFocal(unknown.parameter)
+              ? value * Math.exp(step[at + index])
+              : (value + step[at + index] * Math.pow(zoom, unknown.power))
+                  * Math.exp(unknown.power * step[at]);
+    }
+    return Lenses.zoomed(lens.withParameters(values), Math.exp(step[at]));
+  }
+
+  /** The derivatives of a lens's pixels by the unknowns, from those by its parameters. */
+  public final class Slopes {
+    private final int[] parameters = unknowns.stream().mapToInt(Unknown::parameter).toArray();
+    private final int secondFocal = prior.model().focalCount() - 1;
+
+    /** Of each unknown's parameter: by the unknown itself, and by the zoom. */
+    private final double[] byOwn = new double[count()];
+
+    private final double[] byZoom = new double[count()];
+    private final double[] values;
+
+    public Slopes(Lens lens) {
+      values = lens.parameters();
+      for (int index = 1; index < byOwn.length; index++) {
+        int power = unknowns.get(index).power;
+        byOwn[index] =
+            isFocal(parameters[index])
+                ? values[parameters[index]]
+                : Math.pow(values[0] / prior.parameters()[0], power);
+        byZoom[index] = power * values[parameters[index]];
+      }
+    }
+
+    /** Writes those of a pixel's x (row 0) or y (row 1). */
+    public void write(Projected pixel, int row, double[] out, int at) {
+      if (parameters.length > 0) {
+        int first = Projected.MOST_PARAMETERS * row;
+        double zoom = pixel.byLens[first + row * secondFocal] * values[row * secondFocal];
+        for (int index = 1; index < parameters.length; index++) {
+          double slope = pixel.byLens[first + parameters[index]];
+          out[at + index] = slope * byOwn[index];
+          zoom += slope * byZoom[index];
+        }
+        out[at] = zoom;
+      }
+    }
+  }
+}

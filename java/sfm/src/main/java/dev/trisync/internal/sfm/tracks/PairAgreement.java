@@ -1,0 +1,50 @@
+package dev.trisync.internal.sfm.tracks;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.pairs.Epipolar;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import java.util.List;
+
+/** How far placed cameras agree with each pair's matches, from a sample of them. */
+public final class PairAgreement {
+  private static final int SAMPLE = 16;
+
+  private PairAgreement() {}
+
+  /**
+   * For each pair, the share of its point matches that are within some pixels of meeting in front
+   * of both cameras. It is 1 for a pair of lines alone, and NaN unless both images are placed.
+   */
+  public static double[] shares(
+      CameraSet cameras, List<PairMatches> pairs, double pixels, Workers workers) {
+    Viewpoint[] views = cameras.viewpoints();
+    double[] shares = new double[pairs.size()];
+    workers.forEachInChunks(
+        shares.length,
+        at -> {
+          PairMatches pair = pairs.get(at);
+          shares[at] =
+              cameras.isPlaced(pair.a()) && cameras.isPlaced(pair.b())
+                  ? share(views[pair.a()], views[pair.b()], pair.sample(SAMPLE), pixels)
+                  : Double.NaN;
+        });
+    return shares;
+  }
+
+  private static double share(Viewpoint a, Viewpoint b, int[] matches, double pixels) {
+    Epipolar geometry = new Epipolar(b.pose().relativeTo(a.pose()));
+    double angle = pixels / Math.sqrt(a.focal() * b.focal());
+    Projected scratch = new Projected();
+    int agreeing = 0;
+    for (int at = 0; at < matches.length; at += 2) {
+      agreeing +=
+          geometry.admits(a.ray(matches[at], scratch), b.ray(matches[at + 1], scratch), angle)
+              ? 2
+              : 0;
+    }
+    return matches.length == 0 ? 1 : (double) agreeing / matches.length;
+  }
+}
