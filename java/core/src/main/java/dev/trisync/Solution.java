@@ -1,5 +1,7 @@
 package dev.trisync;
 
+import dev.trisync.internal.verdict.Assessment;
+import dev.trisync.internal.verdict.Finding;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
@@ -23,4 +25,17 @@ public interface Solution extends Serializable {
 
   /** The seconds that each stage took, in order. The stages' names may change between releases. */
   Map<String, Double> seconds();
+
+  /** Whether the largest component can be trusted: doubtful if any warning doubts it. */
+  default Verdict verdict() {
+    return Finding.verdictOf(warnings());
+  }
+
+  /**
+   * What speaks against the result, and what else to know of it. A solution that release 1 stored
+   * was never checked, and says so.
+   */
+  default List<Warning> warnings() {
+    return List.copyOf(Assessment.UNCHECKED.findings());
+  }
 }

@@ -3,6 +3,8 @@ package dev.trisync.sfm;
 import dev.trisync.DropReason;
 import dev.trisync.Solution;
 import dev.trisync.TrisyncException;
+import dev.trisync.Verdict;
+import dev.trisync.Warning;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +19,14 @@ public interface Reconstruction {
 
   /** The reason for each image that is in no model, by name, in the order of the names. */
   Map<String, DropReason> dropped();
+
+  /** Whether the largest model can be trusted: doubtful if any warning doubts it. */
+  Verdict verdict();
+
+  /**
+   * What speaks against the result, and what else to know of it. Their messages name the images.
+   */
+  List<Warning> warnings();
 
   /** The cameras alone, with how Algorithm 2 went and the seconds of each stage. */
   Solution solution();

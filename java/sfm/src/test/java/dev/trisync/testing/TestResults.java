@@ -16,6 +16,7 @@ import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sync.Trace;
 import dev.trisync.internal.synthetic.BlockRecipe;
 import dev.trisync.internal.synthetic.Layout;
+import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
@@ -81,7 +82,7 @@ public final class TestResults {
         own.put(next, poses.get(next));
         matrices.put(next, poses.get(next).matrix());
       }
-      components.add(new Placement.Component(own, matrices, TRACE));
+      components.add(new Placement.Component(own, matrices, TRACE, Assessment.NONE));
       // Keypoint 0 is left without a point.
       IntFunction<int[]> track =
           key -> own.keySet().stream().flatMapToInt(image -> IntStream.of(image, key)).toArray();
@@ -94,8 +95,13 @@ public final class TestResults {
               views.put(
                   at,
                   new SparseModel.View(
-                      images.get(at), pose, lenses.get(at % 2), at % 2 == 0 ? 4_000_000_000L : 5)));
-      models.add(new SparseModel(views, points.build()));
+                      images.get(at),
+                      pose,
+                      lenses.get(at % 2),
+                      lenses.get(at % 2),
+                      at % 2 == 0 ? 4_000_000_000L : 5,
+                      0)));
+      models.add(new SparseModel(views, points.build(), List.of()));
     }
     return reconstruction(images.stream().map(Image::name).toList(), components, models);
   }
@@ -107,7 +113,10 @@ public final class TestResults {
         metric.names(),
         List.of(
             new Placement.Component(
-                new TreeMap<>(), metric.placement().components().get(0).matrices(), TRACE)),
+                new TreeMap<>(),
+                metric.placement().components().get(0).matrices(),
+                TRACE,
+                Assessment.NONE)),
         List.of());
   }
 

@@ -68,10 +68,16 @@ final class BatchCommand implements Subcommand {
               folder
                   + ": "
                   + Scheduler.await(Objects.requireNonNull(outcomes.get(scene.getKey()))));
-          table.addSolved(scene.getKey(), folder);
+          Map<String, String> summary = ResultFolder.summary(folder);
+          int code = method.exitCode("sound".equals(summary.get(BatchTable.VERDICT)));
+          exitCode = exitCode == ExitCode.DONE ? code : exitCode;
+          table.addSolved(scene.getKey(), folder, code, summary);
         } catch (RuntimeException | Error e) {
           int code = ExitCode.report(terminal, folder.getFileName() + ": ", e);
-          exitCode = exitCode == ExitCode.DONE || code == ExitCode.BUG ? code : exitCode;
+          exitCode =
+              exitCode == ExitCode.DONE || exitCode == ExitCode.DOUBTFUL || code == ExitCode.BUG
+                  ? code
+                  : exitCode;
           table.addFailed(scene.getKey(), folder, code, ExitCode.message(e));
         }
       }
@@ -86,10 +92,16 @@ final class BatchCommand implements Subcommand {
     try {
       String fingerprint =
           Fingerprint.of(input, Resources.version() + solver.backendName() + method.signature());
-      if (fingerprint.equals(ResultFolder.summary(folder).get(FINGERPRINT))
+      Map<String, String> earlier = ResultFolder.summary(folder);
+      boolean judged = earlier.containsKey(BatchTable.VERDICT);
+      if (fingerprint.equals(earlier.get(FINGERPRINT))
+          && (judged || !method.strict)
           && ResultFolder.isComplete(folder)
           && !ResultFolder.wasInterrupted(folder)) {
-        return CompletableFuture.completedFuture("Already solved.");
+        return CompletableFuture.completedFuture(
+            judged
+                ? "Already solved."
+                : "Already solved, by a release that gave no verdict; --strict solves it again.");
       }
       var request =
           new Solver.Request(input, folder, options, null, Map.of(FINGERPRINT, fingerprint));

@@ -1,7 +1,6 @@
 package dev.trisync.internal.cli;
 
 import dev.trisync.internal.format.file.OutputFiles;
-import dev.trisync.internal.format.result.ResultFolder;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -13,6 +12,7 @@ import java.util.stream.Collectors;
 /** A batch's summary.csv. A row comes from the scene's summary.json, so resuming changes none. */
 final class BatchTable {
   static final String NAME = "summary.csv";
+  static final String VERDICT = "verdict";
 
   private static final List<String> FIGURES =
       List.of("cameras", "placed", "triplets", "points", "iterations", "stop_reason");
@@ -27,8 +27,8 @@ final class BatchTable {
     return rows.size();
   }
 
-  void addSolved(Path input, Path folder) {
-    add(input, folder, ExitCode.DONE, ResultFolder.summary(folder), "");
+  void addSolved(Path input, Path folder, int exitCode, Map<String, String> summary) {
+    add(input, folder, exitCode, summary, "");
   }
 
   void addFailed(Path input, Path folder, int exitCode, String message) {
@@ -42,16 +42,17 @@ final class BatchTable {
         cells,
         String.valueOf(folder.getFileName()),
         input.toString(),
-        exitCode == ExitCode.DONE ? "solved" : "failed",
+        exitCode == ExitCode.DONE || exitCode == ExitCode.DOUBTFUL ? "solved" : "failed",
         Integer.toString(exitCode));
     FIGURES.forEach(figure -> cells.add(summary.getOrDefault(figure, "")));
-    Collections.addAll(cells, summary.getOrDefault(SECONDS, ""), message);
+    Collections.addAll(
+        cells, summary.getOrDefault(SECONDS, ""), message, summary.getOrDefault(VERDICT, ""));
     rows.add(cells.stream().map(BatchTable::cell).collect(Collectors.joining(",", "", "\n")));
   }
 
   void write(Path output) {
     String header =
-        "scene,input,status,exit_code," + String.join(",", FIGURES) + ",seconds,error\n";
+        "scene,input,status,exit_code," + String.join(",", FIGURES) + ",seconds,error,verdict\n";
     OutputFiles.replace(output.resolve(NAME), header + String.join("", rows));
   }
 

@@ -10,6 +10,7 @@ final class ExitCode {
   static final int BAD_INPUT = 2;
   static final int NO_SOLUTION = 3;
   static final int NO_RESOURCES = 4;
+  static final int DOUBTFUL = 5;
 
   private ExitCode() {}
 

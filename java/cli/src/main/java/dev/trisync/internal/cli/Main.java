@@ -25,7 +25,7 @@ import picocli.CommandLine.ScopeType;
       "  trisync demo",
       "  trisync solve database.db --output result",
       "  trisync solve --help",
-      "%nExit codes: 0 done; 2 bad usage or input; 3 the data admits no solution; 4 not enough memory, or the backend is unavailable; 1 a bug."
+      "%nExit codes: 0 done; 2 bad usage or input; 3 the data admits no solution; 4 not enough memory, or the backend is unavailable; 5 doubtful, under --strict; 1 a bug."
     })
 public final class Main {
   @Option(

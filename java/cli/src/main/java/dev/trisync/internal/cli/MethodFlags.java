@@ -103,6 +103,16 @@ final class MethodFlags {
       description = "horste: the shrinkage of the trailing eigenvalues, in (0, 1].")
   @Nullable Double steGamma;
 
+  @Option(
+      names = "--strict",
+      description = "Exit with 5 if a result is doubtful. It is still written.")
+  boolean strict;
+
+  /** The exit code of a result that was written. */
+  int exitCode(boolean sound) {
+    return strict && !sound ? ExitCode.DOUBTFUL : ExitCode.DONE;
+  }
+
   /** Fails on a value out of range. */
   MapperOptions options() {
     return over(method == Method.PAPER ? MapperOptions.paper() : MapperOptions.defaults());

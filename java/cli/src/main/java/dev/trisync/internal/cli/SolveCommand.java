@@ -1,5 +1,6 @@
 package dev.trisync.internal.cli;
 
+import dev.trisync.Verdict;
 import dev.trisync.internal.report.Accuracy;
 import dev.trisync.sfm.MapperOptions;
 import java.nio.file.Path;
@@ -51,11 +52,12 @@ final class SolveCommand implements Subcommand {
     Cameras truth = reference == null ? null : Cameras.read(reference);
     var request = new Solver.Request(input, output, options, truth, Map.of());
     try (Solver solver = engine.open(terminal, 1)) {
-      Accuracy accuracy = solver.solveAlone(request, terminal).accuracy();
+      Solver.Written written = solver.solveAlone(request, terminal);
+      Accuracy accuracy = written.accuracy();
       if (accuracy != null) {
         accuracy.lines().forEach(terminal.out()::println);
       }
+      return method.exitCode(written.verdict() == Verdict.SOUND);
     }
-    return ExitCode.DONE;
   }
 }

@@ -4,6 +4,8 @@ import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
 import dev.trisync.ProgressListener;
 import dev.trisync.TrisyncException;
+import dev.trisync.Verdict;
+import dev.trisync.Warning;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.evaluate.Scores;
 import dev.trisync.internal.format.result.ResultFolder;
@@ -15,6 +17,7 @@ import dev.trisync.sfm.MapperOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -37,9 +40,13 @@ final class Solver implements AutoCloseable {
       Map<String, Object> marks) {}
 
   /** What the terminal says of a scene that was written. */
-  record Written(String headline, @Nullable Accuracy accuracy) {}
+  record Written(
+      String headline, Verdict verdict, List<Warning> warnings, @Nullable Accuracy accuracy) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(Solver.class);
+
+  /** summary.json has them all. */
+  private static final int MOST_WARNINGS = 10;
 
   private final Engine engine;
 
@@ -78,6 +85,10 @@ final class Solver implements AutoCloseable {
     }
     terminal.release();
     terminal.note(written.headline());
+    written.warnings().stream()
+        .limit(MOST_WARNINGS)
+        .forEach(
+            warning -> terminal.note("Warning (" + warning.code() + "): " + warning.message()));
     return written;
   }
 
@@ -94,7 +105,7 @@ final class Solver implements AutoCloseable {
     Fields marks = new Fields().with("input", nameOf(request.input()).toString());
     marks.putAll(request.marks());
     run.write(request.output(), marks, accuracy);
-    return new Written(run.headline(), accuracy);
+    return new Written(run.headline(), run.verdict(), run.warnings(), accuracy);
   }
 
   /** A reference of another scene is a mistake, but a result that misses it is worth writing. */

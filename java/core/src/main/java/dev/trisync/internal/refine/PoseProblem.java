@@ -8,6 +8,7 @@ import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LevenbergMarquardt;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
+import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -18,6 +19,9 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
   /** The loss bends at this many times the median squared residual. */
   private static final double BEND = 3;
 
+  /** More damping than this would hide the weak modes from a sample. */
+  private static final double SAMPLING_DAMPING = 1e-7;
+
   private final List<Constraint> constraints;
   private final Workers workers;
   private final List<NormalEquations> lanes;
@@ -25,6 +29,8 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
   private final int parts;
   private final int rows;
   private final double[] scales;
+  private final int unknowns;
+  private boolean sampleable;
 
   PoseProblem(int cameraCount, List<Constraint> constraints, Workers workers) {
     this.constraints = constraints;
@@ -36,6 +42,7 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
     parts = constraints.get(0).parts();
     rows = constraints.get(0).residualCount();
     scales = new double[parts];
+    unknowns = NormalEquations.BLOCK * cameraCount;
   }
 
   /** Sets the loss's scales from the residuals at some poses, and returns the product of them. */
@@ -117,7 +124,24 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
   @Override
   public @Nullable List<Pose> step(List<Pose> poses, double damping) {
     double[] step = solver.solve(linearize(poses), damping);
+    sampleable = step != null && damping <= SAMPLING_DAMPING;
     return step == null ? null : Poses.moved(poses, step);
+  }
+
+  /**
+   * Samples of the error of some poses, in units of {@link #noise}, by the last step's equations if
+   * they serve.
+   */
+  List<double[]> samples(List<Pose> poses) {
+    return sampleable || step(poses, SAMPLING_DAMPING / 100) != null
+        ? solver.samples(Uncertainty.SAMPLES)
+        : List.of();
+  }
+
+  /** The deviation of one weighted residual. A fit with little to spare hides some of the noise. */
+  double noise() {
+    double spare = Math.max(0.1, 1 - (double) unknowns / ((rows - 1.0) * constraints.size()));
+    return Math.sqrt(parts / (BEND * (rows - 1) * spare));
   }
 
   @Override

@@ -3,8 +3,12 @@ package dev.trisync.internal.refine;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.solver.LevenbergMarquardt;
+import dev.trisync.internal.verdict.Assessment;
+import dev.trisync.internal.verdict.Uncertainty;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -52,6 +56,40 @@ public final class PoseRefiner implements AutoCloseable {
   @Override
   public void close() {
     problem.close();
+  }
+
+  /**
+   * The uncertainty of poses that were just refined.
+   *
+   * @param share of all the measurements that these are
+   */
+  public Assessment assess(List<Pose> poses, double share) {
+    double[] deviations =
+        Uncertainty.of(
+            Poses.centres(poses),
+            IntStream.range(0, poses.size()).map(at -> 6 * at + 3).toArray(),
+            problem.samples(poses));
+    double factor = Math.sqrt(share) * problem.noise();
+    return Assessment.of(
+        IntStream.range(0, poses.size()).toArray(),
+        Arrays.stream(deviations).map(deviation -> factor * deviation).toArray());
+  }
+
+  /** The same for poses that were not refined, with how far a first step would move them. */
+  public Assessment assessUnrefined(List<Pose> poses, double share) {
+    problem.rescale(poses);
+    List<Pose> moved = LevenbergMarquardt.minimize(problem, poses, 2, 0.05);
+    Assessment assessment = assess(moved, share);
+    // A sample has a best fit of its own, which is off by its deviation.
+    double allowance =
+        (1 / Math.sqrt(share) - 1)
+            * assessment.deviations().values().stream()
+                .mapToDouble(Double::doubleValue)
+                .average()
+                .orElse(0);
+    return assessment.with(
+        Assessment.ofShifts(
+            IntStream.range(0, poses.size()).toArray(), Poses.shifts(poses, moved), allowance));
   }
 
   private List<Pose> best(List<List<Pose>> starts) {

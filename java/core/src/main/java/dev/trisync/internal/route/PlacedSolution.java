@@ -5,13 +5,16 @@ import dev.trisync.Camera;
 import dev.trisync.Solution;
 import dev.trisync.StopReason;
 import dev.trisync.SyncOptions;
+import dev.trisync.Warning;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.seed.BlockOrders;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -19,8 +22,15 @@ import org.jspecify.annotations.Nullable;
 public record PlacedSolution(Placement placement, Map<String, Double> seconds) implements Solution {
   /** Solves blocks on a job, with the pieces wherever a solver puts them. */
   public static Solution of(Blocks blocks, SyncOptions options, Job job, Piece.Solver solver) {
-    job.reserveHeap(Route.heapFor((BlockTensor) blocks));
-    Placement placement = new Route(options, job, solver).place((BlockTensor) blocks);
+    BlockTensor tensor = (BlockTensor) blocks;
+    job.reserveHeap(Route.heapFor(tensor));
+    Placement placement =
+        Verdicts.namingSlips(
+            () -> Verdicts.onBlocks(new Route(options, job, solver).place(tensor), tensor, job),
+            placed -> placed,
+            (placed, doubted) -> doubted,
+            () ->
+                options.calibrated() ? BlockOrders.slip(tensor, job.workers()) : Optional.empty());
     return new PlacedSolution(placement, Collections.unmodifiableMap(job.seconds()));
   }
 
@@ -89,6 +99,11 @@ public record PlacedSolution(Placement placement, Map<String, Double> seconds) i
     Map<Integer, String> messages = new TreeMap<>();
     placement.dropped().forEach((camera, reason) -> messages.put(camera, reason.message()));
     return Collections.unmodifiableMap(messages);
+  }
+
+  @Override
+  public List<Warning> warnings() {
+    return List.copyOf(placement.findings());
   }
 
   @Override

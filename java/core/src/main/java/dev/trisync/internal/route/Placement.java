@@ -5,12 +5,15 @@ import static dev.trisync.internal.Failures.noSolution;
 import dev.trisync.DropReason;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sync.Trace;
+import dev.trisync.internal.verdict.Assessment;
+import dev.trisync.internal.verdict.Finding;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -48,13 +51,24 @@ public record Placement(List<Component> components, SortedMap<Integer, DropReaso
    * @param matrices the 3x4 camera matrices, by camera: those of the poses, or projective ones
    */
   public record Component(
-      SortedMap<Integer, Pose> poses, SortedMap<Integer, double[]> matrices, Trace trace)
+      SortedMap<Integer, Pose> poses,
+      SortedMap<Integer, double[]> matrices,
+      Trace trace,
+      Assessment assessment)
       implements Serializable {
+    /** Format version 1 has no assessment. */
+    public Component {
+      assessment = Objects.requireNonNullElse(assessment, Assessment.UNCHECKED);
+    }
 
-    public static Component of(SortedMap<Integer, Pose> poses, Trace trace) {
+    public Component with(Assessment changed) {
+      return new Component(poses, matrices, trace, changed);
+    }
+
+    public static Component of(SortedMap<Integer, Pose> poses, Trace trace, Assessment assessment) {
       SortedMap<Integer, double[]> matrices = new TreeMap<>();
       poses.forEach((camera, pose) -> matrices.put(camera, pose.matrix()));
-      return new Component(poses, matrices, trace);
+      return new Component(poses, matrices, trace, assessment);
     }
   }
 
@@ -69,13 +83,45 @@ public record Placement(List<Component> components, SortedMap<Integer, DropReaso
     List<Component> kept = new ArrayList<>();
     for (Component component : replacements) {
       SortedMap<Integer, Pose> poses = new TreeMap<>(component.poses());
-      poses.keySet().retainAll(reasons.keySet());
+      poses.keySet().removeIf(camera -> !reasons.containsKey(camera));
       if (poses.size() >= 3) {
-        kept.add(Component.of(poses, component.trace()));
-        reasons.keySet().removeAll(poses.keySet());
+        kept.add(Component.of(poses, component.trace(), component.assessment()));
+        poses.keySet().forEach(reasons::remove);
       }
     }
     return of(kept, reasons);
+  }
+
+  /** Those on the largest component, which give the verdict, then remarks on the others. */
+  public List<Finding> findings() {
+    List<Finding> all = new ArrayList<>(components.get(0).assessment().findings());
+    if (components.size() > 1) {
+      all.add(
+          Finding.Kind.SPLIT
+              .doubt(
+                  List.of(),
+                  "The cameras fall into %d components with a world each, and the verdict is on the largest",
+                  components.size())
+              .asRemark(""));
+    }
+    for (int at = 1; at < components.size(); at++) {
+      for (Finding finding : components.get(at).assessment().findings()) {
+        all.add(finding.asRemark("Component " + at + ": "));
+      }
+    }
+    return all;
+  }
+
+  /** With one more finding on the largest component, before the others. */
+  public Placement doubted(Finding finding) {
+    List<Component> changed = new ArrayList<>(components);
+    Assessment before = components.get(0).assessment();
+    changed.set(
+        0,
+        components
+            .get(0)
+            .with(new Assessment(List.of(finding), before.deviations()).with(before.findings())));
+    return new Placement(changed, dropped);
   }
 
   /** The placement within a larger scene, of which these were some cameras. */
@@ -89,7 +135,10 @@ public record Placement(List<Component> components, SortedMap<Integer, DropReaso
             .map(
                 c ->
                     new Component(
-                        renamed(c.poses(), cameras), renamed(c.matrices(), cameras), c.trace()))
+                        renamed(c.poses(), cameras),
+                        renamed(c.matrices(), cameras),
+                        c.trace(),
+                        c.assessment().renumbered(cameras)))
             .toList(),
         reasons);
   }

@@ -4,6 +4,7 @@ import dev.trisync.DropReason;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.sync.Trace;
+import dev.trisync.internal.verdict.Assessment;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -29,7 +30,7 @@ final class Placements {
   }
 
   /** Adds the cameras whose poses are finite. */
-  void addPoses(int[] cameras, List<Pose> poses, Trace trace) {
+  void addPoses(int[] cameras, List<Pose> poses, Trace trace, Assessment assessment) {
     List<Integer> finite =
         IntStream.range(0, cameras.length).filter(at -> poses.get(at).isFinite()).boxed().toList();
     List<Pose> normalized = Poses.normalized(finite.stream().map(poses::get).toList());
@@ -37,14 +38,14 @@ final class Placements {
     for (int at = 0; at < finite.size(); at++) {
       placed.put(cameras[finite.get(at)], normalized.get(at));
     }
-    add(cameras, Placement.Component.of(placed, trace));
+    add(cameras, Placement.Component.of(placed, trace, assessment.renumbered(cameras)));
   }
 
   /** Adds what became of some cameras. */
   void add(int[] cameras, Placement.Component component) {
     Arrays.stream(cameras).forEach(camera -> drop(camera, DropReason.BREAKDOWN));
     if (component.matrices().size() >= 3) {
-      dropped.keySet().removeAll(component.matrices().keySet());
+      component.matrices().keySet().forEach(dropped::remove);
       components.add(component);
     }
   }

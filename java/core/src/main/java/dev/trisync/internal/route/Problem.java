@@ -38,6 +38,13 @@ public record Problem(BlockTensor blocks, Measurements measurements, Source sour
     return blocks.cameraCount();
   }
 
+  /** At least what share of the triplets the measurements are. A triplet has up to three blocks. */
+  double decodedShare() {
+    return source == Source.MANY_BLOCKS
+        ? Math.min(1, 3.0 * measurements.triplets().size() / (double) blocks.blockCount())
+        : 1;
+  }
+
   boolean eitherSign() {
     return source != Source.TRIPLETS;
   }

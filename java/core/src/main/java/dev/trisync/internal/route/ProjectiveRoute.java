@@ -12,6 +12,8 @@ import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.seed.BlockSample;
 import dev.trisync.internal.seed.Seeds;
 import dev.trisync.internal.sync.Synchronizer;
+import dev.trisync.internal.verdict.Assessment;
+import dev.trisync.internal.verdict.BlockAgreement;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -60,13 +62,21 @@ final class ProjectiveRoute {
                 stage::advance);
         List<double[]> solved = ProjectiveCameras.conditioned(result.cameras());
         SortedMap<Integer, double[]> matrices = new TreeMap<>();
+        SortedMap<Integer, double[]> balanced = new TreeMap<>();
         for (int at = 0; at < cameras.length; at++) {
+          balanced.put(cameras[at], solved.get(at));
           matrices.put(cameras[at], balance.undo(cameras[at], solved.get(at)));
         }
         matrices
             .values()
             .removeIf(matrix -> !Double.isFinite(ProjectiveCameras.dot(matrix, matrix)));
-        placements.add(cameras, new Placement.Component(new TreeMap<>(), matrices, result.trace()));
+        placements.add(
+            cameras,
+            new Placement.Component(
+                new TreeMap<>(),
+                matrices,
+                result.trace(),
+                Assessment.NONE.with(BlockAgreement.check(blocks, balanced))));
       }
     }
     return placements.build();

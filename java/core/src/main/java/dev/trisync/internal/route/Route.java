@@ -17,6 +17,7 @@ import dev.trisync.internal.refine.PoseRefiner;
 import dev.trisync.internal.seed.BlockSample;
 import dev.trisync.internal.seed.Seeds;
 import dev.trisync.internal.sync.MetricUpgrade;
+import dev.trisync.internal.verdict.Assessment;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -143,9 +144,8 @@ public final class Route {
     for (Members members : components) {
       Problem own = problem.among(members.cameras(), job.workers());
       Piece.Solved solved = synchronize(own, members.seed());
-      List<Pose> poses =
-          options.refinement() ? refine(own, solved.poses(), members.seed()) : solved.poses();
-      placements.addPoses(members.cameras(), poses, solved.trace());
+      Refined refined = refine(own, solved.poses(), members.seed());
+      placements.addPoses(members.cameras(), refined.poses(), solved.trace(), refined.assessment());
     }
     return placements.build();
   }
@@ -168,14 +168,24 @@ public final class Route {
         CameraGroups.merge(problem.cameraCount(), groups, solved), solved.get(0).trace());
   }
 
-  private List<Pose> refine(Problem problem, List<Pose> solved, @Nullable List<Pose> seed) {
+  private record Refined(List<Pose> poses, Assessment assessment) {}
+
+  /** Without refinement, only asks how far that would move the cameras. */
+  private Refined refine(Problem problem, List<Pose> solved, @Nullable List<Pose> seed) {
     List<List<Pose>> starts =
-        Stream.of(solved, seed)
+        Stream.of(solved, options.refinement() ? seed : null)
             .filter(poses -> poses != null && poses.stream().allMatch(Pose::isFinite))
             .map(Poses::normalized)
             .toList();
     if (starts.isEmpty()) {
-      return solved;
+      return new Refined(solved, Assessment.NONE);
+    }
+    if (!options.refinement()) {
+      try (Stage stage = job.stage("verdict", 1);
+          PoseRefiner refiner =
+              new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())) {
+        return new Refined(solved, refiner.assessUnrefined(starts.get(0), problem.decodedShare()));
+      }
     }
     boolean many = problem.source() == Problem.Source.MANY_BLOCKS;
     try (Stage stage =
@@ -183,9 +193,10 @@ public final class Route {
         PoseRefiner refiner =
             new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())) {
       List<Pose> poses = refiner.refine(starts, stage::advance);
+      Assessment assessment = refiner.assess(poses, problem.decodedShare());
       poses =
           many ? BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance) : poses;
-      return MetricUpgrade.unmirrored(poses, problem.blocks());
+      return new Refined(MetricUpgrade.unmirrored(poses, problem.blocks()), assessment);
     }
   }
 }

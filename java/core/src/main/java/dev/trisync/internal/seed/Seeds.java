@@ -115,6 +115,14 @@ public final class Seeds {
 
   /** Each triplet's support, raised by the other triplets that measure its sides alike. */
   private static double[] trust(List<Triplet> triplets, boolean eitherSign) {
+    double[] witnesses = witnesses(triplets, eitherSign);
+    return IntStream.range(0, witnesses.length)
+        .mapToDouble(index -> triplets.get(index).support() * (0.5 + witnesses[index]))
+        .toArray();
+  }
+
+  /** For each triplet, about how many others measure one of its sides alike. */
+  static double[] witnesses(List<Triplet> triplets, boolean eitherSign) {
     Map<Long, List<Side>> sides = new HashMap<>();
     for (int index = 0; index < triplets.size(); index++) {
       Triplet triplet = triplets.get(index);
@@ -144,8 +152,6 @@ public final class Seeds {
         }
       }
     }
-    return IntStream.range(0, witnesses.length)
-        .mapToDouble(index -> triplets.get(index).support() * (0.5 + witnesses[index]))
-        .toArray();
+    return witnesses;
   }
 }

@@ -8,11 +8,13 @@ import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Cholesky;
 import java.util.Arrays;
 import java.util.List;
+import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
 /** An inexact step by conjugate gradients, preconditioned with the diagonal blocks. */
 final class ConjugateGradients implements LinearSolver {
   private static final int MOST_ITERATIONS = 300;
+  private static final int SAMPLING_ITERATIONS = 12;
 
   /** Stops when an iteration, repeated as often as all before it, would gain only this share. */
   private static final double FORCING = 0.01;
@@ -48,6 +50,32 @@ final class ConjugateGradients implements LinearSolver {
 
   @Override
   public double[] solveAgain(double[] rightSide) {
+    return iterate(rightSide, null);
+  }
+
+  /**
+   * Parker and Fox: conjugate directions sample what they span, which soon has the weakest modes.
+   * The diagonal blocks stand in for the rest.
+   */
+  @Override
+  public double[] sample(SplittableRandom random) {
+    double[] local = new double[BLOCK * factors.length];
+    for (int at = 0; at < local.length; at++) {
+      double draw = random.nextGaussian();
+      for (int row = at % BLOCK; row < BLOCK; row++) {
+        local[at / BLOCK * BLOCK + row] += factors[at / BLOCK][BLOCK * row + at % BLOCK] * draw;
+      }
+    }
+    double[] sample = iterate(local, random);
+    for (int row = 0; row < factors.length; row++) {
+      Cholesky.solve(factors[row], BLOCK, local, BLOCK * row);
+    }
+    Arrays.setAll(sample, at -> sample[at] + local[at]);
+    return sample;
+  }
+
+  /** Solves or, given random numbers, takes each direction by a Gaussian step instead. */
+  private double[] iterate(double[] rightSide, @Nullable SplittableRandom random) {
     double[] residual = rightSide.clone();
     double[] x = new double[residual.length];
     double[] direction = new double[residual.length];
@@ -66,10 +94,13 @@ final class ConjugateGradients implements LinearSolver {
       if (!(length > 0)) {
         break;
       }
-      Arrays.setAll(x, at -> x[at] + length * direction[at]);
+      double step = random == null ? length : random.nextGaussian() * Math.sqrt(length / square);
+      Arrays.setAll(x, at -> x[at] + step * direction[at]);
       Arrays.setAll(residual, at -> residual[at] - length * product[at]);
       gain += length * square;
-      if (iteration * length * square < FORCING * gain) {
+      if (random == null
+          ? iteration * length * square < FORCING * gain
+          : iteration == SAMPLING_ITERATIONS) {
         break;
       }
       lastSquare = square;

@@ -5,6 +5,7 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
 import dev.trisync.internal.geometry.Measurements;
 import java.util.Arrays;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -79,6 +80,15 @@ final class EnvelopeCholesky implements LinearSolver {
       int first = first(row);
       x[row] = (x[row] - dot(rows[row], 0, x, first, row - first)) / rows[row][row - first];
     }
+    return substituteBack(x);
+  }
+
+  @Override
+  public double[] sample(SplittableRandom random) {
+    return substituteBack(LinearSolver.gaussians(rows.length, random));
+  }
+
+  private double[] substituteBack(double[] x) {
     for (int row = rows.length - 1; row >= 0; row--) {
       x[row] /= rows[row][row - first(row)];
       for (int column = first(row); column < row; column++) {

@@ -1,7 +1,10 @@
 package dev.trisync.internal.solver;
 
 import dev.trisync.internal.Workers;
+import java.util.Arrays;
 import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Solves damped normal equations of one pattern, again and again. One thread's. */
@@ -17,6 +20,23 @@ public interface LinearSolver extends AutoCloseable {
 
   /** The solution for another right side, after a {@link #solve} that had one. */
   double[] solveAgain(double[] rightSide);
+
+  /**
+   * A Gaussian vector whose covariance is the matrix's inverse, after a {@link #solve} that had a
+   * solution.
+   */
+  double[] sample(SplittableRandom random);
+
+  default List<double[]> samples(int count) {
+    SplittableRandom random = new SplittableRandom(1);
+    return Stream.generate(() -> sample(random)).limit(count).toList();
+  }
+
+  static double[] gaussians(int count, SplittableRandom random) {
+    double[] numbers = new double[count];
+    Arrays.setAll(numbers, at -> random.nextGaussian());
+    return numbers;
+  }
 
   @Override
   default void close() {}

@@ -9,6 +9,7 @@ import dev.trisync.internal.host.Lapack;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -107,7 +108,8 @@ final class TileCholesky implements LinearSolver {
       for (int j = 0; j < BLOCK; j++) {
         for (int i = 0; i < BLOCK; i++) {
           memory.set(
-              corner + height * j + i, values[first + (asStored ? BLOCK * i + j : BLOCK * j + i)]);
+              corner + (long) height * j + i,
+              values[first + (asStored ? BLOCK * i + j : BLOCK * j + i)]);
         }
       }
     }
@@ -174,7 +176,17 @@ final class TileCholesky implements LinearSolver {
     for (int at = 0; at < x.length; at++) {
       x[place(at)] = rightSide[at];
     }
-    for (int step = 0; step < 2 * heights.length; step++) {
+    return substitute(x, 0);
+  }
+
+  @Override
+  public double[] sample(SplittableRandom random) {
+    return substitute(LinearSolver.gaussians(BLOCK * pattern.size(), random), heights.length);
+  }
+
+  /** Goes forward through the columns and then back, from some step of that on. */
+  private double[] substitute(double[] x, int firstStep) {
+    for (int step = firstStep; step < 2 * heights.length; step++) {
       boolean forward = step < heights.length;
       int run = forward ? step : 2 * heights.length - 1 - step;
       double[] rows = new double[heights[run]];

@@ -74,7 +74,14 @@ public final class Report {
     Points points = scene.models().isEmpty() ? Points.NONE : scene.models().get(index).points();
     int shown = Math.min(points.count(), MOST_POINTS);
     List<Trace.Step> steps = component.trace().steps();
-    return new Fields()
+    Fields fields = new Fields();
+    if (!scene.models().isEmpty()) {
+      fields
+          .with("lenses", ModelTables.lenses(scene.models().get(index)))
+          .with("rejected", ModelTables.rejected(scene.models().get(index)));
+    }
+    return fields
+        .with("images", base64(ModelTables.images(component, points)))
         .with("cameras", component.matrices().keySet())
         .with("poses", base64(frames.size(), frames::get))
         .with(

@@ -6,11 +6,14 @@ import dev.trisync.Camera;
 import dev.trisync.DropReason;
 import dev.trisync.Solution;
 import dev.trisync.SyncOptions;
+import dev.trisync.Verdict;
+import dev.trisync.Warning;
 import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.internal.format.result.Summary;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.route.PlacedSolution;
 import dev.trisync.internal.sfm.scene.SolvedScene;
+import dev.trisync.internal.verdict.Finding;
 import dev.trisync.sfm.MapperOptions;
 import dev.trisync.sfm.Model;
 import dev.trisync.sfm.Reconstruction;
@@ -74,6 +77,18 @@ public record Run(
   }
 
   @Override
+  public Verdict verdict() {
+    return Finding.verdictOf(warnings());
+  }
+
+  @Override
+  public List<Warning> warnings() {
+    return scene.placement().findings().stream()
+        .<Warning>map(finding -> finding.named(names()::get))
+        .toList();
+  }
+
+  @Override
   public Solution solution() {
     return new PlacedSolution(scene.placement(), seconds);
   }
@@ -107,12 +122,13 @@ public record Run(
     int models = scene.placement().components().size();
     return String.format(
         Locale.ROOT,
-        "Placed %d of %d cameras%s from %d triplets in %.2f s.",
+        "Placed %d of %d cameras%s from %d triplets in %.2f s. The result is %s.",
         names().size() - scene.placement().dropped().size(),
         names().size(),
         models > 1 ? ", in " + models + " components," : "",
         scene.triplets(),
-        seconds.get("total"));
+        seconds.get("total"),
+        spelling(verdict()));
   }
 
   @Override
@@ -128,6 +144,8 @@ public record Run(
             .summaryStatistics();
     Fields fields =
         new Fields()
+            .with("verdict", verdict())
+            .with("warnings", warnings().stream().map(Run::fields).toList())
             .with("version", Resources.version())
             .with("device", device)
             .with("options", fields(options));
@@ -136,6 +154,13 @@ public record Run(
         : fields
             .with("points", pointErrors.getCount())
             .with("reprojection_error", pointErrors.getAverage());
+  }
+
+  private static Fields fields(Warning warning) {
+    return new Fields()
+        .with("code", warning.code())
+        .with("message", warning.message())
+        .with("doubts", warning.doubts());
   }
 
   /** Every option that bears on the result, with the values spelt as on the command line. */

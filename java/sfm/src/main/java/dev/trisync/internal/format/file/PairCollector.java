@@ -22,6 +22,7 @@ public final class PairCollector {
 
   private final List<PairPose> pairs = new ArrayList<>();
   private final Map<Integer, BitSet> partners = new HashMap<>();
+  private final BitSet reversed = new BitSet();
   private long repeats;
 
   /** Adds {@code x_b = rotation x_a + translation}. A translation of zero stays zero. */
@@ -33,7 +34,13 @@ public final class PairCollector {
     }
     known.set(Math.max(a, b));
     PairPose pair = new PairPose(a, b, Pose.ofTranslation(rotation, direction(translation)), 1);
+    reversed.set(pairs.size(), a > b);
     pairs.add(a < b ? pair : pair.reversed());
+  }
+
+  /** The pairs that were turned round. */
+  public BitSet reversed() {
+    return reversed;
   }
 
   private static Vec3 direction(Vec3 v) {

@@ -32,6 +32,7 @@ public final class RelativePoseFile {
         rows.checkRoom(job, PairCollector.BYTES_PER_PAIR);
       }
     }
-    return new Input.RelativePoses(List.copyOf(cameras.keySet()), pairs.finish(file), null);
+    return new Input.RelativePoses(
+        List.copyOf(cameras.keySet()), pairs.finish(file), null, pairs.reversed());
   }
 }

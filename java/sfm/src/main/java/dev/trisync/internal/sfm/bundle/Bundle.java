@@ -117,6 +117,6 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
       }
     }
     double rayleighMedian = Math.sqrt(2 * Math.log(2));
-    return Math.max(1e-3, Quantiles.median(errors) / rayleighMedian);
+    return errors.length == 0 ? 1 : Math.max(1e-3, Quantiles.median(errors) / rayleighMedian);
   }
 }

@@ -4,6 +4,7 @@ import dev.trisync.internal.Workers;
 import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.solver.NormalEquations;
+import java.util.List;
 import java.util.function.BiFunction;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,9 +27,19 @@ public final class BundleAdjuster {
    * An adjusted bundle.
    *
    * @param converged false if the steps ran out first
+   * @param samples of the cameras' error, if they were asked for
    */
   public record Result(
-      Bundle bundle, double startCost, double cost, int steps, boolean converged) {}
+      Bundle bundle,
+      double startCost,
+      double cost,
+      int steps,
+      boolean converged,
+      List<double[]> samples) {
+    public Deviations deviations(Objective objective) {
+      return Deviations.of(bundle, objective, samples);
+    }
+  }
 
   private final BiFunction<Bundle, Objective, BundleWorkspace> backend;
 
@@ -57,12 +68,22 @@ public final class BundleAdjuster {
    * @param mostSteps counts rejected steps too
    */
   public Result adjust(Bundle start, Objective objective, int mostSteps, double tolerance) {
+    return adjust(start, objective, mostSteps, tolerance, 0);
+  }
+
+  /** The same, with some samples for {@link Result#deviations}. */
+  public Result adjust(
+      Bundle start, Objective objective, int mostSteps, double tolerance, int samples) {
+    if (start.tracks().count() == 0) {
+      return new Result(start, 0, 0, 0, true, List.of());
+    }
     try (BundleWorkspace workspace = open(start, objective)) {
-      return minimize(workspace, mostSteps, tolerance);
+      return minimize(workspace, mostSteps, tolerance, samples);
     }
   }
 
-  private static Result minimize(BundleWorkspace workspace, int mostSteps, double tolerance) {
+  private static Result minimize(
+      BundleWorkspace workspace, int mostSteps, double tolerance, int samples) {
     double startCost = workspace.linearize();
     double cost = startCost;
     double damping = FIRST_DAMPING;
@@ -95,7 +116,8 @@ public final class BundleAdjuster {
         growth *= 4;
       }
     }
-    return new Result(workspace.bundle(), startCost, cost, steps, converged);
+    return new Result(
+        workspace.bundle(), startCost, cost, steps, converged, workspace.samples(samples));
   }
 
   /**
@@ -104,20 +126,24 @@ public final class BundleAdjuster {
    * @param cost before it
    * @param gain the fall of the cost if the residuals were linear; NaN if there is no step
    */
-  public record Probe(double cost, double gain, CameraSet cameras) {}
+  public record Probe(double cost, double gain, double cameraGain, CameraSet cameras) {}
 
   BundleWorkspace open(Bundle bundle, Objective objective) {
     return backend.apply(bundle, objective);
   }
 
   public Probe probe(Bundle bundle, Objective objective) {
+    if (bundle.tracks().count() == 0) {
+      return new Probe(0, 0, 0, bundle.cameras());
+    }
     try (BundleWorkspace workspace = open(bundle, objective)) {
       double cost = workspace.linearize();
-      double gain = workspace.tryStep(LEAST_DAMPING).predictedGain();
-      if (!Double.isNaN(gain)) {
+      BundleWorkspace.Trial trial = workspace.tryStep(LEAST_DAMPING);
+      if (!Double.isNaN(trial.predictedGain())) {
         workspace.accept();
       }
-      return new Probe(cost, gain, workspace.bundle().cameras());
+      return new Probe(
+          cost, trial.predictedGain(), trial.cameraGain(), workspace.bundle().cameras());
     }
   }
 

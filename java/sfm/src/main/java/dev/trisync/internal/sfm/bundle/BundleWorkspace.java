@@ -1,5 +1,7 @@
 package dev.trisync.internal.sfm.bundle;
 
+import java.util.List;
+
 /**
  * One bundle, resident on a backend, and the operations of a Levenberg-Marquardt step on it. With
  * the weighted derivatives J and residuals r, a step x solves {@code (J^T J + damping D) x = -J^T
@@ -31,6 +33,12 @@ interface BundleWorkspace extends AutoCloseable {
 
   /** Makes the last trial the present state. */
   void accept();
+
+  /**
+   * Gaussian steps of the cameras' unknowns, whose covariance is the inverse of the reduced matrix
+   * of the last {@link #tryStep}. None if that had no solution.
+   */
+  List<double[]> samples(int count);
 
   /** The present state. */
   Bundle bundle();

@@ -5,6 +5,7 @@ import dev.trisync.internal.Workers;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,7 @@ final class CpuBundle implements BundleWorkspace {
   private final NormalEquations equations;
   private final Supplier<LinearSolver> solverOfPattern;
   private @Nullable LinearSolver solver;
+  private boolean solved;
 
   private CameraSet cameras;
   private CameraSet trialCameras;
@@ -71,6 +73,7 @@ final class CpuBundle implements BundleWorkspace {
   public Trial tryStep(double damping) {
     solver = solver == null ? solverOfPattern.get() : solver;
     double[] step = solver.solve(reduce(damping), 0);
+    solved = step != null;
     CameraSet moved = step == null ? null : unknowns.moved(cameras, step);
     if (step == null || moved == null) {
       return Trial.FAILED;
@@ -107,6 +110,11 @@ final class CpuBundle implements BundleWorkspace {
     landmarks = trialLandmarks;
     trialLandmarks = spare;
     cameras = trialCameras;
+  }
+
+  @Override
+  public List<double[]> samples(int count) {
+    return solver != null && solved ? solver.samples(count) : List.of();
   }
 
   @Override

@@ -27,7 +27,7 @@ public final class LensSelection {
   private static final Logger LOG = LoggerFactory.getLogger(LensSelection.class);
 
   /** A step matters if it moves the cameras by this share of their radius. */
-  private static final double MATERIAL_SHIFT = 5e-4;
+  private static final double MATERIAL_SHIFT = 1e-3;
 
   /** Or if it gains this share of the cost. */
   private static final double MATERIAL_GAIN = 0.01;

@@ -14,6 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.ejml.simple.SimpleMatrix;
+import org.jspecify.annotations.Nullable;
 
 /** The step by its definition, a landmark at a time, in plain matrices of doubles. */
 final class ReferenceBundle implements BundleWorkspace {
@@ -25,6 +26,7 @@ final class ReferenceBundle implements BundleWorkspace {
   private final List<Rows> rows = new ArrayList<>();
   private Bundle bundle;
   private Bundle trial;
+  private @Nullable LinearSolver solved;
 
   ReferenceBundle(Bundle start, Objective objective) {
     unknowns = new CameraUnknowns(start, objective);
@@ -125,7 +127,9 @@ final class ReferenceBundle implements BundleWorkspace {
           gain.mult(coupling.transpose()).negative().getDDRM().data,
           gain.mult(own.byLandmark.transpose().mult(own.residuals)).getDDRM().data);
     }
-    double[] step = LinearSolver.plain(pattern).solve(equations, 0);
+    LinearSolver solver = LinearSolver.plain(pattern);
+    double[] step = solver.solve(equations, 0);
+    solved = step == null ? null : solver;
     CameraSet cameras = step == null ? null : unknowns.moved(bundle.cameras(), step);
     return step == null || cameras == null
         ? Trial.FAILED
@@ -177,6 +181,11 @@ final class ReferenceBundle implements BundleWorkspace {
   @Override
   public void accept() {
     bundle = trial;
+  }
+
+  @Override
+  public List<double[]> samples(int count) {
+    return solved == null ? List.of() : solved.samples(count);
   }
 
   @Override

@@ -48,11 +48,16 @@ public final class ScoreTest {
     present = present == null ? adjuster.probe(bundle, objective) : present;
     BundleAdjuster.Probe richer =
         adjuster.probe(bundle.withCameras(cameras), objective.withLenses(lenses));
-    double chance = Math.pow(objective.noise(), 2) * (more + SIGNIFICANCE * Math.sqrt(2 * more));
+
     return new Outcome(
-        (richer.gain() - present.gain() - chance) / present.cost(),
+        (richer.gain() - present.gain() - chance(more, objective)) / present.cost(),
         shift(present.cameras(), richer.cameras()),
         richer.cameras());
+  }
+
+  /** The most that some unknowns gain by chance. */
+  public static double chance(int unknowns, Objective objective) {
+    return Math.pow(objective.noise(), 2) * (unknowns + SIGNIFICANCE * Math.sqrt(2.0 * unknowns));
   }
 
   private static int unknowns(CameraSet cameras, List<FreeLens> lenses) {

@@ -21,7 +21,9 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
     NONE,
     /** The focal length and the first term of the distortion. */
     MAIN,
-    /** Also the aspect ratio, and the further radial and the tangential terms. */
+    /** Also the further radial terms. */
+    RADIAL,
+    /** Also the aspect ratio and the tangential terms. */
     ALL
   }
 
@@ -67,7 +69,7 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
           .forEach(term -> unknowns.add(new Unknown(term, 1, TANGENTIAL_DEVIATION)));
     }
     return new FreeLens(
-        prior, unknowns.stream().limit(terms == Terms.ALL ? unknowns.size() : 2).toList());
+        prior, unknowns.stream().limit(terms == Terms.MAIN ? 2 : unknowns.size()).toList());
   }
 
   public int count() {

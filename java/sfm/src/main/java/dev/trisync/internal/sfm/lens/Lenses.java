@@ -1,6 +1,7 @@
 package dev.trisync.internal.sfm.lens;
 
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
 
 /** Arithmetic on lenses. */
@@ -17,6 +18,26 @@ public final class Lenses {
     double[] p = lens.parameters();
     int focals = lens.model().focalCount();
     return new Mat3(p[0], 0, p[focals], 0, p[focals - 1], p[focals + 1], 0, 0, 1);
+  }
+
+  /** The same lens in a model with more radial terms, if there is one. */
+  public static Lens enriched(Lens lens) {
+    Formula formula = Formula.of(lens.model());
+    CameraModel richer =
+        formula.mapping() == Mapping.PERSPECTIVE
+            ? CameraModel.FULL_OPENCV
+            : formula.mapping() == Mapping.EQUIDISTANT && formula.tangential().length == 0
+                ? CameraModel.OPENCV_FISHEYE
+                : lens.model();
+    if (richer == lens.model()) {
+      return lens;
+    }
+    // After the focal lengths, each of these models starts as the richer one does.
+    double[] own = lens.parameters();
+    double[] parameters = new double[richer.parameterCount()];
+    parameters[0] = own[0];
+    System.arraycopy(own, 0, parameters, 2 - lens.model().focalCount(), own.length);
+    return Lens.of(richer, lens.width(), lens.height(), parameters).withSource(lens.source());
   }
 
   /** With the focal length multiplied by a factor. */

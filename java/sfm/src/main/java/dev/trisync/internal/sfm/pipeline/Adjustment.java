@@ -5,14 +5,19 @@ import dev.trisync.internal.job.Job;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.BundleAdjuster;
 import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.bundle.Deviations;
 import dev.trisync.internal.sfm.bundle.LensSelection;
 import dev.trisync.internal.sfm.bundle.Objective;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.sfm.tracks.PairAgreement;
 import dev.trisync.internal.sfm.tracks.Resection;
 import dev.trisync.internal.sfm.tracks.TrackSet;
 import dev.trisync.internal.sfm.tracks.Triangulator;
+import dev.trisync.internal.sfm.verdict.Unadjusted;
+import dev.trisync.internal.verdict.Finding;
+import dev.trisync.internal.verdict.Uncertainty;
 import dev.trisync.sfm.MapperOptions;
 import java.util.List;
 import java.util.Map;
@@ -48,6 +53,26 @@ final class Adjustment {
   /** A round that cut the cost to under this share started too far off to have chosen well. */
   private static final double SETTLED_SHARE = 0.6;
 
+  /**
+   * The component in the end, and what its verdict needs.
+   *
+   * @param all every track, triangulated
+   * @param gate the error up to which it keeps an observation, in pixels
+   * @param coarse the last coarse round, which is at the least of the objective
+   * @param agreements of the cameras with each pair
+   */
+  record Outcome(
+      Bundle all,
+      double gate,
+      Bundle coarse,
+      Objective objective,
+      Deviations deviations,
+      double[] agreements,
+      List<Finding> findings) {}
+
+  /** The last adjustment of a round, and whether the round had little to do. */
+  private record Round(BundleAdjuster.Result result, Objective objective, boolean calm) {}
+
   private final List<PairMatches> pairs;
   private final long seed;
   private final Job job;
@@ -66,53 +91,72 @@ final class Adjustment {
     adjuster = BundleAdjuster.on(job);
   }
 
-  /** The error up to which a model keeps an observation, in pixels. */
-  double gate() {
-    return gate;
-  }
-
-  /** Every track, triangulated from cameras as they are. */
-  Bundle triangulate(CameraSet cameras) {
-    gate = Math.min(gate, INLIER_PIXELS);
+  /** Leaves the cameras as they are, and asks how far an adjustment would move them. */
+  Outcome triangulate(CameraSet cameras) {
     tracks.update(cameras, false);
-    return Triangulator.triangulate(cameras, tracks.all(), gate, job.workers());
+    Bundle coarse = triangulate(LensSelection.tied(cameras), COARSE_OBSERVATIONS);
+    Objective objective = objective(coarse);
+    List<Finding> findings = Unadjusted.check(coarse, objective, adjuster);
+    double[] agreements = PairAgreement.shares(cameras, pairs, gate, job.workers());
+    Bundle all = Triangulator.triangulate(cameras, tracks.all(), INLIER_PIXELS, job.workers());
+    return new Outcome(
+        all,
+        INLIER_PIXELS,
+        coarse,
+        objective,
+        Deviations.unknown(cameras.size()),
+        agreements,
+        findings);
   }
 
   /** Adjusts the cameras, and places the images that their points reach. */
-  Bundle adjust(CameraSet start, Runnable tick) {
+  Outcome adjust(CameraSet start, Runnable tick) {
     ViewGraph graph = ViewGraph.of(start.size(), pairs);
     CameraSet cameras = LensSelection.tied(start);
     boolean moved = false;
-    boolean settled = false;
-    for (int round = 0; round < MOST_ROUNDS && !settled; round++) {
+    Round coarse;
+    int round = 0;
+    do {
       tracks.update(cameras, moved);
-      BundleAdjuster.Result result = adjust(cameras, COARSE_OBSERVATIONS, COARSE_TOLERANCE);
+      coarse = round(cameras, COARSE_OBSERVATIONS, COARSE_TOLERANCE, 0);
       SortedMap<Integer, Pose> resected =
-          Resection.improve(result.bundle(), pairs, graph, seed + round, job.workers());
-      cameras = result.bundle().cameras().withImagesAt(resected);
+          Resection.improve(coarse.result.bundle(), pairs, graph, seed + round, job.workers());
+      cameras = coarse.result.bundle().cameras().withImagesAt(resected);
       moved = !resected.isEmpty();
-      settled = !moved && result.converged() && result.cost() >= SETTLED_SHARE * result.startCost();
       LOG.debug("round {}: {} images resected", round, resected.size());
       tick.run();
-    }
+    } while (++round < MOST_ROUNDS && (moved || !coarse.calm));
     tracks.update(cameras, moved);
-    cameras = adjust(cameras, FINE_OBSERVATIONS, FINE_TOLERANCE).bundle().cameras();
+    Round fine = round(cameras, FINE_OBSERVATIONS, FINE_TOLERANCE, Uncertainty.SAMPLES);
+    cameras = LensSelection.parted(fine.result.bundle().cameras());
+    List<Finding> findings =
+        fine.result.converged() || coarse.calm
+            ? List.of()
+            : List.of(
+                Finding.Kind.UNCONVERGED.doubt(
+                    List.of(), "The bundle adjustment was still moving after %d rounds", round));
+    return new Outcome(
+        Triangulator.triangulate(cameras, tracks.all(), gate, job.workers()),
+        gate,
+        coarse.result.bundle(),
+        coarse.objective,
+        fine.result.deviations(fine.objective),
+        PairAgreement.shares(cameras, pairs, gate, job.workers()),
+        findings);
+  }
+
+  private Bundle triangulate(CameraSet cameras, int observations) {
     return Triangulator.triangulate(
-        LensSelection.parted(cameras), tracks.all(), gate, job.workers());
+        cameras, tracks.spread(cameras.size(), observations), gate, job.workers());
   }
 
   /** One round, in which the lenses get as much freedom as it asks for. */
-  private BundleAdjuster.Result adjust(CameraSet cameras, int observations, double tolerance) {
-    Bundle bundle =
-        Triangulator.triangulate(
-            cameras, tracks.spread(cameras.size(), observations), gate, job.workers());
-    if (bundle.tracks().count() == 0) {
-      return new BundleAdjuster.Result(bundle, 0, 0, 0, true);
-    }
+  private Round round(CameraSet cameras, int observations, double tolerance, int samples) {
+    Bundle bundle = triangulate(cameras, observations);
     double shrinkage = 1;
     while (true) {
       BundleAdjuster.Result result =
-          adjuster.adjust(bundle, objective(bundle), MOST_STEPS, tolerance);
+          adjuster.adjust(bundle, objective(bundle), MOST_STEPS, tolerance, samples);
       shrinkage *= result.cost() / result.startCost();
       Objective objective = objective(result.bundle());
       LOG.debug(
@@ -129,12 +173,7 @@ final class Adjustment {
               Math.min(TrackSet.AGREEMENT_PIXELS, INLIER_DEVIATIONS * objective.noise()));
       Optional<Bundle> wider = lenses.widen(result.bundle(), objective, adjuster);
       if (wider.isEmpty()) {
-        return new BundleAdjuster.Result(
-            result.bundle(),
-            result.cost() / shrinkage,
-            result.cost(),
-            result.steps(),
-            result.converged());
+        return new Round(result, objective, result.converged() && !(shrinkage < SETTLED_SHARE));
       }
       bundle = wider.get();
     }

@@ -13,14 +13,16 @@ import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
 /**
  * One component with the free images near it, as a scene of its own. So the work on a component
  * follows its own size, however many there are.
  *
  * @param images the whole scene's number of each image here
+ * @param pairs the same for the pairs
  */
-record Neighbourhood(Input.Matches scene, int[] images) {
+record Neighbourhood(Input.Matches scene, int[] images, int[] pairs) {
   /** Images further than this many pairs from a component are out of its reach. */
   private static final int REACH = Adjustment.MOST_ROUNDS;
 
@@ -45,10 +47,12 @@ record Neighbourhood(Input.Matches scene, int[] images) {
             .sorted()
             .toArray();
     List<PairMatches> pairs = new ArrayList<>();
+    IntStream.Builder edges = IntStream.builder();
     for (int a = 0; a < images.length; a++) {
       for (int edge : graph.edges(images[a])) {
         int b = Arrays.binarySearch(images, whole.pairs().get(edge).b());
         if (b > a) {
+          edges.add(edge);
           pairs.add(whole.pairs().get(edge).between(a, b));
         }
       }
@@ -62,7 +66,8 @@ record Neighbourhood(Input.Matches scene, int[] images) {
                 .map(image -> image.withLens(Arrays.binarySearch(lenses, image.lens())))
                 .toList(),
             pairs),
-        images);
+        images,
+        edges.build().toArray());
   }
 
   /** Its cameras, with those of the component placed. */

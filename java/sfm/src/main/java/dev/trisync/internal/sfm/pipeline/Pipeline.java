@@ -11,6 +11,7 @@ import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.route.Route;
+import dev.trisync.internal.route.Verdicts;
 import dev.trisync.internal.sfm.pairs.FocalSearch;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
@@ -21,6 +22,7 @@ import dev.trisync.internal.sfm.tracks.NearKeypoints;
 import dev.trisync.internal.sfm.tracks.PairResection;
 import dev.trisync.internal.sfm.triplets.PairTriplets;
 import dev.trisync.internal.sfm.triplets.TripletEstimator;
+import dev.trisync.internal.sfm.verdict.Slips;
 import dev.trisync.sfm.MapperOptions;
 import java.util.List;
 
@@ -41,19 +43,27 @@ public final class Pipeline {
       Input input, MapperOptions options, Job job, Piece.Solver solver) {
     Route.requireCameras(input.names().size());
     Pipeline pipeline = new Pipeline(options, job, solver);
+    return Verdicts.namingSlips(
+        () -> pipeline.solve(input),
+        SolvedScene::placement,
+        SolvedScene::with,
+        () -> Slips.of(input, options.sync().calibrated(), job.workers()));
+  }
+
+  private SolvedScene solve(Input input) {
     if (input instanceof Input.Matches matches) {
-      return pipeline.fromMatches(matches);
+      return fromMatches(matches);
     } else if (input instanceof Input.RelativePoses poses
         && poses.matches() != null
         && !options.isPaper()) {
-      return pipeline.fromMatches(poses.matches());
+      return fromMatches(poses.matches());
     }
     checkInput(
         options.refine() != MapperOptions.Refine.BUNDLE,
         "`refine=BUNDLE` needs matched features, which this input does not have; use `refine=TRIPLETS`");
     return input instanceof Input.RelativePoses poses
-        ? pipeline.fromPairs(poses)
-        : pipeline.fromBlocks((Input.TrifocalBlocks) input);
+        ? fromPairs(poses)
+        : fromBlocks((Input.TrifocalBlocks) input);
   }
 
   private SolvedScene fromMatches(Input.Matches input) {
@@ -74,18 +84,16 @@ public final class Pipeline {
     Problem problem = Problem.of(triplets, options.sync().precision(), job);
     Placement placement = synchronization.place(problem, Integer.MAX_VALUE);
     if (!options.sync().calibrated()) {
-      return SolvedScene.of(input, problem, placement, List.of());
+      return SolvedScene.of(
+          input, problem, Verdicts.onBlocks(placement, problem.blocks(), job), List.of());
     }
     boolean adjusting =
         synchronization.refines() && options.refine() != MapperOptions.Refine.TRIPLETS;
-    Input.Matches verified = scene.withPairs(pairs.stream().map(PairGeometry::matches).toList());
-    List<Models.Built> models = Models.of(verified, placement, options, adjusting, job);
+    List<Models.Built> models =
+        new Models(input, scene, pairs, options, adjusting, job).build(placement.components());
     placement =
         placement.revised(
-            models.stream()
-                .map(one -> Placement.Component.of(one.model().poses(), one.trace()))
-                .toList(),
-            DropReason.LOOSE_POINTS);
+            models.stream().map(Models.Built::component).toList(), DropReason.LOOSE_POINTS);
     return SolvedScene.of(
         input, problem, placement, models.stream().map(Models.Built::model).toList());
   }
@@ -109,7 +117,8 @@ public final class Pipeline {
     if (synchronization.refines() && options.sync().calibrated()) {
       placement = PairResection.apply(placement, count, input.pairs(), job);
     }
-    return SolvedScene.of(input, problem, placement, List.of());
+    return SolvedScene.of(
+        input, problem, Verdicts.onBlocks(placement, problem.blocks(), job), List.of());
   }
 
   private SolvedScene fromBlocks(Input.TrifocalBlocks input) {
@@ -117,7 +126,7 @@ public final class Pipeline {
     job.reserveHeap(HeapNeeds.of(input));
     return new SolvedScene(
         input.names(),
-        synchronization.place(blocks),
+        Verdicts.onBlocks(synchronization.place(blocks), blocks, job),
         List.of(),
         blocks,
         blocks.tripletCount(job.workers()));

@@ -4,6 +4,7 @@ import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.Scene;
+import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -45,9 +46,15 @@ public sealed interface Input extends Scene {
    * Poses between pairs of cameras.
    *
    * @param matches the features behind them, for the same cameras, where the input has them
+   * @param reversed the pairs that the input wrote from b to a
    */
-  record RelativePoses(List<String> names, List<PairPose> pairs, @Nullable Matches matches)
-      implements Input {}
+  record RelativePoses(
+      List<String> names, List<PairPose> pairs, @Nullable Matches matches, BitSet reversed)
+      implements Input {
+    public RelativePoses(List<String> names, List<PairPose> pairs, @Nullable Matches matches) {
+      this(names, pairs, matches, new BitSet());
+    }
+  }
 
   /** Trifocal blocks, of cameras named by their index. */
   record TrifocalBlocks(BlockTensor tensor) implements Input {

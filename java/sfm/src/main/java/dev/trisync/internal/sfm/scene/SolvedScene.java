@@ -27,4 +27,8 @@ public record SolvedScene(
         problem.blocks(),
         problem.measurements().triplets().size());
   }
+
+  public SolvedScene with(Placement changed) {
+    return new SolvedScene(names, changed, models, blocks, triplets);
+  }
 }

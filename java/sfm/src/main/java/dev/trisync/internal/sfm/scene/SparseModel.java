@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.scene;
 
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.sfm.Lens;
+import java.util.List;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -11,14 +12,25 @@ import java.util.TreeMap;
  *
  * @param views each placed image
  */
-public record SparseModel(SortedMap<Integer, View> views, Points points) {
+public record SparseModel(
+    SortedMap<Integer, View> views, Points points, List<RejectedPair> rejected) {
   /**
    * A placed image.
    *
    * @param lens as it was estimated
+   * @param stated as the input has it
    * @param lensId the input's
+   * @param focalDeviation of the focal length, as a share of it; zero if it was held
    */
-  public record View(Image image, Pose pose, Lens lens, long lensId) {}
+  public record View(
+      Image image, Pose pose, Lens lens, Lens stated, long lensId, double focalDeviation) {}
+
+  /**
+   * A verified pair that the cameras contradict.
+   *
+   * @param agreement the share of its matches that they fit
+   */
+  public record RejectedPair(int a, int b, int matches, double agreement) {}
 
   public SortedMap<Integer, Pose> poses() {
     SortedMap<Integer, Pose> poses = new TreeMap<>();

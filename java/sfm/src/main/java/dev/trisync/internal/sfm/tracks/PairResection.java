@@ -85,7 +85,8 @@ public final class PairResection {
         stage.advance();
       }
       List<Placement.Component> components = new ArrayList<>(placement.components());
-      components.set(0, Placement.Component.of(resection.poses, largest.trace()));
+      components.set(
+          0, Placement.Component.of(resection.poses, largest.trace(), largest.assessment()));
       return placement.revised(components, DropReason.LOOSE_PAIRS);
     }
   }

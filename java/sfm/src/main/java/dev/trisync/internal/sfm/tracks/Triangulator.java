@@ -97,7 +97,7 @@ public final class Triangulator {
         attempt++) {
       int first = attempt * Math.max(1, restCount / MOST_PAIRS);
       pair[0] = rest[first];
-      pair[1] = rest[(first + 1 + (restCount - 1) / (2 << 2 * (attempt % 3))) % restCount];
+      pair[1] = rest[(first + 1 + (restCount - 1) / (2 << (2 * (attempt % 3)))) % restCount];
       propose(line, pair, 2);
     }
     if (bestCount >= 2 && (bestCount < restCount || pair[0] != pair[1])) {

@@ -44,7 +44,7 @@ public final class PairStanding {
   }
 
   /** The weight of each pair in the order of the cameras. */
-  double[] weights() {
+  public double[] weights() {
     return IntStream.range(0, strengths.length)
         .mapToDouble(edge -> 1e-9 + strengths[edge] * Math.pow(standings[edge], SHARPNESS - 1))
         .toArray();

@@ -1,0 +1,112 @@
+package dev.trisync.internal.sfm.verdict;
+
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.InverseDepth;
+import dev.trisync.internal.sfm.bundle.Tracks;
+import dev.trisync.internal.sfm.pairs.ViewGraph;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.verdict.Finding;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Looks for a scene that is folded onto itself. Such a scene fits every match, but its two layers
+ * of cameras end side by side and share only what repeats. So an image that stands between two
+ * others, and ought to share more with each than they do with one another, shares less.
+ */
+public final class Folds {
+  private static final Logger LOG = LoggerFactory.getLogger(Folds.class);
+
+  private static final int BEST_PAIRS = 8;
+
+  /** An image is between two others if it is nearer to each than this share of their distance. */
+  private static final double NEARER = 0.85;
+
+  private static final double FEWER_MATCHES = 0.85;
+  private static final double MOST_SHARE = 0.1;
+  private static final int LEAST_CASES = 12;
+
+  private final List<Pose> poses;
+  private final List<PairMatches> pairs;
+  private final ViewGraph graph;
+  private final double[] nearness;
+
+  private Folds(Bundle bundle, List<PairMatches> pairs) {
+    this.pairs = pairs;
+    poses = bundle.cameras().poses();
+    graph = ViewGraph.of(poses.size(), pairs);
+    nearness = new double[poses.size()];
+    int[] counts = new int[poses.size()];
+    Tracks tracks = bundle.tracks();
+    for (int point = 0; point < tracks.pointCount(); point++) {
+      for (int at = tracks.starts()[point]; at < tracks.starts()[point + 1]; at++) {
+        int image = tracks.images()[at];
+        nearness[image] +=
+            (InverseDepth.nearness(bundle.landmarks(), Bundle.STRIDE * point) - nearness[image])
+                / ++counts[image];
+      }
+    }
+  }
+
+  public static List<Finding> check(Bundle bundle, List<PairMatches> pairs) {
+    Folds folds = new Folds(bundle, pairs);
+    int count = folds.poses.size();
+    double[] cases = new double[count];
+    double[] odd = new double[count];
+    IntStream.range(0, count).forEach(image -> folds.count(image, cases, odd));
+    double all = Arrays.stream(cases).sum();
+    double share = Arrays.stream(odd).sum() / all;
+    LOG.debug("verdict: folded {} of {}", share, all);
+    return all < LEAST_CASES || share <= MOST_SHARE
+        ? List.of()
+        : List.of(
+            Finding.Kind.FOLDED.doubt(
+                Finding.worst(IntStream.range(0, count).toArray(), odd, 0),
+                "In %.0f%% of cases, an image shares less with its neighbours than they do across it, as in a scene that is folded; most of all",
+                100 * share));
+  }
+
+  /** About the angle by which the view changes from one image to another. */
+  private double distance(int a, int b) {
+    return Math.hypot(
+        Rotations.angle(poses.get(a).rotation(), poses.get(b).rotation()),
+        poses.get(a).centre().distance(poses.get(b).centre()) * Math.max(nearness[a], nearness[b]));
+  }
+
+  private int matches(int edge) {
+    return pairs.get(edge).points().length;
+  }
+
+  private void count(int image, double[] cases, double[] odd) {
+    int[] edges = graph.edges(image);
+    int[] best =
+        Arrays.stream(Quantiles.falling(Arrays.stream(edges).mapToDouble(this::matches).toArray()))
+            .limit(BEST_PAIRS)
+            .toArray();
+    double[] distances =
+        Arrays.stream(best)
+            .mapToDouble(place -> distance(image, graph.neighbours(image)[place]))
+            .toArray();
+    for (int far = 0; far < best.length; far++) {
+      int end = graph.neighbours(image)[best[far]];
+      for (int near = 0; near < best.length; near++) {
+        int middle = graph.neighbours(image)[best[near]];
+        int onward = distances[near] < NEARER * distances[far] ? graph.edge(middle, end) : -1;
+        if (onward >= 0 && distance(middle, end) < NEARER * distances[far]) {
+          cases[middle]++;
+          odd[middle] +=
+              Math.max(matches(edges[best[near]]), matches(onward))
+                      < FEWER_MATCHES * matches(edges[best[far]])
+                  ? 1
+                  : 0;
+        }
+      }
+    }
+  }
+}
