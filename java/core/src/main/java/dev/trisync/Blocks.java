@@ -2,10 +2,14 @@ package dev.trisync;
 
 import static dev.trisync.internal.Failures.checkInput;
 
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.geometry.Trifocal;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Measured trifocal blocks, each with its own unknown scale. Immutable, safe from any thread, and
@@ -55,9 +59,11 @@ public interface Blocks extends Serializable {
 
   /** Collects blocks one at a time. For one thread. */
   final class Builder {
+    private static final int MOST_BLOCKS = (Integer.MAX_VALUE - 8) / 3;
+
     private final int cameraCount;
     private int[] indices = new int[3];
-    private double[] values = new double[Trifocal.SIZE];
+    private final List<double[]> values = new ArrayList<>();
     private int count;
 
     private Builder(int cameraCount) {
@@ -68,23 +74,24 @@ public interface Blocks extends Serializable {
     public Builder add(int i, int j, int k, double[] block) {
       checkInput(
           block.length == Trifocal.SIZE, "block %d has %d numbers, not 27", count, block.length);
+      checkInput(count < MOST_BLOCKS, "there can be at most %d blocks", MOST_BLOCKS);
       if (3 * count == indices.length) {
-        indices = Arrays.copyOf(indices, 2 * indices.length);
-        values = Arrays.copyOf(values, Math.multiplyExact(2, values.length));
+        indices = Arrays.copyOf(indices, 3 * Math.min(MOST_BLOCKS, 2 * count));
       }
-      System.arraycopy(new int[] {i, j, k}, 0, indices, 3 * count, 3);
-      System.arraycopy(block, 0, values, Trifocal.SIZE * count++, Trifocal.SIZE);
+      System.arraycopy(new int[] {i, j, k}, 0, indices, 3 * count++, 3);
+      values.add(block.clone());
       return this;
     }
 
     /** The blocks so far. Fails as {@link Blocks#of(int, int[], double[])} does. */
     public Blocks build() {
-      return BlockTensors.of(
-          cameraCount,
-          Arrays.copyOf(indices, 3 * count),
-          Trifocal.SIZE * count,
-          at -> values[at],
-          Precision.F64);
+      BlockAssembler assembler =
+          new BlockAssembler(
+              cameraCount, Arrays.copyOf(indices, 3 * count), Precision.F64, Workers.SERIAL);
+      for (int block = 0; block < count; block++) {
+        assembler.put(block, values.get(block), 0);
+      }
+      return assembler.build();
     }
   }
 }

@@ -26,6 +26,6 @@ public class BlockRefinement extends OnBackend {
 
   @Benchmark
   public List<Pose> run() {
-    return BlockRefiner.refine(blocks, start, options(), job, () -> {});
+    return BlockRefiner.refine(blocks, start, options(), job, () -> {}).poses();
   }
 }

@@ -47,6 +47,7 @@ public final class MapperOptions implements Serializable {
     boolean projectionByInput;
     Refine refine = Refine.AUTO;
     Intrinsics intrinsics = Intrinsics.AUTO;
+    boolean priors;
     double minObserved;
     int tripletsPerCamera;
 
@@ -138,6 +139,19 @@ public final class MapperOptions implements Serializable {
   /** Sets {@link #intrinsics()}. */
   public MapperOptions withIntrinsics(Intrinsics intrinsics) {
     return with(v -> v.intrinsics = Objects.requireNonNull(intrinsics));
+  }
+
+  /**
+   * Whether the priors on positions in a COLMAP database are used. A model is then in their frame
+   * and in metres. For WGS84 that is east, north and up from the prior of the first image.
+   */
+  public boolean priors() {
+    return values.priors;
+  }
+
+  /** Sets {@link #priors()}. */
+  public MapperOptions withPriors(boolean priors) {
+    return with(v -> v.priors = priors);
   }
 
   /** Keeps only cameras that each have this share of their blocks observed. Zero keeps all. */

@@ -54,6 +54,12 @@ final class MethodFlags {
   MapperOptions.@Nullable Intrinsics intrinsics;
 
   @Option(
+      names = "--priors",
+      description =
+          "Use the position priors of a COLMAP database. The result is then in their frame, in metres.")
+  boolean priors;
+
+  @Option(
       names = "--uncalibrated",
       description = "Stop at projective cameras, in cameras-projective.txt.")
   boolean uncalibrated;
@@ -124,6 +130,7 @@ final class MethodFlags {
     Fields fields = Run.fields(over(MapperOptions.defaults()));
     // Options that came after release 1 count only where they are set, so its batches resume.
     fields.remove("intrinsics", "auto");
+    fields.remove("priors", false);
     return fields.toString()
         + Arrays.asList(method, projection, start, refine, iterations, tolerance, minObserved);
   }
@@ -139,7 +146,7 @@ final class MethodFlags {
     sync = override(sync, steAlpha, SyncOptions::withSteAlpha);
     sync = override(sync, steGamma, SyncOptions::withSteGamma);
     MapperOptions options =
-        override(base.withSync(sync), projection, MapperOptions::withProjection);
+        override(base.withSync(sync).withPriors(priors), projection, MapperOptions::withProjection);
     options = override(options, refine, MapperOptions::withRefine);
     options = override(options, intrinsics, MapperOptions::withIntrinsics);
     options = override(options, minObserved, MapperOptions::withMinObserved);

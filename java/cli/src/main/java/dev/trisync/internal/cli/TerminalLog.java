@@ -56,7 +56,7 @@ public final class TerminalLog implements SLF4JServiceProvider {
         @Nullable Throwable cause) {
       Terminal terminal = destination;
       if (terminal != null) {
-        terminal.note(MessageFormatter.basicArrayFormat(format, arguments));
+        terminal.note(MessageFormatter.basicArrayFormat(OptionNames.asFlags(format), arguments));
       }
     }
 

@@ -24,7 +24,13 @@ class ArchitectureTest {
           .importPackages("dev.trisync");
 
   private static final String[] STAGES = {
-    "..sfm.pairs", "..sfm.triplets", "..sfm.tracks", "..sfm.bundle", "..sfm.pipeline"
+    "..sfm.pairs",
+    "..sfm.triplets",
+    "..sfm.tracks",
+    "..sfm.bundle",
+    "..sfm.metric",
+    "..sfm.verdict",
+    "..sfm.pipeline"
   };
 
   @Test

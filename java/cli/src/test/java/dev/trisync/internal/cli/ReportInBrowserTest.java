@@ -47,7 +47,7 @@ class ReportInBrowserTest {
         .contains("<dd>8 of 9</dd>", "data-turned=\"true\"", "<polyline", "class=\"bar\" style")
         .contains(">Rotation, in degrees<")
         .containsSubsequence(">rank 6: falls", ">rank 4: falls", ">rank 4: falls")
-        .doesNotContainPattern("<section[^>]* hidden")
+        .doesNotContainPattern("<section id=\"(?!rejected)[^>]* hidden")
         .doesNotContainPattern("=\"[^\"]*NaN");
   }
 

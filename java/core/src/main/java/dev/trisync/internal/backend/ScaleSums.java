@@ -32,6 +32,15 @@ public record ScaleSums(
     return Math.max(0, blocks * squares / (scales * scales) - 1);
   }
 
+  /**
+   * The size of a step, in the units of {@link #residual}, that noise alone would give some
+   * cameras. A block of calibrated cameras has 11 degrees of freedom, and its triplet has three
+   * blocks.
+   */
+  public double uncertainty(int cameraCount) {
+    return residual() * Math.sqrt(6.0 * cameraCount / (11 * blocks / 3));
+  }
+
   /** The typical sine of the angle between a block and its low-rank block. */
   public double residual() {
     return Math.sqrt(misfit / weights);

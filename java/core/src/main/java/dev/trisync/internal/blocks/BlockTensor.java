@@ -5,6 +5,7 @@ import dev.trisync.Precision;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,6 +89,13 @@ public final class BlockTensor implements Blocks {
   }
 
   static int[] neighbours(int[] slab, int cameraCount) {
+    if (cameraCount > 64 * slab.length) {
+      return Arrays.stream(slab)
+          .flatMap(key -> IntStream.of(key >>> 16, key & 0xffff))
+          .sorted()
+          .distinct()
+          .toArray();
+    }
     boolean[] seen = new boolean[cameraCount];
     for (int key : slab) {
       seen[key >>> 16] = true;
@@ -110,16 +118,58 @@ public final class BlockTensor implements Blocks {
 
   /** Copies out the 27 numbers of a block of slab i. */
   public void read(int i, int block, double[] out) {
+    read(i, block, 1, out);
+  }
+
+  /** The same for a run of blocks. */
+  public void read(int i, int first, int count, double[] out) {
+    Panels layout = panels[i];
     if (precision() == Precision.F64) {
-      System.arraycopy(doubles[i], Trifocal.SIZE * block, out, 0, Trifocal.SIZE);
+      System.arraycopy(doubles[i], Trifocal.SIZE * first, out, 0, Trifocal.SIZE * count);
+    } else if (layout == null) {
+      float[] slab = singles[i];
+      for (int at = 0; at < Trifocal.SIZE * count; at++) {
+        out[at] = slab[Trifocal.SIZE * first + at];
+      }
     } else {
       float[] slab = singles[i];
-      int start = start(panels[i], block);
-      int stride = stride(panels[i]);
-      for (int e = 0; e < Trifocal.SIZE; e++) {
-        out[e] = slab[start + stride * e];
+      for (int block = 0; block < count; block++) {
+        int start = layout.start(first + block);
+        for (int e = 0; e < Trifocal.SIZE; e++) {
+          out[Trifocal.SIZE * block + e] = slab[start + Panels.LANES * e];
+        }
       }
     }
+  }
+
+  /** The tensor, held in no more than a precision. */
+  public BlockTensor narrowed(Precision precision, Workers workers) {
+    if (precision == Precision.F64 || precision() == precision) {
+      return this;
+    }
+    BlockTensor narrow =
+        new BlockTensor(keys, new float[keys.length][], new double[0][], new Panels[keys.length]);
+    workers.forEach(keys.length, i -> narrow.round(i, doubles[i]));
+    return narrow;
+  }
+
+  private void round(int i, double[] values) {
+    Panels layout = Panels.of(keys[i], keys.length);
+    float[] slab =
+        new float[layout == null ? values.length : Math.multiplyExact(Panels.SIZE, layout.count())];
+    if (layout == null) {
+      for (int at = 0; at < slab.length; at++) {
+        slab[at] = (float) values[at];
+      }
+    } else {
+      for (int block = 0; block < keys[i].length; block++) {
+        for (int e = 0; e < Trifocal.SIZE; e++) {
+          slab[layout.start(block) + Panels.LANES * e] = (float) values[Trifocal.SIZE * block + e];
+        }
+      }
+    }
+    panels[i] = layout;
+    singles[i] = slab;
   }
 
   static int start(@Nullable Panels layout, int block) {

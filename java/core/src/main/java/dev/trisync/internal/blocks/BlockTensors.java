@@ -3,6 +3,7 @@ package dev.trisync.internal.blocks;
 import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.PairPose;
@@ -12,6 +13,7 @@ import dev.trisync.internal.geometry.Triplet;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
 /** Tensors made from triplets, and from other tensors. */
@@ -110,28 +112,17 @@ public final class BlockTensors {
   public static BlockTensor among(BlockTensor tensor, int[] cameras, Workers workers) {
     return cameras.length == tensor.cameraCount()
         ? tensor
-        : copy(tensor, cameras, tensor.precision(), (i, j, k, block) -> {}, workers);
-  }
-
-  /** The tensor, held in no more than a precision. */
-  public static BlockTensor narrowed(BlockTensor tensor, Precision precision, Workers workers) {
-    return precision == Precision.F64 || tensor.precision() == precision
-        ? tensor
-        : copy(tensor, all(tensor), precision, (i, j, k, block) -> {}, workers);
+        : copy(tensor, cameras, (i, j, k, block) -> {}, workers);
   }
 
   /** The tensor with each block changed. */
   public static BlockTensor changed(BlockTensor tensor, Change change, Workers workers) {
-    return copy(tensor, all(tensor), tensor.precision(), change, workers);
-  }
-
-  private static int[] all(BlockTensor tensor) {
-    return IntStream.range(0, tensor.cameraCount()).toArray();
+    return copy(tensor, IntStream.range(0, tensor.cameraCount()).toArray(), change, workers);
   }
 
   private static BlockTensor copy(
-      BlockTensor tensor, int[] cameras, Precision precision, Change change, Workers workers) {
-    int[] renamed = Measurements.renaming(tensor.cameraCount(), cameras);
+      BlockTensor tensor, int[] cameras, Change change, Workers workers) {
+    IntUnaryOperator renamed = Places.among(tensor.cameraCount(), cameras);
     List<int[]> kept =
         workers.map(
             cameras.length,
@@ -140,8 +131,8 @@ public final class BlockTensors {
               return IntStream.range(0, tensor.slabSize(i))
                   .filter(
                       place ->
-                          renamed[tensor.second(i, place)] >= 0
-                              && renamed[tensor.third(i, place)] >= 0)
+                          renamed.applyAsInt(tensor.second(i, place)) >= 0
+                              && renamed.applyAsInt(tensor.third(i, place)) >= 0)
                   .toArray();
             });
     int[] starts = new int[cameras.length + 1];
@@ -152,11 +143,12 @@ public final class BlockTensors {
     for (int slab = 0, at = 0; slab < cameras.length; slab++) {
       for (int place : kept.get(slab)) {
         indices[at++] = slab;
-        indices[at++] = renamed[tensor.second(cameras[slab], place)];
-        indices[at++] = renamed[tensor.third(cameras[slab], place)];
+        indices[at++] = renamed.applyAsInt(tensor.second(cameras[slab], place));
+        indices[at++] = renamed.applyAsInt(tensor.third(cameras[slab], place));
       }
     }
-    BlockAssembler assembler = new BlockAssembler(cameras.length, indices, precision, workers);
+    BlockAssembler assembler =
+        new BlockAssembler(cameras.length, indices, tensor.precision(), workers);
     workers.forEach(
         cameras.length,
         slab -> {

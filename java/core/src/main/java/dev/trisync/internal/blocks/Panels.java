@@ -1,9 +1,10 @@
 package dev.trisync.internal.blocks;
 
-import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.Places;
 import dev.trisync.internal.geometry.Trifocal;
 import java.io.Serializable;
 import java.util.Arrays;
+import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,9 @@ public final class Panels
   /** Panels take at most this many times the memory of the blocks alone. */
   private static final int MOST_GROWTH = 2;
 
+  /** In a smaller slab the runs are too short to gain. */
+  private static final int LEAST_BLOCKS = 400;
+
   private final int[] seconds;
   private final int[] thirds;
   private final int[] starts;
@@ -33,16 +37,19 @@ public final class Panels
     this.starts = starts;
   }
 
-  /** The layout of a slab's sorted, distinct keys, or null if it would be mostly zeros. */
+  /** The layout of a slab's sorted, distinct keys, or null if it would be small or mostly zeros. */
   static @Nullable Panels of(int[] keys, int cameraCount) {
-    int[] slots = Measurements.renaming(cameraCount, BlockTensor.neighbours(keys, cameraCount));
+    if (keys.length < LEAST_BLOCKS) {
+      return null;
+    }
+    IntUnaryOperator slots = Places.among(cameraCount, BlockTensor.neighbours(keys, cameraCount));
     int[] seconds = new int[MOST_GROWTH * keys.length / LANES];
     int[] thirds = new int[seconds.length];
     int[] starts = new int[keys.length];
     int last = -1;
     for (int block = 0; block < keys.length; block++) {
-      int second = slots[keys[block] >>> 16];
-      int third = slots[keys[block] & 0xffff];
+      int second = slots.applyAsInt(keys[block] >>> 16);
+      int third = slots.applyAsInt(keys[block] & 0xffff);
       if (last < 0 || second != seconds[last] || third >= thirds[last] + LANES) {
         if (++last == seconds.length) {
           return null;

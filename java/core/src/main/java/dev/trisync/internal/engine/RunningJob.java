@@ -44,16 +44,32 @@ final class RunningJob implements Job, AutoCloseable {
   }
 
   @Override
-  public Stage stage(String name, long steps) {
+  public Stage timed(String name) {
     checkpoint();
     long start = System.nanoTime();
+    return new Stage() {
+      @Override
+      public void advance() {
+        checkpoint();
+      }
+
+      @Override
+      public void close() {
+        seconds.merge(name, (System.nanoTime() - start) / 1e9, Double::sum);
+      }
+    };
+  }
+
+  @Override
+  public Stage stage(String name, long steps) {
+    Stage timer = timed(name);
     report(name, 0, steps);
     return new Stage() {
       private long done;
 
       @Override
       public synchronized void advance() {
-        checkpoint();
+        timer.advance();
         if (++done < steps) {
           report(name, done, steps);
         }
@@ -61,7 +77,7 @@ final class RunningJob implements Job, AutoCloseable {
 
       @Override
       public void close() {
-        seconds.merge(name, (System.nanoTime() - start) / 1e9, Double::sum);
+        timer.close();
         report(name, steps, steps);
       }
     };

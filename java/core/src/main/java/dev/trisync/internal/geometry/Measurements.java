@@ -1,6 +1,7 @@
 package dev.trisync.internal.geometry;
 
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
@@ -12,37 +13,45 @@ import java.util.List;
 public record Measurements(int cameraCount, List<Triplet> triplets, List<PairPose> pairs)
     implements Serializable {
 
-  /** The measurements among some cameras, numbered anew in the given order. */
-  public Measurements among(int[] cameras) {
-    int[] name = renaming(cameraCount, cameras);
-    return new Measurements(
-        cameras.length,
-        triplets.stream()
-            .filter(t -> name[t.a()] >= 0 && name[t.b()] >= 0 && name[t.c()] >= 0)
-            .map(
-                t ->
-                    new Triplet(
-                        name[t.a()],
-                        name[t.b()],
-                        name[t.c()],
-                        t.poseB(),
-                        t.poseC(),
-                        t.information(),
-                        t.support()))
-            .toList(),
-        pairs.stream()
-            .filter(p -> name[p.a()] >= 0 && name[p.b()] >= 0)
-            .map(p -> new PairPose(name[p.a()], name[p.b()], p.pose(), p.support()))
-            .toList());
-  }
-
-  /** Each camera's place in a list of some of them, or -1. */
-  public static int[] renaming(int cameraCount, int[] cameras) {
-    int[] name = new int[cameraCount];
-    Arrays.fill(name, -1);
-    for (int place = 0; place < cameras.length; place++) {
-      name[cameras[place]] = place;
+  /**
+   * The measurements within each of some disjoint sets of cameras, numbered anew in their order.
+   */
+  public List<Measurements> split(List<int[]> sets) {
+    int[] owners = new int[cameraCount];
+    int[] names = new int[cameraCount];
+    Arrays.fill(owners, -1);
+    List<Measurements> parts = new ArrayList<>();
+    for (int[] set : sets) {
+      for (int place = 0; place < set.length; place++) {
+        owners[set[place]] = parts.size();
+        names[set[place]] = place;
+      }
+      parts.add(new Measurements(set.length, new ArrayList<>(), new ArrayList<>()));
     }
-    return name;
+    for (Triplet t : triplets) {
+      if (owners[t.a()] >= 0 && owners[t.a()] == owners[t.b()] && owners[t.a()] == owners[t.c()]) {
+        parts
+            .get(owners[t.a()])
+            .triplets
+            .add(
+                new Triplet(
+                    names[t.a()],
+                    names[t.b()],
+                    names[t.c()],
+                    t.poseB(),
+                    t.poseC(),
+                    t.information(),
+                    t.support()));
+      }
+    }
+    for (PairPose p : pairs) {
+      if (owners[p.a()] >= 0 && owners[p.a()] == owners[p.b()]) {
+        parts
+            .get(owners[p.a()])
+            .pairs
+            .add(new PairPose(names[p.a()], names[p.b()], p.pose(), p.support()));
+      }
+    }
+    return parts;
   }
 }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.geometry;
 
+import dev.trisync.internal.FlatArrays;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -19,16 +20,23 @@ public final class ProjectiveCameras {
   }
 
   public static double[] stack(Collection<double[]> cameras) {
-    return cameras.stream().flatMapToDouble(Arrays::stream).toArray();
+    double[] stack = new double[SIZE * cameras.size()];
+    int at = 0;
+    for (double[] camera : cameras) {
+      System.arraycopy(camera, 0, stack, SIZE * at++, SIZE);
+    }
+    return stack;
   }
 
   public static double dot(double[] a, double[] b) {
-    return IntStream.range(0, SIZE).mapToDouble(at -> a[at] * b[at]).sum();
+    return FlatArrays.dot(a, b);
   }
 
   public static double[] unit(double[] camera) {
     double norm = Math.sqrt(dot(camera, camera));
-    return Arrays.stream(camera).map(entry -> entry / norm).toArray();
+    double[] unit = new double[SIZE];
+    Arrays.setAll(unit, at -> camera[at] / norm);
+    return unit;
   }
 
   /** The cameras of a stack at unit norm, in a frame where its columns are about orthonormal. */

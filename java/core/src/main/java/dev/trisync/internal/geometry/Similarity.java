@@ -52,6 +52,20 @@ public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
     return fit;
   }
 
+  /** The similarity with the least weighted sum of squared distances between points. */
+  public static Similarity ofPoints(List<Vec3> from, List<Vec3> to, double[] weights) {
+    Vec3 source = Poses.mean(from, weights);
+    Vec3 target = Poses.mean(to, weights);
+    Mat3 correlation = Mat3.ZERO;
+    for (int at = 0; at < weights.length; at++) {
+      correlation =
+          correlation.plus(
+              Mat3.outer(to.get(at).minus(target).times(weights[at]), from.get(at).minus(source)));
+    }
+    Mat3 rotation = Rotations.nearest(correlation);
+    return fit(rotation, from.stream().map(rotation::times).toList(), to, weights);
+  }
+
   private static Similarity fit(
       Mat3 rotation, List<Vec3> sources, List<Vec3> targets, double[] weights) {
     Vec3 source = Poses.mean(sources, weights);

@@ -25,6 +25,7 @@ final class CpuWorkspace extends HostWorkspace {
   /** Vector code crawls until it is compiled, and smaller problems are done before it is. */
   private static final int LEAST_VECTOR_CAMERAS = 32;
 
+  static final int LEAST_VECTOR_BLOCKS = 500;
   static final int LEAST_VECTOR_PANELS = 2000;
 
   private final Workers workers;
@@ -36,7 +37,8 @@ final class CpuWorkspace extends HostWorkspace {
   private final Matrix partials;
 
   CpuWorkspace(MemoryPlan plan, Workers workers, AllocationCache<Pointer> cache) {
-    super(plan, blocks -> new HostSweep(blocks, slabKernel(blocks, plan.precision()), workers));
+    super(
+        plan, blocks -> new HostSweep(blocks, () -> slabKernel(blocks, plan.precision()), workers));
     this.workers = workers;
     this.cache = cache;
     List<MemoryPlan.Region> regions = new ArrayList<>(plan.regions());
@@ -69,9 +71,11 @@ final class CpuWorkspace extends HostWorkspace {
   }
 
   private static SlabKernel slabKernel(BlockTensor blocks, Precision precision) {
-    VectorKernels vectors =
-        blocks.panelCount() >= LEAST_VECTOR_PANELS ? vectorKernels(blocks, precision) : null;
-    return vectors == null ? new PlainSlabKernel() : vectors.slabKernel();
+    VectorKernels vectors = blocks.blockCount() >= LEAST_VECTOR_BLOCKS ? VectorKernels.get() : null;
+    return vectors == null
+        ? new PlainSlabKernel()
+        : vectors.slabKernel(
+            blocks.panelCount() >= LEAST_VECTOR_PANELS ? precision : Precision.F64);
   }
 
   /** Room for a matrix of the size of a slice of the dense tensor, for each part. */

@@ -13,30 +13,30 @@ import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.ProjectiveCameras;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** A {@link Sweep} on the host: all of it but the inner loop. */
 final class HostSweep {
   /** Slabs are dealt into at most this many lanes, whatever the threads, to fix the sums' order. */
-  private static final int MOST_LANES = 32;
+  private static final int MOST_LANES = 64;
 
   private static final int BLOCKS_PER_LANE = 4096;
 
   record Result(double[] gradient, double[] direction, Sweep.Sums sums) {}
 
   private final BlockTensor blocks;
-  private final SlabKernel kernel;
   private final Workers workers;
   private final List<int[]> neighbours;
   private final List<Lane> lanes;
 
-  HostSweep(BlockTensor blocks, SlabKernel kernel, Workers workers) {
+  HostSweep(BlockTensor blocks, Supplier<SlabKernel> kernels, Workers workers) {
     this.blocks = blocks;
-    this.kernel = kernel;
+
     this.workers = workers;
     neighbours = workers.map(blocks.cameraCount(), blocks::neighbours);
     int most = neighbours.stream().mapToInt(cameras -> cameras.length).max().orElse(0);
-    lanes = Stream.generate(() -> new Lane(most)).limit(laneCount(blocks)).toList();
+    lanes = Stream.generate(() -> new Lane(most, kernels.get())).limit(laneCount(blocks)).toList();
   }
 
   private static int laneCount(BlockTensor blocks) {
@@ -94,13 +94,15 @@ final class HostSweep {
     final double[] curvature = new double[16 * blocks.cameraCount()];
 
     final Slab slab;
+    private final SlabKernel kernel;
 
     /** The products of the rows of the frame's first three columns. */
     private final double[] frameGram = new double[16];
 
     private final double[] couplings = new double[4];
 
-    Lane(int mostNeighbours) {
+    Lane(int mostNeighbours, SlabKernel kernel) {
+      this.kernel = kernel;
       slab = new Slab(blocks.cameraCount(), mostNeighbours);
     }
 

@@ -20,7 +20,7 @@ final class ReferenceWorkspace extends HostWorkspace {
   private final double[][] regions;
 
   ReferenceWorkspace(MemoryPlan plan) {
-    super(plan, blocks -> new HostSweep(blocks, new PlainSlabKernel(), Workers.SERIAL));
+    super(plan, blocks -> new HostSweep(blocks, PlainSlabKernel::new, Workers.SERIAL));
     regions = new double[plan.regions().size()][];
     for (MemoryPlan.Region region : plan.regions()) {
       if (region.length() > Integer.MAX_VALUE - 8) {

@@ -1,5 +1,6 @@
 package dev.trisync.internal.host;
 
+import dev.trisync.Precision;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.lanes.PlainLaneKernels;
@@ -8,7 +9,7 @@ import org.slf4j.LoggerFactory;
 
 /** The inner loops that have a twin on the Vector API. That is loaded by name: it may be absent. */
 public interface VectorKernels {
-  SlabKernel slabKernel();
+  SlabKernel slabKernel(Precision precision);
 
   /** Plain ones if the processor's vectors are too short. */
   LaneKernels laneKernels();

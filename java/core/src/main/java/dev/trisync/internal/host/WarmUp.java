@@ -34,7 +34,9 @@ public final class WarmUp {
     double[] cameras = new SplittableRandom(1).doubles(ProjectiveCameras.SIZE * CAMERAS).toArray();
     HostSweep sweep =
         new HostSweep(
-            blocks, vectors == null ? new PlainSlabKernel() : vectors.slabKernel(), Workers.SERIAL);
+            blocks,
+            () -> vectors == null ? new PlainSlabKernel() : vectors.slabKernel(Precision.F32),
+            Workers.SERIAL);
     for (int round = 0; round < SWEEPS; round++) {
       sweep.run(new Sweep(1, false), cameras);
       LockSupport.parkNanos(PAUSE_NANOS);

@@ -14,6 +14,9 @@ public interface Job {
   /** Starts a stage of at most {@code steps} steps. Its name is a key of {@link #seconds()}. */
   Stage stage(String name, long steps);
 
+  /** A stage that is timed, but too brief to tell a listener of. */
+  Stage timed(String name);
+
   /** Throws if the job was cancelled or is past its deadline. */
   void checkpoint();
 

@@ -5,17 +5,19 @@ import static dev.trisync.internal.FlatArrays.dot;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.blocks.BlockTensor;
-import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.ProjectiveCameras;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.sync.StepLength;
+import dev.trisync.internal.verdict.Assessment;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Fits calibrated cameras to more blocks than are worth decoding into triplets. A {@link Sweep}
@@ -24,12 +26,38 @@ import java.util.List;
 public final class BlockRefiner {
   public static final int MOST_SWEEPS = 40;
 
+  private static final int LEAST_BLOCKS_PER_NEIGHBOUR = 4;
+  private static final double LEAST_NEIGHBOURS = 0.75;
+
+  /** The fit ends with a step that is this share of the cameras' uncertainty. */
+  private static final double LAST_STEP = 0.1;
+
   private BlockRefiner() {}
 
-  /** The poses that fit best, from nearby ones. */
-  public static List<Pose> refine(
+  /**
+   * The poses that fit best.
+   *
+   * @param assessment holds for a tensor that {@link #suits}
+   */
+  public record Result(List<Pose> poses, boolean converged, Assessment assessment) {}
+
+  /**
+   * Whether every camera is so well tied to most others that the tensor has no slow bends, which
+   * steps that take the cameras one by one would miss.
+   */
+  public static boolean suits(BlockTensor blocks) {
+    int n = blocks.cameraCount();
+    return IntStream.range(0, n)
+        .allMatch(
+            i ->
+                blocks.slabSize(i) >= LEAST_BLOCKS_PER_NEIGHBOUR * n
+                    && blocks.neighbours(i).length > LEAST_NEIGHBOURS * n);
+  }
+
+  /** From nearby poses. */
+  public static Result refine(
       BlockTensor all, List<Pose> start, SyncOptions options, Job job, Runnable tick) {
-    BlockTensor blocks = BlockTensors.narrowed(all, options.precision(), job.workers());
+    BlockTensor blocks = all.narrowed(options.precision(), job.workers());
     MemoryPlan plan = new MemoryPlan(options.precision());
     plan.stream(blocks);
     Matrix cameras = plan.small(3 * start.size(), 4);
@@ -62,13 +90,32 @@ public final class BlockRefiner {
             poses =
                 Poses.moved(
                     poses, Arrays.stream(last).map(step -> length.value() * step).toArray());
-            if (!(Math.sqrt(slope / sums.scales().weights())
-                > 1e-3 * sums.scales().residual() + 1e-7)) {
-              break;
+            ScaleSums scales = sums.scales();
+            if (Math.sqrt(slope / scales.weights())
+                    <= LAST_STEP * scales.uncertainty(poses.size()) + 1e-7
+                && poses.stream().allMatch(Pose::isFinite)) {
+              return new Result(poses, true, assess(poses, curvature, scales));
             }
           }
-          return poses.stream().allMatch(Pose::isFinite) ? poses : start;
+          return new Result(
+              poses.stream().allMatch(Pose::isFinite) ? poses : start, false, Assessment.NONE);
         });
+  }
+
+  /** Each centre's deviation if the others were held, which in a well-knit tensor is most of it. */
+  private static Assessment assess(List<Pose> poses, double[] curvature, ScaleSums scales) {
+    double radius = Poses.radius(Poses.centres(poses));
+    double variance =
+        Math.pow(scales.uncertainty(1), 2)
+            / 6
+            * scales.blocks()
+            * scales.blocks()
+            / scales.weights();
+    return Assessment.of(
+        IntStream.range(0, poses.size()).toArray(),
+        IntStream.range(0, poses.size())
+            .mapToDouble(camera -> Math.sqrt(3 * variance / curvature[6 * camera + 3]) / radius)
+            .toArray());
   }
 
   /** The gradient by each camera's turn and shift, from that by its matrix {@code R [I | -c]}. */
@@ -102,28 +149,38 @@ public final class BlockRefiner {
    * About the diagonal of the Hessian: a block turns with a camera, and with its relative shift.
    */
   private static double[] curvature(BlockTensor blocks, List<Pose> poses) {
-    double[] curvature = new double[6 * poses.size()];
-    Arrays.fill(curvature, Double.MIN_NORMAL);
-    for (int i = 0; i < poses.size(); i++) {
+    double[] turns = new double[poses.size()];
+    double[] shifts = new double[poses.size()];
+    Vec3[] centres = Poses.centres(poses).toArray(Vec3[]::new);
+    for (int i = 0; i < centres.length; i++) {
       int stride = 1 + blocks.slabSize(i) / 4096;
       for (int place = 0; place < blocks.slabSize(i); place += stride) {
-        int[] cameras = {i, blocks.second(i, place), blocks.third(i, place)};
-        double squaredSize = Sweep.TINY;
-        for (int slot = 0; slot < 3; slot++) {
-          squaredSize +=
-              Math.pow(
-                  poses
-                      .get(cameras[slot])
-                      .centre()
-                      .distance(poses.get(cameras[(slot + 1) % 3]).centre()),
-                  2);
-        }
-        for (int at = 0; at < 18; at++) {
-          curvature[6 * cameras[at / 6] + at % 6] +=
-              stride * (at % 6 < 3 ? 2.0 / 3 : 2 / squaredSize);
-        }
+        int j = blocks.second(i, place);
+        int k = blocks.third(i, place);
+        double shift =
+            2
+                * stride
+                / (Sweep.TINY
+                    + square(centres[i], centres[j])
+                    + square(centres[j], centres[k])
+                    + square(centres[k], centres[i]));
+        turns[i] += stride;
+        turns[j] += stride;
+        turns[k] += stride;
+        shifts[i] += shift;
+        shifts[j] += shift;
+        shifts[k] += shift;
       }
     }
+    double[] curvature = new double[6 * centres.length];
+    Arrays.setAll(
+        curvature,
+        at -> Double.MIN_NORMAL + (at % 6 < 3 ? 2.0 / 3 * turns[at / 6] : shifts[at / 6]));
     return curvature;
+  }
+
+  private static double square(Vec3 from, Vec3 to) {
+    Vec3 side = to.minus(from);
+    return side.dot(side);
   }
 }

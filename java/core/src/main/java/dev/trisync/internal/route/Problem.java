@@ -6,8 +6,13 @@ import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.job.Job;
 import java.io.Serializable;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * One set of measurements in its two forms.
@@ -49,11 +54,32 @@ public record Problem(BlockTensor blocks, Measurements measurements, Source sour
     return source != Source.TRIPLETS;
   }
 
-  /** The problem of some cameras, given in ascending order and numbered anew. */
-  public Problem among(int[] cameras, Workers workers) {
-    return cameras.length == cameraCount()
-        ? this
-        : new Problem(
-            BlockTensors.among(blocks, cameras, workers), measurements.among(cameras), source);
+  /** The cameras that are in some triplet. */
+  BitSet measuredCameras() {
+    BitSet measured = new BitSet();
+    for (Triplet triplet : measurements.triplets()) {
+      for (int slot = 0; slot < 3; slot++) {
+        measured.set(triplet.camera(slot));
+      }
+    }
+    return measured;
+  }
+
+  /** The problems of disjoint sets of cameras, each given in ascending order and numbered anew. */
+  public Stream<Problem> split(List<int[]> sets, Workers workers) {
+    if (sets.size() == 1 && sets.get(0).length == cameraCount()) {
+      return Stream.of(this);
+    }
+    List<Measurements> parts = measurements.split(sets);
+    return IntStream.range(0, sets.size())
+        .mapToObj(
+            at ->
+                new Problem(
+                    BlockTensors.among(blocks, sets.get(at), workers), parts.get(at), source));
+  }
+
+  /** With its blocks in no more than a precision. */
+  Problem narrowed(Precision precision, Workers workers) {
+    return new Problem(blocks.narrowed(precision, workers), measurements, source);
   }
 }

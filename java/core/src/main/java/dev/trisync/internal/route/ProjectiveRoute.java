@@ -49,7 +49,7 @@ final class ProjectiveRoute {
       for (SortedMap<Integer, double[]> seed : seeds) {
         int[] cameras = Seeds.camerasOf(seed);
         double[] start =
-            Route.isCold(options)
+            Seeding.isCold(options)
                 ? null
                 : ProjectiveCameras.stack(
                     ProjectiveCameras.conditioned(ProjectiveCameras.stack(seed.values())));

@@ -2,34 +2,22 @@ package dev.trisync.internal.route;
 
 import static dev.trisync.internal.Failures.noSolution;
 
-import dev.trisync.Start;
+import dev.trisync.Projection;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
-import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
-import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
-import dev.trisync.internal.refine.BlockRefiner;
-import dev.trisync.internal.refine.PoseRefiner;
-import dev.trisync.internal.seed.BlockSample;
-import dev.trisync.internal.seed.Seeds;
-import dev.trisync.internal.sync.MetricUpgrade;
-import dev.trisync.internal.verdict.Assessment;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** From measurements to cameras: components and seeds, Algorithm 2, the upgrade, refinement. */
 public final class Route {
-  /** The triplets for each camera that are decoded from blocks, at first and at most. */
-  private static final int FIRST_SAMPLE = 45;
-
-  private static final int LAST_SAMPLE = 3000;
 
   /** A decoded triplet, with its part of the seed and of the refinement. */
   private static final long DECODED_BYTES = 5000;
@@ -48,41 +36,13 @@ public final class Route {
     this.solver = solver;
   }
 
-  /** The cameras of a component, in ascending order, with their first poses if it has a seed. */
-  private record Members(int[] cameras, @Nullable List<Pose> seed) {}
-
   /** Places the cameras of blocks that have unknown scales of either sign. */
   public Placement place(BlockTensor blocks) {
     requireCameras(blocks.cameraCount());
     if (!options.calibrated()) {
       return ProjectiveRoute.place(blocks, options, job);
     }
-    Problem problem;
-    List<Members> components;
-    try (Stage stage = job.stage("seed", 1)) {
-      // A sample that leaves cameras out may have missed the blocks that tie them in.
-      for (int size = FIRST_SAMPLE; ; size *= 8) {
-        BlockSample sample = BlockSample.of(blocks, size, options.seed());
-        Measurements decoded = sample.decode(blocks, job.workers());
-        if (decoded.triplets().size() < sample.names().length / 10.0) {
-          throw noSolution(
-              "only %d of %d sampled blocks come from calibrated cameras; try `calibrated=false`",
-              decoded.triplets().size(), sample.names().length);
-        }
-        problem =
-            new Problem(
-                blocks,
-                decoded,
-                sample.complete() ? Problem.Source.BLOCKS : Problem.Source.MANY_BLOCKS);
-        components = components(problem);
-        if (sample.complete()
-            || 8 * size > LAST_SAMPLE
-            || components.get(0).cameras().length == measuredCameras(decoded).cardinality()) {
-          break;
-        }
-      }
-    }
-    return place(problem, components);
+    return place(seeding -> seeding.of(blocks));
   }
 
   /** Places the cameras of triplets. */
@@ -91,17 +51,14 @@ public final class Route {
     if (!options.calibrated()) {
       return ProjectiveRoute.place(problem.blocks(), options, job);
     }
-    List<Members> components;
-    try (Stage stage = job.stage("seed", 1)) {
-      components = components(problem);
-    }
-    return place(problem, components);
+    return place(seeding -> seeding.of(problem));
   }
 
   /** About the heap that placing some blocks takes, beside them: a copy, and a decoded sample. */
   public static long heapFor(BlockTensor blocks) {
     return BlockAssembler.bytesFor(blocks.blockCount(), blocks.precision())
-        + DECODED_BYTES * Math.min(blocks.blockCount(), (long) FIRST_SAMPLE * blocks.cameraCount());
+        + DECODED_BYTES
+            * Math.min(blocks.blockCount(), (long) Seeding.SAMPLE * blocks.cameraCount());
   }
 
   public static void requireCameras(int count) {
@@ -110,41 +67,26 @@ public final class Route {
     }
   }
 
-  static boolean isCold(SyncOptions options) {
-    return options.start() == Start.COLD || options.start() == Start.RANDOM;
-  }
-
-  private List<Members> components(Problem problem) {
-    Measurements measurements = problem.measurements();
-    if (measurements.triplets().isEmpty()) {
-      throw noSolution("no block ties three distinct cameras together");
+  private Placement place(Function<Seeding, Seeding.Seeded> seed) {
+    Seeding.Seeded seeded;
+    try (Stage stage = job.stage("seed", 1)) {
+      seeded = seed.apply(new Seeding(options, job));
     }
-    if (isCold(options)) {
-      return Seeds.connected(problem.cameraCount(), Seeds.cameras(measurements.triplets()), job)
-          .stream()
-          .map(cameras -> new Members(cameras, null))
-          .toList();
-    }
-    return Seeds.calibrated(measurements, problem.eitherSign(), job).stream()
-        .map(seed -> new Members(Seeds.camerasOf(seed), List.copyOf(seed.values())))
-        .toList();
-  }
-
-  private static BitSet measuredCameras(Measurements measurements) {
-    BitSet measured = new BitSet();
-    Arrays.stream(Seeds.cameras(measurements.triplets()))
-        .flatMapToInt(Arrays::stream)
-        .forEach(measured::set);
-    return measured;
-  }
-
-  private Placement place(Problem problem, List<Members> components) {
-    Placements placements =
-        new Placements(problem.cameraCount(), measuredCameras(problem.measurements()));
-    for (Members members : components) {
-      Problem own = problem.among(members.cameras(), job.workers());
+    Problem whole = seeded.problem();
+    Placements placements = new Placements(whole.cameraCount(), whole.measuredCameras());
+    Iterator<Problem> parts =
+        whole
+            .split(
+                seeded.components().stream().map(Seeding.Members::cameras).toList(), job.workers())
+            .iterator();
+    for (Seeding.Members members : seeded.components()) {
+      Problem own =
+          options.projection() == Projection.STREAMING
+              ? parts.next().narrowed(options.precision(), job.workers())
+              : parts.next();
       Piece.Solved solved = synchronize(own, members.seed());
-      Refined refined = refine(own, solved.poses(), members.seed());
+      Refinement.Refined refined =
+          new Refinement(options, job).of(own, solved.poses(), members.seed());
       placements.addPoses(members.cameras(), refined.poses(), solved.trace(), refined.assessment());
     }
     return placements.build();
@@ -166,37 +108,5 @@ public final class Route {
     List<Piece.Solved> solved = solver.solve(pieces, options, job);
     return new Piece.Solved(
         CameraGroups.merge(problem.cameraCount(), groups, solved), solved.get(0).trace());
-  }
-
-  private record Refined(List<Pose> poses, Assessment assessment) {}
-
-  /** Without refinement, only asks how far that would move the cameras. */
-  private Refined refine(Problem problem, List<Pose> solved, @Nullable List<Pose> seed) {
-    List<List<Pose>> starts =
-        Stream.of(solved, options.refinement() ? seed : null)
-            .filter(poses -> poses != null && poses.stream().allMatch(Pose::isFinite))
-            .map(Poses::normalized)
-            .toList();
-    if (starts.isEmpty()) {
-      return new Refined(solved, Assessment.NONE);
-    }
-    if (!options.refinement()) {
-      try (Stage stage = job.stage("verdict", 1);
-          PoseRefiner refiner =
-              new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())) {
-        return new Refined(solved, refiner.assessUnrefined(starts.get(0), problem.decodedShare()));
-      }
-    }
-    boolean many = problem.source() == Problem.Source.MANY_BLOCKS;
-    try (Stage stage =
-            job.stage("refine", PoseRefiner.ROUNDS + (many ? BlockRefiner.MOST_SWEEPS : 0));
-        PoseRefiner refiner =
-            new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())) {
-      List<Pose> poses = refiner.refine(starts, stage::advance);
-      Assessment assessment = refiner.assess(poses, problem.decodedShare());
-      poses =
-          many ? BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance) : poses;
-      return new Refined(MetricUpgrade.unmirrored(poses, problem.blocks()), assessment);
-    }
   }
 }

@@ -19,7 +19,7 @@ public final class Verdicts {
 
   /** The placement with each component checked against the blocks. */
   public static Placement onBlocks(Placement placement, BlockTensor blocks, Job job) {
-    try (Stage stage = job.stage("verdict", 1)) {
+    try (Stage stage = job.timed("verdict")) {
       return new Placement(
           job.workers()
               .map(

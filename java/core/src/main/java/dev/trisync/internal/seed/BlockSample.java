@@ -1,5 +1,6 @@
 package dev.trisync.internal.seed;
 
+import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Measurements;
@@ -37,7 +38,7 @@ public record BlockSample(int[][] names, boolean complete) {
     int n = blocks.cameraCount();
     List<Integer> byRank = new ArrayList<>(IntStream.range(0, n).boxed().toList());
     Collections.shuffle(byRank, new Random(seed));
-    int[] rank = Measurements.renaming(n, byRank.stream().mapToInt(Integer::intValue).toArray());
+    int[] rank = Places.table(n, byRank.stream().mapToInt(Integer::intValue).toArray());
     Choice choice = new Choice(n, perCamera);
     for (int i = 0; i < n; i++) {
       for (int place = 0; place < blocks.slabSize(i); place++) {

@@ -1,5 +1,6 @@
 package dev.trisync.internal.seed;
 
+import dev.trisync.internal.Quantiles;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -10,9 +11,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.PriorityQueue;
+import java.util.Queue;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -76,51 +79,67 @@ public final class Chain<C> {
    * @param trust for each triplet; a component starts from the most trusted one that is left
    */
   public List<SortedMap<Integer, C>> components(double[] trust, Runnable checkpoint) {
-    List<Integer> order =
-        IntStream.range(0, triplets.length)
-            .boxed()
-            .sorted(Comparator.comparingDouble(triplet -> -trust[triplet]))
-            .toList();
-    List<SortedMap<Integer, C>> components = new ArrayList<>();
-    BitSet reached = new BitSet();
-    for (int triplet : order) {
-      if (Arrays.stream(triplets[triplet]).noneMatch(reached::get)) {
-        components.add(new Growth(checkpoint).from(triplet));
-        components.get(components.size() - 1).keySet().forEach(reached::set);
-      }
-    }
     // Components may overlap, as when they hinge on one camera. The larger keeps what is shared.
-    Comparator<Map<Integer, C>> largestFirst =
-        Comparator.comparingInt(component -> -component.size());
-    components.sort(largestFirst);
-    Set<Integer> owned = new HashSet<>();
-    for (SortedMap<Integer, C> component : components) {
-      component.keySet().removeIf(owned::contains);
-      if (component.size() >= 3) {
-        owned.addAll(component.keySet());
+    // What that leaves of the other may fall apart, so it is grown again.
+    Comparator<SortedMap<Integer, C>> largestFirst =
+        Comparator.<SortedMap<Integer, C>>comparingInt(component -> -component.size())
+            .thenComparing(SortedMap::firstKey);
+    Queue<SortedMap<Integer, C>> waiting = new PriorityQueue<>(largestFirst);
+    waiting.addAll(
+        grow(IntStream.range(0, triplets.length).toArray(), trust, camera -> true, checkpoint));
+    List<SortedMap<Integer, C>> components = new ArrayList<>();
+    BitSet owned = new BitSet();
+    for (SortedMap<Integer, C> next = waiting.poll(); next != null; next = waiting.poll()) {
+      Set<Integer> cameras = next.keySet();
+      if (cameras.removeIf(owned::get)) {
+        int[] own =
+            cameras.stream()
+                .flatMap(camera -> tripletsOf.get(camera).stream())
+                .mapToInt(Integer::intValue)
+                .distinct()
+                .toArray();
+        waiting.addAll(grow(own, trust, cameras::contains, checkpoint));
+      } else {
+        cameras.forEach(owned::set);
+        components.add(next);
       }
     }
-    return components.stream()
-        .filter(component -> component.size() >= 3)
-        .sorted(largestFirst)
-        .toList();
+    return components;
+  }
+
+  /** Grows components of allowed cameras, from each of some triplets that none has reached yet. */
+  private List<SortedMap<Integer, C>> grow(
+      int[] starts, double[] trust, IntPredicate allowed, Runnable checkpoint) {
+    List<SortedMap<Integer, C>> components = new ArrayList<>();
+    Set<Integer> reached = new HashSet<>();
+    IntPredicate open = camera -> allowed.test(camera) && !reached.contains(camera);
+    for (int at :
+        Quantiles.falling(Arrays.stream(starts).mapToDouble(start -> trust[start]).toArray())) {
+      int[] cameras = triplets[starts[at]];
+      if (open.test(cameras[0]) && open.test(cameras[1]) && open.test(cameras[2])) {
+        components.add(new Growth(allowed, checkpoint).from(starts[at]));
+        reached.addAll(components.get(components.size() - 1).keySet());
+      }
+    }
+    return components;
   }
 
   private final class Growth {
     private final Runnable checkpoint;
     private final Map<Integer, C> placed = new HashMap<>();
-    private final boolean[] taken = new boolean[tripletsOf.size()];
+    private final IntPredicate allowed;
     private final Map<Integer, List<Vote<C>>> votes = new HashMap<>();
 
     /** For each waiting camera, a bound on its consensus that is exact until more votes come. */
-    private final double[] strength = new double[tripletsOf.size()];
+    private final Map<Integer, Double> strength = new HashMap<>();
 
     private final PriorityQueue<Candidate> queue =
         new PriorityQueue<>(
             Comparator.comparingDouble((Candidate c) -> -c.strength())
                 .thenComparingInt(Candidate::camera));
 
-    Growth(Runnable checkpoint) {
+    Growth(IntPredicate allowed, Runnable checkpoint) {
+      this.allowed = allowed;
       this.checkpoint = checkpoint;
     }
 
@@ -130,7 +149,7 @@ public final class Chain<C> {
       }
       for (Candidate next = queue.poll(); next != null; next = queue.poll()) {
         int camera = next.camera();
-        if (!taken[camera] && next.strength() == strength[camera]) {
+        if (!placed.containsKey(camera) && next.strength() == strength.getOrDefault(camera, 0.0)) {
           checkpoint.run();
           Vote<C> consensus = consensus(Objects.requireNonNull(votes.get(camera)));
           if (queue.isEmpty() || consensus.weight() >= 0.8 * next.strength()) {
@@ -144,19 +163,22 @@ public final class Chain<C> {
     }
 
     private void enqueue(int camera, double bound) {
-      strength[camera] = bound;
+      strength.put(camera, bound);
       queue.add(new Candidate(camera, bound));
     }
 
     private void place(int camera, C where) {
       placed.put(camera, where);
-      taken[camera] = true;
+
       votes.remove(camera);
       Map<Integer, Double> gained = new TreeMap<>();
       for (int triplet : tripletsOf.get(camera)) {
         for (int slot = 0; slot < 3; slot++) {
           int target = triplets[triplet][slot];
-          C next = taken[target] ? null : placed.get(triplets[triplet][(slot + 1) % 3]);
+          C next =
+              placed.containsKey(target) || !allowed.test(target)
+                  ? null
+                  : placed.get(triplets[triplet][(slot + 1) % 3]);
           C afterNext = next == null ? null : placed.get(triplets[triplet][(slot + 2) % 3]);
           Vote<C> vote =
               next == null || afterNext == null ? null : voter.vote(triplet, slot, next, afterNext);
@@ -165,7 +187,7 @@ public final class Chain<C> {
           }
         }
       }
-      gained.forEach((target, gain) -> enqueue(target, strength[target] + gain));
+      gained.forEach((target, gain) -> enqueue(target, strength.getOrDefault(target, 0.0) + gain));
     }
 
     /** Keeps a vote if it is among the strongest, and returns the weight that this adds. */

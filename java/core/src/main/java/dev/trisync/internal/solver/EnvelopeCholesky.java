@@ -3,7 +3,7 @@ package dev.trisync.internal.solver;
 import static dev.trisync.internal.solver.NormalEquations.AREA;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
-import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.Places;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -27,7 +27,7 @@ final class EnvelopeCholesky implements LinearSolver {
 
   EnvelopeCholesky(BlockPattern pattern, int[] order) {
     this.pattern = pattern;
-    places = Measurements.renaming(pattern.size(), order);
+    places = Places.table(pattern.size(), order);
     firsts = IntStream.range(0, pattern.size()).toArray();
     for (int row = 0; row < pattern.size(); row++) {
       for (int block = pattern.starts[row]; block < pattern.starts[row + 1]; block++) {

@@ -3,6 +3,7 @@ package dev.trisync.internal.sync;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.NullVector;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.ProjectiveCameras;
 import dev.trisync.internal.geometry.Svd;
@@ -17,7 +18,9 @@ import org.ejml.simple.SimpleMatrix;
  * dual absolute quadric Q satisfies {@code P Q P^T ~ I} for every camera, which is linear in Q.
  */
 public final class MetricUpgrade {
+  private static final int UNKNOWNS = 10;
   private static final int REWEIGHTINGS = 4;
+  private static final int FEW_SIGN_VOTES = 64;
   private static final int MOST_SIGN_VOTES = 5000;
 
   private MetricUpgrade() {}
@@ -27,19 +30,28 @@ public final class MetricUpgrade {
     List<double[]> cameras = ProjectiveCameras.conditioned(stack);
     double[] weights = new double[cameras.size()];
     Arrays.fill(weights, 1);
-    SimpleMatrix rows = equations(cameras);
-    double[] quadric = solve(rows, weights);
+    double[] rows = equations(cameras).getDDRM().data;
     for (int round = 0; round < REWEIGHTINGS; round++) {
-      double[] residuals = rows.mult(new SimpleMatrix(quadric)).getDDRM().data;
+      NullVector equations = new NullVector(UNKNOWNS);
+      for (int row = 0; row < 6 * weights.length; row++) {
+        equations.add(rows, UNKNOWNS * row, weights[row / 6] * weights[row / 6]);
+      }
+      double[] rough = equations.least();
       double[] squares = new double[weights.length];
-      for (int row = 0; row < residuals.length; row++) {
-        squares[row / 6] += residuals[row] * residuals[row];
+      for (int row = 0; row < 6 * weights.length; row++) {
+        double residual = 0;
+        for (int unknown = 0; unknown < UNKNOWNS; unknown++) {
+          residual += rows[UNKNOWNS * row + unknown] * rough[unknown];
+        }
+        squares[row / 6] += residual * residual;
       }
       double scale = 4 * Quantiles.median(squares) + 1e-30;
       Arrays.setAll(weights, camera -> 1 / (1 + squares[camera] / scale));
-      quadric = solve(rows, weights);
     }
-    double[] frame = metricFrame(quadric);
+    // The weights can do with half the digits, but the quadric itself cannot.
+    Arrays.setAll(rows, at -> rows[at] * weights[at / (6 * UNKNOWNS)]);
+    double[] frame =
+        metricFrame(Svd.of(DMatrixRMaj.wrap(6 * weights.length, UNKNOWNS, rows)).lastRightVector());
     return cameras.stream()
         .map(camera -> Pose.nearest(ProjectiveCameras.times(camera, frame)))
         .toList();
@@ -47,7 +59,7 @@ public final class MetricUpgrade {
 
   /** For each camera, six rows: the traceless part of {@code P Q P^T}, in Q's ten entries. */
   private static SimpleMatrix equations(List<double[]> cameras) {
-    SimpleMatrix rows = new SimpleMatrix(6 * cameras.size(), 10);
+    SimpleMatrix rows = new SimpleMatrix(6 * cameras.size(), UNKNOWNS);
     for (int camera = 0; camera < cameras.size(); camera++) {
       for (int s = 0, unknown = 0; s < 4; s++) {
         for (int t = s; t < 4; t++, unknown++) {
@@ -64,12 +76,6 @@ public final class MetricUpgrade {
       }
     }
     return rows;
-  }
-
-  private static double[] solve(SimpleMatrix rows, double[] weights) {
-    DMatrixRMaj weighted = rows.getDDRM().copy();
-    Arrays.setAll(weighted.data, at -> weighted.data[at] * weights[at / 60]);
-    return Svd.of(weighted).lastRightVector();
   }
 
   /** The H with {@code Q = H diag(1, 1, 1, 0) H^T}, up to sign. */
@@ -93,7 +99,14 @@ public final class MetricUpgrade {
    * which the cameras look toward one another.
    */
   public static List<Pose> unmirrored(List<Pose> poses, BlockTensor blocks) {
-    long stride = 1 + blocks.blockCount() / MOST_SIGN_VOTES;
+    double lead = side(poses, blocks, FEW_SIGN_VOTES, true);
+    lead = lead != 0 ? lead : side(poses, blocks, MOST_SIGN_VOTES, false);
+    return lead < 0 ? poses.stream().map(pose -> pose.scaled(-1)).toList() : poses;
+  }
+
+  /** Negative for the mirror. A poll gives zero unless its lead is far beyond chance. */
+  private static double side(List<Pose> poses, BlockTensor blocks, int mostVotes, boolean poll) {
+    long stride = 1 + blocks.blockCount() / mostVotes;
     double[] measured = new double[Trifocal.SIZE];
     double lead = 0;
     double votes = 0;
@@ -118,9 +131,9 @@ public final class MetricUpgrade {
         }
       }
     }
-    boolean decided = Math.abs(lead) > Math.min(3 * Math.sqrt(votes), votes / 5);
-    return (decided ? lead : convergence) < 0
-        ? poses.stream().map(pose -> pose.scaled(-1)).toList()
-        : poses;
+    if (poll) {
+      return Math.abs(lead) > 5 * Math.sqrt(votes) ? lead : 0;
+    }
+    return Math.abs(lead) > Math.min(3 * Math.sqrt(votes), votes / 5) ? lead : convergence;
   }
 }

@@ -9,7 +9,6 @@ import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
-import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.job.Job;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,6 +22,9 @@ public final class Synchronizer {
 
   /** A cold start has equal scales, whose variance must first grow to its true size. */
   private static final int SETTLING_ITERATIONS = 4;
+
+  /** The change of the residual at which a seed has settled, in units of the tolerance. */
+  private static final double SETTLED = 30;
 
   /** The projective cameras, stacked 3n x 4, and how they came about. */
   public record Result(double[] cameras, Trace trace) {}
@@ -55,7 +57,7 @@ public final class Synchronizer {
     MemoryPlan plan = new MemoryPlan(options.precision());
     BlockTensor resident =
         options.projection() == Projection.STREAMING
-            ? BlockTensors.narrowed(blocks, options.precision(), job.workers())
+            ? blocks.narrowed(options.precision(), job.workers())
             : blocks;
     Synchronizer synchronizer = plan(plan, resident, options);
     return job.compute(plan, advice(options), workspace -> synchronizer.run(workspace, seed, tick));
@@ -68,6 +70,7 @@ public final class Synchronizer {
     StopReason reason = StopReason.ITERATION_LIMIT;
 
     iterate.start(workspace, seed, accepted);
+    boolean refinable = seed != null && options.refinement() && options.tolerance() > 0;
     while (reason == StopReason.ITERATION_LIMIT && steps.size() < options.iterations()) {
       long start = System.nanoTime();
       Matrix cameras = iterate.project(workspace);
@@ -76,7 +79,8 @@ public final class Synchronizer {
         reason = StopReason.VARIANCE_JUMP;
       } else {
         workspace.copy(cameras, accepted);
-        reason = converged(step) ? StopReason.CONVERGED : reason;
+        reason =
+            converged(step) || (refinable && settled(steps, step)) ? StopReason.CONVERGED : reason;
       }
       seconds.add((System.nanoTime() - start) / 1e9);
       steps.add(step);
@@ -98,6 +102,16 @@ public final class Synchronizer {
     double rounding = 16 * (options.precision() == Precision.F32 ? Math.ulp(1f) : Math.ulp(1d));
     return options.tolerance() > 0
         && step.change() <= options.tolerance() * step.residual() + rounding;
+  }
+
+  /**
+   * Before a refinement, the cameras need only reach its basin. A seed that no longer lowers its
+   * residual by much is there, and the slow bends that remain are what the refinement does best.
+   */
+  private boolean settled(List<Trace.Step> steps, Trace.Step step) {
+    return !steps.isEmpty()
+        && Math.abs(steps.get(steps.size() - 1).residual() - step.residual())
+            <= SETTLED * options.tolerance() * step.residual();
   }
 
   /** Fails at once if the dense tensor of so many cameras can never fit. */

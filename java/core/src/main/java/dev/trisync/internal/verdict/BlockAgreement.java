@@ -2,11 +2,14 @@ package dev.trisync.internal.verdict;
 
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,6 +38,8 @@ public final class BlockAgreement {
 
   /** A few stray cameras are named, but leave the verdict on the others as it is. */
   private static final double STRAY_SHARE = 0.01;
+
+  private static final double PLAIN_SHARE = 0.5;
 
   private final BlockTensor blocks;
   private final SortedMap<Integer, double[]> matrices;
@@ -81,6 +86,18 @@ public final class BlockAgreement {
             100 * (1 - typical));
     return List.of(
         contradicted.size() > STRAY_SHARE * cameras.length ? finding : finding.asRemark(""));
+  }
+
+  /** Whether each of all the cameras agrees with so many of its blocks that it cannot be astray. */
+  public static boolean isPlain(BlockTensor blocks, List<Pose> poses) {
+    SortedMap<Integer, double[]> matrices = new TreeMap<>();
+    poses.forEach(pose -> matrices.put(matrices.size(), pose.matrix()));
+    BlockAgreement check = new BlockAgreement(blocks, matrices);
+    return IntStream.range(0, poses.size())
+        .allMatch(
+            camera ->
+                share(check.sines(camera, BLOCKS_PER_CAMERA / 2), MOST_SINE) > PLAIN_SHARE
+                    || share(check.sines(camera, SECOND_LOOK), MOST_SINE) > PLAIN_SHARE);
   }
 
   /** A camera that is first in no block has no say here, and counts as agreeing. */

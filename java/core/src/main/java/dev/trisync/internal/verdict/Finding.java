@@ -30,6 +30,8 @@ public record Finding(
         "Let the lens be refined, choose a camera model that suits it, or give images that zoom a camera each"),
     FOLDED("If the scene repeats itself, match only images that were taken near one another"),
     CONVENTION("Nothing was changed: convert the input, and solve it again"),
+    RIG("Check the sensors' poses, and that the images of a frame were taken at one instant"),
+    PRIORS("Check the priors, their covariances and their coordinate system"),
     SPLIT("Match more pairs between the models"),
     UNCHECKED("Solve it again");
 

@@ -27,7 +27,11 @@ import jdk.incubator.vector.VectorOperators;
  * cache, so each step is a loop of its own, small enough to stay in registers and to compile soon.
  */
 final class VectorSlabKernel implements SlabKernel {
-  private final SlabKernel sparse = new PlainSlabKernel();
+  private final SlabKernel sparse;
+
+  VectorSlabKernel(SlabKernel sparse) {
+    this.sparse = sparse;
+  }
 
   @Override
   public void run(Sweep sweep, BlockTensor blocks, Slab slab) {
@@ -91,7 +95,10 @@ final class VectorSlabKernel implements SlabKernel {
 
     final float[] second = new float[RECORD];
     final int[] histograms = new int[Sweep.BINS * WIDTH];
+
+    @SuppressWarnings("unused") // Keeps the loads that stand for a prefetch.
     int prefetched;
+
     int secondAt;
     int nextPanel;
     int length;

@@ -1,5 +1,6 @@
 package dev.trisync.internal.host;
 
+import dev.trisync.Precision;
 import dev.trisync.internal.blocks.Panels;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.PlainLaneKernels;
@@ -17,8 +18,9 @@ final class Vectors implements VectorKernels {
   static final int WIDTH = SPECIES.length();
 
   @Override
-  public SlabKernel slabKernel() {
-    return new VectorSlabKernel();
+  public SlabKernel slabKernel(Precision precision) {
+    SlabKernel byBlock = WIDTH >= 8 ? new VectorBlockKernel() : new PlainSlabKernel();
+    return precision == Precision.F32 ? new VectorSlabKernel(byBlock) : byBlock;
   }
 
   @Override

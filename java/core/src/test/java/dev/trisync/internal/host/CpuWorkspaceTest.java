@@ -28,7 +28,6 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class CpuWorkspaceTest extends WorkspaceContract {
   @Override
@@ -64,17 +63,17 @@ class CpuWorkspaceTest extends WorkspaceContract {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {29, 35})
-  void theVectorSweepMatchesItsTwin(int count) {
+  @CsvSource({"35, F32", "41, F32", "35, F64"})
+  void theVectorSweepMatchesItsTwin(int count, Precision precision) {
     RandomProblem problem = problem(count);
     Function<SlabKernel, HostSweep.Result> sweep =
         kernel ->
-            new HostSweep(problem.blocks(), kernel, Workers.SERIAL)
+            new HostSweep(problem.blocks(), () -> kernel, Workers.SERIAL)
                 .run(new Sweep(100, false), problem.cameras());
     HostSweep.Result expected = sweep.apply(new PlainSlabKernel());
-    HostSweep.Result actual = sweep.apply(VectorKernels.get().slabKernel());
+    HostSweep.Result actual = sweep.apply(VectorKernels.get().slabKernel(precision));
     assertThat(SelfTest.relativeError(actual.gradient(), expected.gradient()))
-        .isBetween(Double.MIN_VALUE, 1e-3);
+        .isBetween(Double.MIN_VALUE, precision == Precision.F32 ? 1e-3 : 1e-9);
     assertThat(SelfTest.relativeError(actual.direction(), expected.direction()))
         .isBetween(0.0, 1e-3);
     assertThat(

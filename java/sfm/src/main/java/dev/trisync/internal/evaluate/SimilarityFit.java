@@ -4,6 +4,7 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
 import java.util.List;
@@ -23,18 +24,13 @@ final class SimilarityFit {
     double floor = 1e-9 * new Errors(radii(reference)).mean() + Double.MIN_NORMAL;
     double[] errors = new double[weights.length];
     for (int round = 0; round < LOCATION_ROUNDS; round++) {
-      List<Vec3> from = centred(estimate, weights);
-      List<Vec3> to = centred(reference, weights);
-      Mat3 correlation = Mat3.ZERO;
-      double spread = 0;
+      Similarity fit = Similarity.ofPoints(estimate, reference, weights);
+      // Cameras that coincide have no scale, and all go to the middle.
+      Vec3 middle = Poses.mean(reference, weights);
       for (int i = 0; i < weights.length; i++) {
-        correlation = correlation.plus(Mat3.outer(to.get(i).times(weights[i]), from.get(i)));
-        spread += weights[i] * from.get(i).dot(from.get(i));
-      }
-      Mat3 rotation = Rotations.nearest(correlation);
-      Mat3 map = rotation.times(spread == 0 ? 0 : correlation.dot(rotation) / spread);
-      for (int i = 0; i < weights.length; i++) {
-        errors[i] = map.times(from.get(i)).distance(to.get(i));
+        errors[i] =
+            (Double.isFinite(fit.scale()) ? fit.apply(estimate.get(i)) : middle)
+                .distance(reference.get(i));
         weights[i] = taper(remoteness[i] / 30) * floor / (errors[i] + floor);
       }
     }
@@ -66,10 +62,5 @@ final class SimilarityFit {
 
   private static double[] radii(List<Vec3> points) {
     return points.stream().mapToDouble(Poses.middle(points)::distance).toArray();
-  }
-
-  private static List<Vec3> centred(List<Vec3> points, double[] weights) {
-    Vec3 mean = Poses.mean(points, weights);
-    return points.stream().map(point -> point.minus(mean)).toList();
   }
 }

@@ -149,6 +149,9 @@ public record Run(
             .with("version", Resources.version())
             .with("device", device)
             .with("options", fields(options));
+    if (!scene.models().isEmpty() && !scene.models().get(0).origin().isEmpty()) {
+      fields.put("origin_wgs84", scene.models().get(0).origin());
+    }
     return pointErrors.getCount() == 0
         ? fields
         : fields
@@ -173,6 +176,7 @@ public record Run(
         .with("start", spelling(sync.start()))
         .with("refine", spelling(options.refine()))
         .with("intrinsics", spelling(options.intrinsics()))
+        .with("priors", options.priors())
         .with("calibrated", sync.calibrated())
         .with("iterations", sync.iterations())
         .with("tolerance", sync.tolerance())

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import org.apache.spark.SparkConf;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.resource.ResourceInformation;
@@ -57,9 +58,7 @@ public record Executors(EngineOptions engine) implements Serializable {
   /** The options within what Spark gave a task: other GPUs and cores may be someone else's. */
   EngineOptions assignedTo(TaskContext task) {
     EngineOptions options =
-        engine.threads() > 0
-            ? engine
-            : engine.withThreads(SparkEnv.get().conf().getInt("spark.executor.cores", 0));
+        engine.threads() > 0 ? engine : engine.withThreads(cores(SparkEnv.get().conf()));
     ResourceInformation gpus = task.resourcesJMap().get("gpu");
     if (gpus != null) {
       return options.withDevices(
@@ -68,6 +67,15 @@ public record Executors(EngineOptions engine) implements Serializable {
     return options.backend() == BackendChoice.AUTO && options.devices().isEmpty()
         ? options.withBackend(BackendChoice.CPU)
         : options;
+  }
+
+  /**
+   * Left unset, an executor has one core on YARN and Kubernetes, and elsewhere the whole machine.
+   */
+  static int cores(SparkConf conf) {
+    String master = conf.get("spark.master", "");
+    return conf.getInt(
+        "spark.executor.cores", master.startsWith("yarn") || master.startsWith("k8s") ? 1 : 0);
   }
 
   private static int ordinal(String address) {

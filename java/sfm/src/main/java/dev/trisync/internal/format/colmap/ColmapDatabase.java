@@ -12,7 +12,6 @@ import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -82,7 +81,9 @@ public final class ColmapDatabase {
     }
     database.query(
         "SELECT camera_id, model, width, height, params, prior_focal_length FROM cameras"
-            + " WHERE camera_id IN (SELECT camera_id FROM images) ORDER BY camera_id",
+            + " WHERE camera_id IN (SELECT camera_id FROM images"
+            + (RigTables.arePresent(database) ? " UNION " + RigTables.MOUNTED_CAMERAS : "")
+            + ") ORDER BY camera_id",
         this::addCamera);
     reserve("SELECT 8 * total(min(rows, length(data) / 8)) FROM keypoints");
     database.query(
@@ -99,8 +100,11 @@ public final class ColmapDatabase {
       LOG.warn(
           "{}: {} pairs name an image that the database lacks, and are left out", file, orphans);
     }
-    return new Input.Matches(
-        List.copyOf(lenses), List.copyOf(lensIds), List.copyOf(images), List.copyOf(pairs));
+    Input.Matches scene =
+        new Input.Matches(
+            List.copyOf(lenses), List.copyOf(lensIds), List.copyOf(images), List.copyOf(pairs));
+    return scene.with(
+        RigTables.read(file, database, scene), PriorTable.read(file, database, images));
   }
 
   /** Adds the bytes that a query counts to those that the heap must hold. */
@@ -116,7 +120,7 @@ public final class ColmapDatabase {
       throw FileFailures.bad(place, "the id is repeated or out of range");
     }
     CameraModel model = LensChecks.model(place, row.getLong("model"));
-    ByteBuffer blob = blob(row, "params");
+    ByteBuffer blob = Blobs.bytes(row, "params");
     double[] parameters = new double[model.parameterCount()];
     if (blob.remaining() != Double.BYTES * parameters.length) {
       throw FileFailures.bad(
@@ -219,7 +223,7 @@ public final class ColmapDatabase {
 
   /** The data of a row that holds a table of four-byte numbers, in two columns or more. */
   private static ByteBuffer table(String place, ResultSet row) throws SQLException {
-    ByteBuffer data = blob(row, "data");
+    ByteBuffer data = Blobs.bytes(row, "data");
     long rows = row.getLong("rows");
     long columns = row.getLong("cols");
     if (rows < 0
@@ -237,17 +241,12 @@ public final class ColmapDatabase {
 
   /** Null where the matrix is unset, which each version marks in its own way. */
   private static @Nullable Mat3 matrix(ResultSet row, String column) throws SQLException {
-    ByteBuffer blob = blob(row, column);
+    ByteBuffer blob = Blobs.bytes(row, column);
     double[] entries = new double[9];
     if (blob.remaining() == Double.BYTES * entries.length) {
       blob.asDoubleBuffer().get(entries);
     }
     Mat3 matrix = Mat3.of(entries, 0);
     return matrix.norm() > 0 && Double.isFinite(matrix.norm()) ? matrix : null;
-  }
-
-  private static ByteBuffer blob(ResultSet row, String column) throws SQLException {
-    byte[] bytes = row.getBytes(column);
-    return ByteBuffer.wrap(bytes == null ? new byte[0] : bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 }

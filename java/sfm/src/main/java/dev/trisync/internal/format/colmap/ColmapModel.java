@@ -4,6 +4,8 @@ import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.Rigging;
+import dev.trisync.internal.sfm.scene.Rigs;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.sfm.Lens;
 import java.io.IOException;
@@ -13,6 +15,7 @@ import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
@@ -30,14 +33,57 @@ public final class ColmapModel {
 
   /** The files, by name. */
   public static Map<String, Content> files(SparseModel model) {
-    return Map.of(
-        "cameras.bin", out -> writeCameras(model, out),
-        "images.bin", out -> writeImages(model, out),
-        "points3D.bin", out -> writePoints(model, out));
+    Map<String, Content> files = new TreeMap<>();
+    files.put("cameras.bin", out -> writeCameras(model, out));
+    files.put("images.bin", out -> writeImages(model, out));
+    files.put("points3D.bin", out -> writePoints(model, out));
+    if (!model.rigging().frames().isEmpty()) {
+      files.put("rigs.bin", out -> writeRigs(model.rigging().rigs(), out));
+      files.put("frames.bin", out -> writeFrames(model.rigging().frames(), out));
+    }
+    return files;
+  }
+
+  private static void writeRigs(List<Rigs.Rig> rigs, OutputStream out) throws IOException {
+    writeCount(rigs.size(), out);
+    for (Rigs.Rig rig : rigs) {
+      ByteBuffer entry =
+          buffer(16 + 65 * rig.others().size())
+              .putInt((int) rig.id())
+              .putInt(1 + rig.others().size());
+      put(rig.reference(), entry);
+      rig.others()
+          .forEach(
+              (sensor, pose) -> {
+                put(sensor, entry).put((byte) (pose.isFinite() ? 1 : 0));
+                if (pose.isFinite()) {
+                  Arrays.stream(PoseFiles.numbers(pose)).forEach(entry::putDouble);
+                }
+              });
+      out.write(entry.array(), 0, entry.position());
+    }
+  }
+
+  private static void writeFrames(List<Rigging.PlacedFrame> frames, OutputStream out)
+      throws IOException {
+    writeCount(frames.size(), out);
+    for (Rigging.PlacedFrame placed : frames) {
+      Rigs.Frame frame = placed.frame();
+      ByteBuffer entry =
+          buffer(68 + 16 * frame.data().size()).putInt((int) frame.id()).putInt((int) frame.rig());
+      Arrays.stream(PoseFiles.numbers(placed.pose())).forEach(entry::putDouble);
+      entry.putInt(frame.data().size());
+      frame.data().forEach(datum -> put(datum.sensor(), entry).putLong(datum.id()));
+      out.write(entry.array());
+    }
+  }
+
+  private static ByteBuffer put(Rigs.Sensor sensor, ByteBuffer entry) {
+    return entry.putInt(sensor.type()).putInt((int) sensor.id());
   }
 
   private static void writeCameras(SparseModel model, OutputStream out) throws IOException {
-    SortedMap<Long, Lens> used = new TreeMap<>();
+    SortedMap<Long, Lens> used = new TreeMap<>(model.rigging().lenses());
     model.views().values().forEach(view -> used.put(view.lensId(), view.lens()));
     writeCount(used.size(), out);
     for (Map.Entry<Long, Lens> camera : used.entrySet()) {

@@ -1,8 +1,8 @@
 package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.Groups;
+import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.solver.BlockPattern;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -43,7 +43,7 @@ final class BundleLayout {
             .max()
             .orElse(0);
     byImage = Groups.of(bundle.cameras().size(), tracks.images());
-    rowOf = Measurements.renaming(observations, byImage.items());
+    rowOf = Places.table(observations, byImage.items());
     trackOfRow = new int[observations];
     featureOfRow = new int[observations];
     linkStarts = new int[tracks.count() + 1];

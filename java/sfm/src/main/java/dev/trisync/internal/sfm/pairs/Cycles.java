@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.pairs;
 
+import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Rotations;
@@ -33,16 +34,20 @@ public final class Cycles {
                             (pair.a() < pair.b() ? pair : pair.reversed()).pose().rotation())))
             .toArray();
     Triangles[] cycles = new Triangles[pairs.size()];
-    workers.forEach(
+    workers.forEachWith(
         graph.cameraCount(),
-        a -> {
-          int[] edgeTo = graph.edgesByCamera(a);
+        () -> Places.table(graph.cameraCount(), new int[0]),
+        (edgeTo, a) -> {
+          for (int place = 0; place < graph.edges(a).length; place++) {
+            edgeTo[graph.neighbours(a)[place]] = graph.edges(a)[place];
+          }
           for (int b : graph.neighbours(a)) {
             int lead = graph.neighbours(a).length - graph.neighbours(b).length;
             if (lead > 0 || (lead == 0 && a < b)) {
               cycles[edgeTo[b]] = sample(graph, turns, a, b, edgeTo);
             }
           }
+          Arrays.stream(graph.neighbours(a)).forEach(b -> edgeTo[b] = -1);
         });
     double[] errors = new double[pairs.size()];
     for (int round = 0; round < ROUNDS; round++) {

@@ -1,6 +1,7 @@
 package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.NullVector;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;

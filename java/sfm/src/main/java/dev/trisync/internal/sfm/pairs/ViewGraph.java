@@ -60,14 +60,4 @@ public final class ViewGraph {
     int place = Arrays.binarySearch(neighbours[a], b);
     return place < 0 ? -1 : edges[a][place];
   }
-
-  /** For every camera, its edge to a given one, or -1. */
-  public int[] edgesByCamera(int camera) {
-    int[] row = new int[cameraCount()];
-    Arrays.fill(row, -1);
-    for (int place = 0; place < neighbours[camera].length; place++) {
-      row[neighbours[camera][place]] = edges[camera][place];
-    }
-    return row;
-  }
 }

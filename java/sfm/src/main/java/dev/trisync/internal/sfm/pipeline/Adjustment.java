@@ -8,6 +8,7 @@ import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Deviations;
 import dev.trisync.internal.sfm.bundle.LensSelection;
 import dev.trisync.internal.sfm.bundle.Objective;
+import dev.trisync.internal.sfm.metric.Anchors;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
@@ -20,9 +21,7 @@ import dev.trisync.internal.verdict.Finding;
 import dev.trisync.internal.verdict.Uncertainty;
 import dev.trisync.sfm.MapperOptions;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.SortedMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -73,16 +72,20 @@ final class Adjustment {
   /** The last adjustment of a round, and whether the round had little to do. */
   private record Round(BundleAdjuster.Result result, Objective objective, boolean calm) {}
 
+  private record Settled(CameraSet cameras, Round last) {}
+
   private final List<PairMatches> pairs;
   private final long seed;
   private final Job job;
+  private final Anchors anchors;
   private final TrackSet tracks;
   private final LensSelection lenses;
   private final BundleAdjuster adjuster;
   private double gate = TrackSet.AGREEMENT_PIXELS;
 
   /** For a scene of verified pairs. */
-  Adjustment(Input.Matches scene, MapperOptions options, Job job) {
+  Adjustment(Input.Matches scene, Anchors anchors, MapperOptions options, Job job) {
+    this.anchors = anchors;
     this.job = job;
     pairs = scene.pairs();
     seed = options.sync().seed();
@@ -91,9 +94,17 @@ final class Adjustment {
     adjuster = BundleAdjuster.on(job);
   }
 
-  /** Leaves the cameras as they are, and asks how far an adjustment would move them. */
-  Outcome triangulate(CameraSet cameras) {
-    tracks.update(cameras, false);
+  /**
+   * Leaves the cameras as they are but for their anchors, and asks how far an adjustment would move
+   * them.
+   */
+  Outcome triangulate(CameraSet start) {
+    tracks.update(start, false);
+    CameraSet cameras =
+        anchors.isEmpty() ? start : anchors.anchor(triangulate(start, COARSE_OBSERVATIONS));
+    if (!anchors.isEmpty()) {
+      tracks.update(cameras, true);
+    }
     Bundle coarse = triangulate(LensSelection.tied(cameras), COARSE_OBSERVATIONS);
     Objective objective = objective(coarse);
     List<Finding> findings = Unadjusted.check(coarse, objective, adjuster);
@@ -111,30 +122,22 @@ final class Adjustment {
 
   /** Adjusts the cameras, and places the images that their points reach. */
   Outcome adjust(CameraSet start, Runnable tick) {
-    ViewGraph graph = ViewGraph.of(start.size(), pairs);
-    CameraSet cameras = LensSelection.tied(start);
-    boolean moved = false;
-    Round coarse;
-    int round = 0;
-    do {
-      tracks.update(cameras, moved);
-      coarse = round(cameras, COARSE_OBSERVATIONS, COARSE_TOLERANCE, 0);
-      SortedMap<Integer, Pose> resected =
-          Resection.improve(coarse.result.bundle(), pairs, graph, seed + round, job.workers());
-      cameras = coarse.result.bundle().cameras().withImagesAt(resected);
-      moved = !resected.isEmpty();
-      LOG.debug("round {}: {} images resected", round, resected.size());
-      tick.run();
-    } while (++round < MOST_ROUNDS && (moved || !coarse.calm));
-    tracks.update(cameras, moved);
-    Round fine = round(cameras, FINE_OBSERVATIONS, FINE_TOLERANCE, Uncertainty.SAMPLES);
-    cameras = LensSelection.parted(fine.result.bundle().cameras());
+    Settled settled = settle(LensSelection.tied(start), tick);
+    if (!anchors.isEmpty()) {
+      Bundle free = settled.last.result.bundle().withCameras(settled.cameras);
+      settled = settle(anchors.anchor(free), tick);
+    }
+    Round coarse = settled.last;
+    Round fine = round(settled.cameras, FINE_OBSERVATIONS, FINE_TOLERANCE, Uncertainty.SAMPLES);
+    CameraSet cameras = LensSelection.parted(fine.result.bundle().cameras());
     List<Finding> findings =
         fine.result.converged() || coarse.calm
             ? List.of()
             : List.of(
                 Finding.Kind.UNCONVERGED.doubt(
-                    List.of(), "The bundle adjustment was still moving after %d rounds", round));
+                    List.of(),
+                    "The bundle adjustment was still moving after %d rounds",
+                    MOST_ROUNDS));
     return new Outcome(
         Triangulator.triangulate(cameras, tracks.all(), gate, job.workers()),
         gate,
@@ -143,6 +146,25 @@ final class Adjustment {
         fine.result.deviations(fine.objective),
         PairAgreement.shares(cameras, pairs, gate, job.workers()),
         findings);
+  }
+
+  /** Coarse rounds, until one has little to do and no image moves. */
+  private Settled settle(CameraSet start, Runnable tick) {
+    ViewGraph graph = ViewGraph.of(start.size(), pairs);
+    CameraSet cameras = start;
+    tracks.update(cameras, true);
+    for (int round = 1; ; round++) {
+      Round coarse = round(cameras, COARSE_OBSERVATIONS, COARSE_TOLERANCE, 0);
+      SortedMap<Integer, Pose> resected =
+          Resection.improve(coarse.result.bundle(), pairs, graph, seed + round - 1, job.workers());
+      cameras = coarse.result.bundle().cameras().withImagesAt(resected);
+      LOG.debug("round {}: {} images resected", round, resected.size());
+      tracks.update(cameras, !resected.isEmpty());
+      tick.run();
+      if (round == MOST_ROUNDS || (resected.isEmpty() && coarse.calm)) {
+        return new Settled(cameras, coarse);
+      }
+    }
   }
 
   private Bundle triangulate(CameraSet cameras, int observations) {
@@ -181,6 +203,11 @@ final class Adjustment {
 
   private Objective objective(Bundle bundle) {
     double noise = bundle.noise();
-    return new Objective(BEND * noise, noise, lenses.free(), Set.of(), Map.of());
+    return new Objective(
+        BEND * noise,
+        noise,
+        lenses.free(),
+        anchors.freeSensors(),
+        anchors.positions(bundle.cameras()));
   }
 }

@@ -6,6 +6,8 @@ import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.sfm.bundle.BundleAdjuster;
 import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.metric.Anchors;
+import dev.trisync.internal.sfm.metric.Mounting;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
 import dev.trisync.internal.sfm.scene.Image;
@@ -42,6 +44,7 @@ final class Models {
   private final boolean adjusting;
   private final Job job;
   private final ViewGraph graph;
+  private final int[][] mates;
   private final double[] pairWeights;
   private final BitSet taken = new BitSet();
 
@@ -49,7 +52,8 @@ final class Models {
   record Built(SparseModel model, Placement.Component component) {}
 
   /** A component that has been adjusted, and awaits its verdict. */
-  private record Draft(Neighbourhood near, Adjustment.Outcome outcome, BitSet loose, Trace trace) {}
+  private record Draft(
+      Neighbourhood near, Anchors anchors, Adjustment.Outcome outcome, BitSet loose, Trace trace) {}
 
   /** For the input, and the same scene with the lenses and the pairs that the front end found. */
   Models(
@@ -65,6 +69,11 @@ final class Models {
     this.job = job;
     scene = found.withPairs(pairs.stream().map(PairGeometry::matches).toList());
     graph = ViewGraph.of(scene.images().size(), scene.pairs());
+    mates = new int[scene.images().size()][0];
+    for (List<Integer> frame : new Mounting(scene).frames()) {
+      int[] images = frame.stream().mapToInt(Integer::intValue).toArray();
+      frame.forEach(image -> mates[image] = images);
+    }
     pairWeights = new PairStanding(scene.images().size(), pairs).weights();
   }
 
@@ -78,7 +87,7 @@ final class Models {
       components.forEach(component -> draft(component, stage).ifPresent(drafts::add));
     }
     List<List<Finding>> findings;
-    try (Stage stage = job.stage("verdict", 1)) {
+    try (Stage stage = job.timed("verdict")) {
       findings = drafts.stream().map(this::judge).toList();
     }
     return IntStream.range(0, drafts.size())
@@ -94,20 +103,30 @@ final class Models {
       return Optional.empty();
     }
     Neighbourhood near =
-        Neighbourhood.of(scene, graph, poses.keySet(), image -> adjusting && !taken.get(image));
-    Adjustment adjustment = new Adjustment(near.scene(), options, job);
+        Neighbourhood.of(
+            scene,
+            graph,
+            mates,
+            poses.keySet(),
+            image -> !taken.get(image),
+            adjusting ? Adjustment.MOST_ROUNDS : 0);
+    Anchors anchors = new Anchors(near.scene(), options);
+    Adjustment adjustment = new Adjustment(near.scene(), anchors, options, job);
     Adjustment.Outcome outcome =
         adjusting
             ? adjustment.adjust(near.cameras(poses), stage::advance)
             : adjustment.triangulate(near.cameras(poses));
     BitSet loose = adjusting ? LooseCameras.of(outcome.all()) : new BitSet();
+    IntStream.range(0, near.images().length)
+        .filter(at -> !outcome.all().cameras().isPlaced(at))
+        .forEach(loose::set);
     if (near.images().length - loose.cardinality() < 3) {
       return Optional.empty();
     }
     IntStream.range(0, near.images().length)
         .filter(at -> !loose.get(at))
         .forEach(at -> taken.set(near.images()[at]));
-    return Optional.of(new Draft(near, outcome, loose, component.trace()));
+    return Optional.of(new Draft(near, anchors, outcome, loose, component.trace()));
   }
 
   private List<Finding> judge(Draft draft) {
@@ -120,6 +139,7 @@ final class Models {
             pairs,
             outcome.agreements(),
             Arrays.stream(draft.near.pairs()).mapToDouble(pair -> pairWeights[pair]).toArray()));
+    findings.addAll(draft.anchors.findings(outcome.all().cameras(), outcome.objective().noise()));
     findings.addAll(Folds.check(outcome.coarse(), pairs));
     if (adjusting) {
       findings.addAll(
@@ -159,7 +179,9 @@ final class Models {
         new SparseModel(
             views,
             ModelPoints.of(outcome.all(), kept, outcome.gate(), job.workers()),
-            Contradictions.rejected(draft.near.scene().pairs(), outcome.agreements(), numbers));
+            Contradictions.rejected(draft.near.scene().pairs(), outcome.agreements(), numbers),
+            draft.anchors.rigging(stated, cameras, at -> kept[at] >= 0),
+            draft.anchors.origin());
     Assessment assessment =
         new Assessment(
                 findings.stream().map(finding -> finding.renumbered(numbers)).toList(), deviations)

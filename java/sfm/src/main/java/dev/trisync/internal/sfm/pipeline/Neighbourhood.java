@@ -23,20 +23,29 @@ import java.util.stream.IntStream;
  * @param pairs the same for the pairs
  */
 record Neighbourhood(Input.Matches scene, int[] images, int[] pairs) {
-  /** Images further than this many pairs from a component are out of its reach. */
-  private static final int REACH = Adjustment.MOST_ROUNDS;
-
+  /**
+   * Collects the images within some steps of a component.
+   *
+   * @param mates for each image, those of its frame, which come along with it
+   */
   static Neighbourhood of(
-      Input.Matches whole, ViewGraph graph, Set<Integer> component, IntPredicate free) {
+      Input.Matches whole,
+      ViewGraph graph,
+      int[][] mates,
+      Set<Integer> component,
+      IntPredicate free,
+      int reach) {
     SortedSet<Integer> reached = new TreeSet<>(component);
     List<Integer> rim = List.copyOf(component);
-    for (int step = 0; step < REACH && !rim.isEmpty(); step++) {
+    for (int step = 0; step <= reach && !rim.isEmpty(); step++) {
       List<Integer> next = new ArrayList<>();
-      rim.forEach(
-          image ->
-              Arrays.stream(graph.neighbours(image))
-                  .filter(other -> free.test(other) && reached.add(other))
-                  .forEach(next::add));
+      for (int image : rim) {
+        IntStream.concat(
+                Arrays.stream(mates[image]),
+                step < reach ? Arrays.stream(graph.neighbours(image)) : IntStream.empty())
+            .filter(other -> free.test(other) && reached.add(other))
+            .forEach(next::add);
+      }
       rim = next;
     }
     int[] images = reached.stream().mapToInt(Integer::intValue).toArray();
@@ -65,7 +74,9 @@ record Neighbourhood(Input.Matches scene, int[] images, int[] pairs) {
                 .mapToObj(whole.images()::get)
                 .map(image -> image.withLens(Arrays.binarySearch(lenses, image.lens())))
                 .toList(),
-            pairs),
+            pairs,
+            whole.rigs(),
+            whole.priors()),
         images,
         edges.build().toArray());
   }

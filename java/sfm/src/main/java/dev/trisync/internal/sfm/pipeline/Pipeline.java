@@ -17,6 +17,7 @@ import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.internal.sfm.tracks.NearKeypoints;
 import dev.trisync.internal.sfm.tracks.PairResection;
@@ -25,9 +26,13 @@ import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.sfm.verdict.Slips;
 import dev.trisync.sfm.MapperOptions;
 import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The stages that each kind of input goes through. */
 public final class Pipeline {
+  private static final Logger LOG = LoggerFactory.getLogger(Pipeline.class);
+
   private final MapperOptions options;
   private final Job job;
   private final Synchronization synchronization;
@@ -42,12 +47,29 @@ public final class Pipeline {
   public static SolvedScene solve(
       Input input, MapperOptions options, Job job, Piece.Solver solver) {
     Route.requireCameras(input.names().size());
+    checkPriors(input instanceof Input.Matches matches ? matches.priors() : Priors.NONE, options);
     Pipeline pipeline = new Pipeline(options, job, solver);
     return Verdicts.namingSlips(
         () -> pipeline.solve(input),
         SolvedScene::placement,
         SolvedScene::with,
         () -> Slips.of(input, options.sync().calibrated(), job.workers()));
+  }
+
+  private static void checkPriors(Priors priors, MapperOptions options) {
+    if (options.priors()) {
+      checkInput(priors.fault() == null, "%s", String.valueOf(priors.fault()));
+      checkInput(
+          !priors.positions().isEmpty(),
+          "`priors` needs a COLMAP database with position priors, and this input has none");
+      checkInput(
+          options.sync().calibrated(),
+          "`priors` cannot place the projective cameras of `calibrated=false`");
+    } else if (!priors.positions().isEmpty()) {
+      LOG.warn(
+          "The database has position priors for {} images. With `priors` the model would be in their frame",
+          priors.positions().size());
+    }
   }
 
   private SolvedScene solve(Input input) {

@@ -74,7 +74,8 @@ final class Synchronization {
     return amongDense(
         problem.blocks(),
         mostCameras,
-        cameras -> route.place(problem.among(cameras, job.workers())));
+        cameras ->
+            route.place(problem.split(List.of(cameras), job.workers()).findFirst().orElseThrow()));
   }
 
   /** Places the cameras of the dense subset, which is all of them unless the options say less. */

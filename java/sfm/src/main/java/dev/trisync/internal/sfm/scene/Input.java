@@ -17,8 +17,20 @@ public sealed interface Input extends Scene {
    *
    * @param lensIds the input's id of each lens, which the model keeps
    */
-  record Matches(List<Lens> lenses, List<Long> lensIds, List<Image> images, List<PairMatches> pairs)
+  record Matches(
+      List<Lens> lenses,
+      List<Long> lensIds,
+      List<Image> images,
+      List<PairMatches> pairs,
+      Rigs rigs,
+      Priors priors)
       implements Input {
+    /** With no rig and no prior. */
+    public Matches(
+        List<Lens> lenses, List<Long> lensIds, List<Image> images, List<PairMatches> pairs) {
+      this(lenses, lensIds, images, pairs, Rigs.NONE, Priors.NONE);
+    }
+
     /** With the lenses numbered from 1. */
     public Matches(List<Lens> lenses, List<Image> images, List<PairMatches> pairs) {
       this(lenses, LongStream.rangeClosed(1, lenses.size()).boxed().toList(), images, pairs);
@@ -34,11 +46,15 @@ public sealed interface Input extends Scene {
     }
 
     public Matches withLenses(List<Lens> changed) {
-      return new Matches(changed, lensIds, images, pairs);
+      return new Matches(changed, lensIds, images, pairs, rigs, priors);
     }
 
     public Matches withPairs(List<PairMatches> changed) {
-      return new Matches(lenses, lensIds, images, changed);
+      return new Matches(lenses, lensIds, images, changed, rigs, priors);
+    }
+
+    public Matches with(Rigs changedRigs, Priors changedPriors) {
+      return new Matches(lenses, lensIds, images, pairs, changedRigs, changedPriors);
     }
   }
 

@@ -11,9 +11,19 @@ import java.util.TreeMap;
  * One component as COLMAP knows it. Images have their numbers in the whole scene.
  *
  * @param views each placed image
+ * @param origin as in {@link Priors}, if the model is in their frame
  */
 public record SparseModel(
-    SortedMap<Integer, View> views, Points points, List<RejectedPair> rejected) {
+    SortedMap<Integer, View> views,
+    Points points,
+    List<RejectedPair> rejected,
+    Rigging rigging,
+    List<Double> origin) {
+  /** With no rig, in a frame of its own. */
+  public SparseModel(SortedMap<Integer, View> views, Points points, List<RejectedPair> rejected) {
+    this(views, points, rejected, Rigging.NONE, List.of());
+  }
+
   /**
    * A placed image.
    *

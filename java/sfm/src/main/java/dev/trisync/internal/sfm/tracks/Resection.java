@@ -4,13 +4,16 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Tracks;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
 import dev.trisync.internal.sfm.pairs.Ransac;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.SplittableRandom;
@@ -62,29 +65,43 @@ public final class Resection {
   public static SortedMap<Integer, Pose> improve(
       Bundle bundle, List<PairMatches> pairs, ViewGraph graph, long seed, Workers workers) {
     Resection resection = new Resection(bundle, pairs, graph);
-    List<Optional<Pose>> found =
+    CameraSet cameras = bundle.cameras();
+    List<Claim> claims =
         workers.map(
-            bundle.cameras().size(),
-            image -> resection.place(image, new SplittableRandom(seed + image)));
+            cameras.size(), image -> resection.place(image, new SplittableRandom(seed + image)));
+    // An image takes its frame along, so only the one with the best claim decides.
+    Map<Integer, Integer> leaders = new HashMap<>();
+    for (int image = 0; image < claims.size(); image++) {
+      leaders.merge(
+          cameras.frameOf()[image],
+          image,
+          (a, b) -> claims.get(b).inliers > claims.get(a).inliers ? b : a);
+    }
     SortedMap<Integer, Pose> moved = new TreeMap<>();
-    IntStream.range(0, found.size())
-        .forEach(image -> found.get(image).ifPresent(pose -> moved.put(image, pose)));
+    leaders
+        .values()
+        .forEach(image -> claims.get(image).move.ifPresent(pose -> moved.put(image, pose)));
     return moved;
   }
 
-  private Optional<Pose> place(int image, SplittableRandom random) {
+  /** Where an image would move, if anywhere, and the inliers that it then has. */
+  private record Claim(Optional<Pose> move, double inliers) {}
+
+  private Claim place(int image, SplittableRandom random) {
     ResectionProblem problem = problem(image);
     double before =
         views[image].pose().isFinite() ? problem.score(views[image].pose()).inlierShare() : 0;
+    Claim stay = new Claim(Optional.empty(), before * problem.size());
     if (problem.size() < LEAST_INLIERS || before >= CONTENT_SHARE) {
-      return Optional.empty();
+      return stay;
     }
     return Optional.ofNullable(Ransac.best(problem, List.of(), 0.9, 300, random))
         .filter(
             fit ->
                 fit.inlierShare() >= Math.max(LEAST_SHARE, LEAST_GAIN * before)
                     && fit.inlierShare() * problem.size() >= LEAST_INLIERS - 0.5)
-        .map(Ransac.Fit::model);
+        .map(fit -> new Claim(Optional.of(fit.model()), fit.inlierShare() * problem.size()))
+        .orElse(stay);
   }
 
   /** An image's keypoints, each with the point that its richest pair matches it into. */

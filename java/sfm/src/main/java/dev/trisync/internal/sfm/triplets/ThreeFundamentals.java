@@ -1,13 +1,13 @@
 package dev.trisync.internal.sfm.triplets;
 
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.NullVector;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.ProjectiveCameras;
 import dev.trisync.internal.geometry.Svd;
 import dev.trisync.internal.geometry.Svd3;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.sfm.pairs.NullVector;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;

@@ -6,10 +6,15 @@ import dev.trisync.internal.sfm.pairs.ViewGraph;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.Queue;
 import java.util.Set;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /**
  * Chooses triangles under a budget, as real graphs hold millions.
@@ -49,6 +54,8 @@ public final class TriangleChooser {
     rank = order();
   }
 
+  private record Waiting(int camera, double ties) {}
+
   /** Each camera's turn, when the next is always the one best tied to those before it. */
   private int[] order() {
     int count = graph.cameraCount();
@@ -59,15 +66,23 @@ public final class TriangleChooser {
         ties,
         camera ->
             1e-12 * Arrays.stream(graph.edges(camera)).mapToDouble(edge -> strength[edge]).sum());
-    for (int turn = 0; turn < count; turn++) {
-      int next = 0;
-      for (int camera = 1; camera < count; camera++) {
-        next = ties[camera] > ties[next] ? camera : next;
-      }
-      turns[next] = turn;
-      ties[next] = Double.NEGATIVE_INFINITY;
-      for (int place = 0; place < graph.edges(next).length; place++) {
-        ties[graph.neighbours(next)[place]] += strength[graph.edges(next)[place]];
+    Queue<Waiting> queue =
+        new PriorityQueue<>(
+            Comparator.comparingDouble((Waiting one) -> -one.ties())
+                .thenComparingInt(Waiting::camera));
+    IntStream.range(0, count).forEach(camera -> queue.add(new Waiting(camera, ties[camera])));
+    Arrays.fill(turns, -1);
+    for (int turn = 0; turn < count; ) {
+      int next = queue.remove().camera();
+      if (turns[next] < 0) {
+        turns[next] = turn++;
+        for (int place = 0; place < graph.edges(next).length; place++) {
+          int other = graph.neighbours(next)[place];
+          if (turns[other] < 0) {
+            ties[other] += strength[graph.edges(next)[place]];
+            queue.add(new Waiting(other, ties[other]));
+          }
+        }
       }
     }
     return turns;
@@ -83,18 +98,18 @@ public final class TriangleChooser {
   private record Scored(Triangle triangle, double score) {}
 
   private List<Triangle> choose(int a, int budget) {
-    int[] edgeTo = graph.edgesByCamera(a);
+
     int[] earlier =
         Arrays.stream(graph.neighbours(a))
             .filter(b -> rank[b] < rank[a])
             .boxed()
-            .sorted(Comparator.comparingDouble(b -> -strength[edgeTo[b]]))
+            .sorted(Comparator.comparingDouble(b -> -strength[graph.edge(a, b)]))
             .mapToInt(Integer::intValue)
             .toArray();
     int partners = Math.min(earlier.length, Math.max(1, budget / 2));
     int strongest = (partners + 1) / 2;
     Set<Long> taken = new HashSet<>();
-    int[] uses = new int[graph.cameraCount()];
+    Map<Integer, Integer> uses = new HashMap<>();
     List<Triangle> chosen = new ArrayList<>();
     for (int turn = 0; turn < partners; turn++) {
       int b =
@@ -103,6 +118,7 @@ public final class TriangleChooser {
                   ? turn
                   : strongest
                       + (turn - strongest) * (earlier.length - strongest) / (partners - strongest)];
+      int ab = graph.edge(a, b);
       int share = (budget - chosen.size()) / (partners - turn);
       List<Scored> candidates = new ArrayList<>();
       boolean closed = false;
@@ -111,7 +127,8 @@ public final class TriangleChooser {
         int bc = graph.edge(b, c);
         closed |= bc >= 0;
         if (bc >= 0 && !taken.contains(PairPose.key(b, c))) {
-          consider(new Triangle(a, b, c, edgeTo[b], bc, edgeTo[c]), uses[c], candidates);
+          consider(
+              new Triangle(a, b, c, ab, bc, graph.edge(a, c)), uses.getOrDefault(c, 0), candidates);
         }
       }
       for (int place = 0;
@@ -120,7 +137,9 @@ public final class TriangleChooser {
         int c = graph.neighbours(b)[place];
         if (rank[c] < rank[a]) {
           consider(
-              new Triangle(a, b, c, edgeTo[b], graph.edges(b)[place], -1), uses[c], candidates);
+              new Triangle(a, b, c, ab, graph.edges(b)[place], -1),
+              uses.getOrDefault(c, 0),
+              candidates);
         }
       }
       candidates.sort(Comparator.comparingDouble(candidate -> -candidate.score()));
@@ -128,7 +147,7 @@ public final class TriangleChooser {
           candidates.subList(0, Math.min(closed ? share : Math.min(2, share), candidates.size()))) {
         chosen.add(best.triangle());
         taken.add(PairPose.key(b, best.triangle().c()));
-        uses[best.triangle().c()]++;
+        uses.merge(best.triangle().c(), 1, Integer::sum);
       }
     }
     return chosen;

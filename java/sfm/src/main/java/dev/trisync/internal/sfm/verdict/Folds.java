@@ -2,7 +2,7 @@ package dev.trisync.internal.sfm.verdict;
 
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Pose;
-import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.bundle.Tracks;
@@ -37,11 +37,23 @@ public final class Folds {
   private final ViewGraph graph;
   private final double[] nearness;
 
+  /** The matches of each image's best pair. */
+  private final double[] richness;
+
   private Folds(Bundle bundle, List<PairMatches> pairs) {
     this.pairs = pairs;
     poses = bundle.cameras().poses();
     graph = ViewGraph.of(poses.size(), pairs);
     nearness = new double[poses.size()];
+    richness =
+        IntStream.range(0, poses.size())
+            .mapToDouble(
+                image ->
+                    Arrays.stream(graph.edges(image))
+                        .map(edge -> pairs.get(edge).points().length)
+                        .max()
+                        .orElse(0))
+            .toArray();
     int[] counts = new int[poses.size()];
     Tracks tracks = bundle.tracks();
     for (int point = 0; point < tracks.pointCount(); point++) {
@@ -72,15 +84,26 @@ public final class Folds {
                 100 * share));
   }
 
-  /** About the angle by which the view changes from one image to another. */
+  /** How far the view turns and slides from one image to another. Features ignore a roll. */
   private double distance(int a, int b) {
     return Math.hypot(
-        Rotations.angle(poses.get(a).rotation(), poses.get(b).rotation()),
-        poses.get(a).centre().distance(poses.get(b).centre()) * Math.max(nearness[a], nearness[b]));
+        axis(a).distance(axis(b)),
+        target(a).distance(target(b)) * Math.max(nearness[a], nearness[b]));
   }
 
-  private int matches(int edge) {
-    return pairs.get(edge).points().length;
+  private Vec3 axis(int image) {
+    return poses.get(image).rotation().row(2);
+  }
+
+  /** The place that an image looks at. */
+  private Vec3 target(int image) {
+    return poses.get(image).centre().plus(axis(image).times(1 / nearness[image]));
+  }
+
+  /** Beside its images' best, as an image of bare ground shares little with any other. */
+  private double matches(int edge) {
+    PairMatches pair = pairs.get(edge);
+    return pair.points().length / Math.sqrt(richness[pair.a()] * richness[pair.b()]);
   }
 
   private void count(int image, double[] cases, double[] odd) {

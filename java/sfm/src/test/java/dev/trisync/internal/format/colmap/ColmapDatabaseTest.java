@@ -64,7 +64,11 @@ class ColmapDatabaseTest {
         Path file =
             ColmapDatabases.write(
                 folder.resolve(unset + "-" + verified), scene(verified), schema, unset);
-        assertThat(read(file)).usingRecursiveComparison().isEqualTo(scene(verified));
+        assertThat(read(file))
+            .usingRecursiveComparison()
+            .ignoringFields("rigs")
+            .ignoringFieldsOfTypes(Lens.Source.class)
+            .isEqualTo(scene(verified));
       }
     }
   }

@@ -211,8 +211,8 @@ class NumpyBlocksTest {
           .hasFieldOrPropertyWithValue("kind", TrisyncException.Kind.OUT_OF_MEMORY)
           .hasMessageContainingAll(
               Failures.size((double) BlockAssembler.bytesFor(COUNT, Precision.F64)),
-              "--memory",
-              "--precision f32");
+              "`memoryBytes`",
+              "`precision=F32`");
     }
   }
 }

@@ -1,8 +1,6 @@
-package dev.trisync.internal.sfm.pairs;
+package dev.trisync.internal.geometry;
 
 import dev.trisync.internal.FlatArrays;
-import dev.trisync.internal.geometry.Cholesky;
-import dev.trisync.internal.geometry.Svd;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.ejml.data.DMatrixRMaj;
@@ -22,15 +20,22 @@ public final class NullVector {
   }
 
   public void add(double[] equation) {
-    for (int row = 0; row < equation.length; row++) {
-      for (int column = 0; column < equation.length; column++) {
-        normal.data[equation.length * row + column] += equation[row] * equation[column];
+    add(equation, 0, 1);
+  }
+
+  /** Adds the equation that starts at some place, with a weight on its square. */
+  public void add(double[] equations, int at, double weight) {
+    int size = normal.numRows;
+    for (int row = 0; row < size; row++) {
+      double factor = weight * equations[at + row];
+      for (int column = 0; column < size; column++) {
+        normal.data[size * row + column] += factor * equations[at + column];
       }
     }
   }
 
   /** The best solution alone, by inverse iteration. */
-  double[] least() {
+  public double[] least() {
     int size = normal.numRows;
     double[] factor = normal.data.clone();
     double floor = 1e-14 * CommonOps_DDRM.trace(normal);

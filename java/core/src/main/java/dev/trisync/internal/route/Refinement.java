@@ -1,0 +1,86 @@
+package dev.trisync.internal.route;
+
+import dev.trisync.SyncOptions;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.refine.BlockRefiner;
+import dev.trisync.internal.refine.PoseRefiner;
+import dev.trisync.internal.seed.BlockSample;
+import dev.trisync.internal.sync.MetricUpgrade;
+import dev.trisync.internal.verdict.Assessment;
+import dev.trisync.internal.verdict.BlockAgreement;
+import dev.trisync.internal.verdict.Finding;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Fits one component's cameras to its measurements, and assesses them. */
+final class Refinement {
+  record Refined(List<Pose> poses, Assessment assessment) {}
+
+  private final SyncOptions options;
+  private final Job job;
+
+  Refinement(SyncOptions options, Job job) {
+    this.options = options;
+    this.job = job;
+  }
+
+  /** Where the options forbid it, only asks how far it would move the cameras. */
+  Refined of(Problem problem, List<Pose> solved, @Nullable List<Pose> seed) {
+    List<List<Pose>> starts =
+        Stream.of(solved, options.refinement() ? seed : null)
+            .filter(poses -> poses != null && poses.stream().allMatch(Pose::isFinite))
+            .map(Poses::normalized)
+            .toList();
+    if (starts.isEmpty()) {
+      return new Refined(solved, Assessment.NONE);
+    }
+    boolean many = problem.source() == Problem.Source.MANY_BLOCKS;
+    int ticks = PoseRefiner.ROUNDS + (many ? 2 * BlockRefiner.MOST_SWEEPS : 0);
+    try (Stage stage = options.refinement() ? job.stage("refine", ticks) : job.timed("verdict")) {
+      if (!many || !BlockRefiner.suits(problem.blocks())) {
+        return decoded(problem, solved, starts, stage);
+      }
+      // The blocks decide alone, unless their pass stalls or they contradict where it ends.
+      BlockRefiner.Result streamed =
+          BlockRefiner.refine(problem.blocks(), starts.get(0), options, job, stage::advance);
+      if (streamed.converged() && BlockAgreement.isPlain(problem.blocks(), streamed.poses())) {
+        return options.refinement()
+            ? new Refined(
+                MetricUpgrade.unmirrored(streamed.poses(), problem.blocks()), streamed.assessment())
+            : new Refined(
+                solved, streamed.assessment().with(shifts(starts.get(0), streamed.poses())));
+      }
+      BlockSample sample = BlockSample.of(problem.blocks(), Seeding.SAMPLE, options.seed());
+      Problem resampled = new Seeding(options, job).decode(problem.blocks(), sample);
+      boolean richer =
+          resampled.measurements().triplets().size() > problem.measurements().triplets().size();
+      return decoded(richer ? resampled : problem, solved, starts, stage);
+    }
+  }
+
+  private static List<Finding> shifts(List<Pose> from, List<Pose> to) {
+    return Assessment.ofShifts(
+        IntStream.range(0, from.size()).toArray(), Poses.shifts(from, to), 0);
+  }
+
+  private Refined decoded(
+      Problem problem, List<Pose> solved, List<List<Pose>> starts, Stage stage) {
+    try (PoseRefiner refiner =
+        new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())) {
+      if (!options.refinement()) {
+        return new Refined(solved, refiner.assessUnrefined(starts.get(0), problem.decodedShare()));
+      }
+      List<Pose> poses = refiner.refine(starts, stage::advance);
+      Assessment assessment = refiner.assess(poses, problem.decodedShare());
+      if (problem.source() == Problem.Source.MANY_BLOCKS) {
+        poses = BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance).poses();
+      }
+      return new Refined(MetricUpgrade.unmirrored(poses, problem.blocks()), assessment);
+    }
+  }
+}
