@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes the tables of docs/accuracy.md: each scene after each stage, and the paper's method."""
+"""Makes the tables of docs/accuracy.md: photos, verdicts, each stage, the paper's method."""
 
 import json
 import math
@@ -8,18 +8,18 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import quoted, workbench
+from harness import photos, quoted, workbench
 from harness.processes import Failed
 from harness.tables import Outcome, Row, figure, table
 from harness.workbench import Scene, Workbench
 
-BEGIN, END = "<!-- accuracy:begin -->", "<!-- accuracy:end -->"
 PAPER = "--method paper"
 STAGES = {
     "seed": "--start seeded --iterations 0 --refine none",
     "Algorithm 2, cold": "--start cold --refine none",
     "Algorithm 2, seeded": "--start seeded --refine none",
     "triplet refinement": "--refine triplets",
+    "without Algorithm 2": "--iterations 0",
     "default": "",
 }
 REAL = [
@@ -153,35 +153,45 @@ def line_experiment(bench: Workbench) -> Iterator[str]:
     )
 
 
-def around_tables(page: Path) -> tuple[str, str]:
-    """The text of a page up to the first marker, and from the second."""
+SECTIONS = {
+    "photos": photos.photos,
+    "verdicts": photos.verdicts,
+    "stages": stages,
+    "paper": paper_method,
+    "lines": line_experiment,
+}
+
+
+def around(page: Path, section: str) -> tuple[str, str]:
+    """The text of a page up to a section's first marker, and from its second."""
+    begin, end = f"<!-- {section}:begin -->", f"<!-- {section}:end -->"
     text = page.read_text("utf-8") if page.is_file() else ""
-    before, _, rest = text.partition(BEGIN)
-    _, end, after = rest.partition(END)
-    if not end:
-        sys.exit(f"{page}: it must exist, and hold {BEGIN} and then {END}")
-    return before + BEGIN, END + after
+    before, _, rest = text.partition(begin)
+    _, found, after = rest.partition(end)
+    if not found:
+        sys.exit(f"{page}: it must exist, and hold {begin} and then {end}")
+    return before + begin, end + after
 
 
 def main() -> None:
     parser = workbench.parser(__doc__)
     parser.add_argument(
-        "page",
-        nargs="?",
-        type=Path,
-        help=f"a file to rewrite between {BEGIN} and {END}",
+        "page", nargs="?", type=Path, help="a file to rewrite between its markers"
+    )
+    parser.add_argument(
+        "--section", action="append", choices=SECTIONS, help="make only these tables"
     )
     options = parser.parse_args()
-    if options.page:
-        around_tables(options.page)  # Fails before the work, and not after.
+    names = options.section or list(SECTIONS)
+    for name in names if options.page else []:
+        around(options.page, name)  # Fails before the work, and not after.
     bench = Workbench(options)
-    tables = "\n\n".join(
-        [*stages(bench), *paper_method(bench), *line_experiment(bench)]
-    )
-    print(tables)
-    if options.page:
-        before, after = around_tables(options.page)
-        options.page.write_text(f"{before}\n\n{tables}\n\n{after}", "utf-8")
+    for name in names:
+        tables = "\n\n".join(SECTIONS[name](bench))
+        print(tables, end="\n\n", flush=True)
+        if options.page:
+            before, after = around(options.page, name)
+            options.page.write_text(f"{before}\n\n{tables}\n\n{after}", "utf-8")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@
 from functools import partial
 from pathlib import Path
 
-from harness import sections, workbench
+from harness import releases, sections, workbench
 from harness.race import Track
 from harness.scaling import scaling
 
@@ -14,6 +14,8 @@ SECTIONS = {
     "mappers": ("From a COLMAP database to a model", sections.mappers),
     "graphs": ("Large view graphs", sections.graphs),
     "scaling": ("Scaling", scaling),
+    "growth": ("More images, and more threads", releases.growth),
+    "release": ("Beside another checkout", releases.against),
     "batch": ("Many small scenes", sections.batch),
 }
 
@@ -36,7 +38,12 @@ def main() -> None:
         help="whose results to take from an earlier run (default: none)",
     )
     parser.add_argument("--plot", type=Path, help="where scaling writes its plot")
+    parser.add_argument(
+        "--against", type=Path, help="the checkout that release compares with"
+    )
     options = parser.parse_args()
+    if "release" in options.sections and not options.against:
+        parser.error("release needs --against")
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
     if options.repeats < 1:
@@ -52,6 +59,10 @@ def main() -> None:
         title, section = SECTIONS[name]
         if section is scaling:
             section = partial(scaling, plot=options.plot)
+        if name == "release":
+            if not options.against:
+                continue
+            section = partial(section, other=options.against.resolve())
         print(f"\n## {title}", *section(track), sep="\n\n", flush=True)
         if track.reused:
             print(f"\nFrom an earlier run: {'; '.join(sorted(track.reused))}.")

@@ -109,11 +109,11 @@ def process(track: Track) -> Iterator[str]:
 
 def mappers(track: Track) -> Iterator[str]:
     bench = track.bench
-    yield "The mappers keep the intrinsics fixed, and extract no colours."
-    names = ["v3.6-maupertuis"] if bench.quick else ["herz-jesus-p25", "kitti-straight"]
+    names = (
+        ["fountain-p11"] if bench.quick else ["dino-363", "kitti07-160", "seneca-166"]
+    )
     for scene in map(bench.real, names):
-        peers = [rivals.colmap(bench, scene), rivals.global_mapper(bench, scene)]
-        yield from compare(track, scene, "", peers)
+        yield from compare(track, scene, "", [rivals.global_mapper(bench, scene)])
 
 
 def graphs(track: Track) -> Iterator[str]:

@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import os
+import shlex
 import shutil
 import sys
 import tempfile
@@ -65,6 +66,8 @@ class Workbench:
         self.tools = self.shared / "tools"
         if not (self.tools / "score.py").is_file():
             sys.exit(f"{self.shared}: it has no tools/score.py; set --shared")
+        sys.path.append(str(self.tools))
+        sys.dont_write_bytecode = True
         cores = sorted(os.sched_getaffinity(0))
         self.threads: int = len(cores) if options.threads is None else options.threads
         if not 1 <= self.threads <= len(cores):
@@ -96,6 +99,29 @@ class Workbench:
 
     def trisync(self, *arguments: str | int | Path, java: str = "") -> Finished:
         return self.run([ROOT / "trisync", *arguments], java)
+
+    def java(self, checkout: Path, *arguments: str | int | Path) -> Finished:
+        """Runs a source file against a built checkout, on the JDK that its launcher takes."""
+        sourced = (
+            f"source {shlex.quote(str(checkout / 'trisync'))};"
+            ' exec "$jdk/bin/java" --add-modules=jdk.incubator.vector'
+            ' "${flags[@]}" -cp "$lib/*" "$@"'
+        )
+        return self.run(["bash", "-c", sourced, "java", *arguments])
+
+    def remembered(self, scene: Scene, trial: Callable[[Path], Figures]) -> Figures:
+        """A peer's errors, which do not change from run to run. Empty if it fails."""
+        file = self.work / f"errors/{slug(scene.name)}.json"
+        if not file.exists():
+            print(f"{scene.name}: the peer", file=sys.stderr)
+            file.parent.mkdir(exist_ok=True)
+            try:
+                with self.scratch() as folder:
+                    figures = trial(Path(folder))
+            except Failed:
+                figures = {}
+            file.write_text(json.dumps(figures), "utf-8")
+        return json.loads(file.read_text("utf-8"))
 
     def scratch(self) -> tempfile.TemporaryDirectory[str]:
         return tempfile.TemporaryDirectory(dir=self.work, prefix="scratch-")
@@ -137,6 +163,15 @@ class Workbench:
             f"make_blocks.py {flags}",
             "blocks.npz",
             lambda to: self.python(self.tools / "make_blocks.py", to, *flags.split()),
+        )
+
+    def photos(self, kind: str, seed: int, images: int | None = None) -> Scene:
+        flags = f"--seed {seed}" + (f" --images {images}" if images else "")
+        script = self.tools / "make_scene.py"
+        return self.made(
+            f"make_scene.py {kind} {flags}",
+            "database.db",
+            lambda to: self.python(script, kind, to, *flags.split()),
         )
 
     def pairs(self, graph: str, share: float = 1) -> Scene:

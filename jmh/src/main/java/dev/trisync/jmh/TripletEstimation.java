@@ -47,6 +47,6 @@ public class TripletEstimation extends Checked {
 
   @Benchmark
   public Measurements run() {
-    return new TripletEstimator(pairs, rays, 1, job).estimate(TripletEstimator.DEFAULT_BUDGET);
+    return new TripletEstimator(pairs, rays, 1, job).estimate(TripletEstimator.defaultBudget(cameras));
   }
 }

@@ -25,7 +25,8 @@ final class CpuWorkspace extends HostWorkspace {
   /** Vector code crawls until it is compiled, and smaller problems are done before it is. */
   private static final int LEAST_VECTOR_CAMERAS = 32;
 
-  static final int LEAST_VECTOR_BLOCKS = 500;
+  private static final int LEAST_VECTOR_BLOCKS = 100_000;
+private static final int LEAST_VECTOR_SLAB = 100;
   static final int LEAST_VECTOR_PANELS = 2000;
 
   private final Workers workers;
@@ -71,7 +72,7 @@ final class CpuWorkspace extends HostWorkspace {
   }
 
   private static SlabKernel slabKernel(BlockTensor blocks, Precision precision) {
-    VectorKernels vectors = blocks.blockCount() >= LEAST_VECTOR_BLOCKS ? VectorKernels.get() : null;
+    VectorKernels vectors = blocks.blockCount() >= Math.min(LEAST_VECTOR_BLOCKS, (long) LEAST_VECTOR_SLAB * blocks.cameraCount()) ? VectorKernels.get() : null;
     return vectors == null
         ? new PlainSlabKernel()
         : vectors.slabKernel(

@@ -30,14 +30,17 @@ public interface VectorKernels {
 
   static String description() {
     return get() != null
-        ? "Vector API kernels"
-        : "scalar kernels (for faster ones: " + Holder.FLAG + ")";
+        ? "Vector API kernels" : Holder.UNWANTED ? "scalar kernels" : "scalar kernels (for faster ones: " + Holder.FLAG + ")";
   }
 
   /** Loads them once, on first use. */
   final class Holder {
     private static final String FLAG = "--add-modules=jdk.incubator.vector";
-    private static final @Nullable VectorKernels KERNELS = load();
+    
+/** For a JVM without its optimizing compiler, under which the Vector API crawls. */
+private static final boolean UNWANTED = Boolean.getBoolean("trisync.scalar");
+
+private static final @Nullable VectorKernels KERNELS = UNWANTED ? null : load();
 
     private Holder() {}
 

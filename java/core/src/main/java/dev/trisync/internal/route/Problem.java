@@ -25,7 +25,9 @@ public record Problem(BlockTensor blocks, Measurements measurements, Source sour
   public enum Source {
     /** The triplets, whose points lie in front of the cameras. */
     TRIPLETS,
-    /** The blocks, of either sign. Every triplet is decoded. */
+    /** As {@link #TRIPLETS}, of matches that a bundle adjustment will go on to fit. */
+MATCHES,
+/** The blocks, of either sign. Every triplet is decoded. */
     BLOCKS,
     /** The blocks, of either sign. Only a sample is decoded. */
     MANY_BLOCKS
@@ -51,8 +53,10 @@ public record Problem(BlockTensor blocks, Measurements measurements, Source sour
   }
 
   boolean eitherSign() {
-    return source != Source.TRIPLETS;
-  }
+    return source == Source.BLOCKS || source == Source.MANY_BLOCKS; }
+
+/** The same, where a bundle adjustment follows. */
+public Problem beforeAdjustment() { return new Problem(blocks, measurements, Source.MATCHES); }
 
   /** The cameras that are in some triplet. */
   BitSet measuredCameras() {

@@ -75,7 +75,8 @@ final class Refinement {
       if (!options.refinement()) {
         return new Refined(solved, refiner.assessUnrefined(starts.get(0), problem.decodedShare()));
       }
-      List<Pose> poses = refiner.refine(starts, stage::advance);
+      if (problem.source() == Problem.Source.MATCHES) { return new Refined(MetricUpgrade.unmirrored(refiner.approach(starts), problem.blocks()), Assessment.NONE); }
+List<Pose> poses = refiner.refine(starts, stage::advance);
       Assessment assessment = refiner.assess(poses, problem.decodedShare());
       if (problem.source() == Problem.Source.MANY_BLOCKS) {
         poses = BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance).poses();

@@ -1,5 +1,7 @@
 package dev.trisync.internal.solver;
 
+import java.util.Comparator;
+
 import dev.trisync.internal.Workers;
 import java.util.Arrays;
 import java.util.List;
@@ -52,9 +54,7 @@ public interface LinearSolver extends AutoCloseable {
     if (plain.work() <= PLAIN_WORK) {
       return plain;
     }
-    Tiling band = new Tiling(pattern, List.of(banded));
-    Tiling dissected = new Tiling(pattern, graph.dissected());
-    Tiling best = band.work() < dissected.work() ? band : dissected;
+    Tiling best = Stream.of(new Tiling(pattern, List.of(banded), Tiling.SMALL), new Tiling(pattern, List.of(banded), Tiling.LARGE), new Tiling(pattern, graph.dissected(), Tiling.SMALL)).min(Comparator.comparingDouble(Tiling::time)).orElseThrow();
     return best.work() <= WORK_PER_ENTRY * NormalEquations.AREA * pattern.columns.length
         ? new TileCholesky(pattern, best, workers)
         : new ConjugateGradients(pattern, workers);

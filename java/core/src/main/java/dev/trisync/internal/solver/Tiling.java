@@ -13,7 +13,12 @@ import java.util.stream.IntStream;
  */
 final class Tiling {
   /** The most blocks along a tile. Larger tiles run faster, but fill more and share out worse. */
-  private static final int SIDE = 12;
+static final int SMALL = 12;
+
+static final int LARGE = 32;
+
+/** BLAS copies a tile before it multiplies, which costs as much as this many more columns would. */
+private static final int OVERHEAD = 70;
 
   /** Each block's run, and its place within that. */
   final int[] runOf;
@@ -27,14 +32,14 @@ final class Tiling {
   final int[][] below;
 
   /** Cuts parts, given in their order, so that no tile straddles two. */
-  Tiling(BlockPattern pattern, List<int[]> parts) {
+  Tiling(BlockPattern pattern, List<int[]> parts, int mostBlocks) {
     runOf = new int[pattern.size()];
     placeOf = new int[pattern.size()];
     IntStream.Builder cuts = IntStream.builder().add(0);
     int runs = 0;
     int done = 0;
     for (int[] part : parts) {
-      int count = (part.length + SIDE - 1) / SIDE;
+      int count = (part.length + mostBlocks - 1) / mostBlocks;
       for (int run = 0; run < count; run++, runs++) {
         int from = part.length * run / count;
         for (int at = from; at < part.length * (run + 1) / count; at++, done++) {
@@ -82,7 +87,10 @@ final class Tiling {
     return height;
   }
 
-  /** About the multiply-adds of one factorization. */
+  /** About the time of one factorization, in multiply-adds. */
+double time() { return IntStream.range(0, below.length).mapToDouble(run -> (side(run) + OVERHEAD) * Math.pow(height(run), 2) / 2).sum(); }
+
+/** About the multiply-adds of one factorization. */
   double work() {
     return IntStream.range(0, below.length)
         .mapToDouble(run -> side(run) * Math.pow(height(run), 2) / 2)

@@ -5,22 +5,29 @@ import dev.trisync.internal.lanes.PlainLaneKernels;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.VectorSpecies;
 
-/** The twins of {@link PlainLaneKernels}, on four doubles at a time. */
+/** The twins of {@link PlainLaneKernels}, on four doubles at a time. They round as those do, with no
+ * fused operation, so a result is the same to the bit with and without the Vector API. */
 final class VectorLaneKernels implements LaneKernels {
   private static final VectorSpecies<Double> FOUR = DoubleVector.SPECIES_256;
 
-  private static DoubleVector at(double[] array, int index) {
+  private static final VectorSpecies<Double> TWO = DoubleVector.SPECIES_128;
+
+private static DoubleVector at(double[] array, int index) {
     return DoubleVector.fromArray(FOUR, array, index);
   }
 
-  private static DoubleVector all(double value) {
+  private static DoubleVector two(double[] array, int index) { return DoubleVector.fromArray(TWO, array, index); }
+
+private static DoubleVector both(double value) { return DoubleVector.broadcast(TWO, value); }
+
+private static DoubleVector all(double value) {
     return DoubleVector.broadcast(FOUR, value);
   }
 
   @Override
   public void affine(int n, double s, double[] a, double t, double[] out) {
     for (int i = 0; i < n; i += 4) {
-      at(a, i).fma(all(s), all(t)).intoArray(out, i);
+      at(a, i).mul(all(s)).add(all(t)).intoArray(out, i);
     }
   }
 
@@ -28,7 +35,7 @@ final class VectorLaneKernels implements LaneKernels {
   public void combine(
       int n, double r, double[] a, double s, double[] b, double t, double[] c, double[] out) {
     for (int i = 0; i < n; i += 4) {
-      at(c, i).fma(all(t), at(b, i).fma(all(s), at(a, i).mul(all(r)))).intoArray(out, i);
+      at(a, i).mul(all(r)).add(at(b, i).mul(all(s))).add(at(c, i).mul(all(t))).intoArray(out, i);
     }
   }
 
@@ -56,7 +63,7 @@ final class VectorLaneKernels implements LaneKernels {
   @Override
   public void addProduct(int n, double[] a, double s, double[] b, double[] c, double[] out) {
     for (int i = 0; i < n; i += 4) {
-      at(b, i).mul(all(s)).fma(at(c, i), at(a, i)).intoArray(out, i);
+      at(b, i).mul(all(s)).mul(at(c, i)).add(at(a, i)).intoArray(out, i);
     }
   }
 
@@ -64,7 +71,7 @@ final class VectorLaneKernels implements LaneKernels {
   public void twoProducts(
       int n, double[] a, double[] b, double s, double[] c, double[] d, double[] out) {
     for (int i = 0; i < n; i += 4) {
-      at(c, i).mul(all(s)).fma(at(d, i), at(a, i).mul(at(b, i))).intoArray(out, i);
+      at(c, i).mul(all(s)).mul(at(d, i)).add(at(a, i).mul(at(b, i))).intoArray(out, i);
     }
   }
 
@@ -72,7 +79,7 @@ final class VectorLaneKernels implements LaneKernels {
   public void threeProducts(
       int n, double[] a, double[] b, double[] c, double[] d, double[] e, double[] f, double[] out) {
     for (int i = 0; i < n; i += 4) {
-      at(e, i).fma(at(f, i), at(c, i).fma(at(d, i), at(a, i).mul(at(b, i)))).intoArray(out, i);
+      at(a, i).mul(at(b, i)).add(at(c, i).mul(at(d, i))).add(at(e, i).mul(at(f, i))).intoArray(out, i);
     }
   }
 
@@ -84,9 +91,9 @@ final class VectorLaneKernels implements LaneKernels {
     DoubleVector third = all(0);
     for (int i = 0; i < n; i += 4) {
       DoubleVector shared = at(a, i);
-      first = shared.fma(at(b, i), first);
-      second = shared.fma(at(c, i), second);
-      third = shared.fma(at(d, i), third);
+      first = shared.mul(at(b, i)).add(first);
+      second = shared.mul(at(c, i)).add(second);
+      third = shared.mul(at(d, i)).add(third);
     }
     sums[at] += sum(first);
     sums[at + 1] += sum(second);
@@ -98,7 +105,7 @@ final class VectorLaneKernels implements LaneKernels {
     return (v.lane(0) + v.lane(1)) + (v.lane(2) + v.lane(3));
   }
 
-  /** A row of six is two vectors that overlap, and write the same numbers where they do. */
+  /** A row of six is four lanes and two. Vectors that overlapped would stall on one another's stores. */
   @Override
   public void subtractProducts(
       double[] rows,
@@ -112,22 +119,18 @@ final class VectorLaneKernels implements LaneKernels {
       double[] matrix) {
     for (int key = from, right = b; key < to; key++, right += stride) {
       int block = offsets[keys[key]];
-      DoubleVector head0 = at(rows, right).neg();
-      DoubleVector head1 = at(rows, right + 6).neg();
-      DoubleVector head2 = at(rows, right + 12).neg();
-      DoubleVector tail0 = at(rows, right + 2).neg();
-      DoubleVector tail1 = at(rows, right + 8).neg();
-      DoubleVector tail2 = at(rows, right + 14).neg();
+      DoubleVector head0 = at(rows, right);
+      DoubleVector head1 = at(rows, right + 6);
+      DoubleVector head2 = at(rows, right + 12);
+      DoubleVector tail0 = two(rows, right + 4);
+      DoubleVector tail1 = two(rows, right + 10);
+      DoubleVector tail2 = two(rows, right + 16);
       for (int i = 0; i < 6; i++, block += 6) {
-        DoubleVector first = all(rows[a + i]);
-        DoubleVector second = all(rows[a + 6 + i]);
-        DoubleVector third = all(rows[a + 12 + i]);
-        DoubleVector head =
-            third.fma(head2, second.fma(head1, first.fma(head0, at(matrix, block))));
-        DoubleVector tail =
-            third.fma(tail2, second.fma(tail1, first.fma(tail0, at(matrix, block + 2))));
-        head.intoArray(matrix, block);
-        tail.intoArray(matrix, block + 2);
+        double first = rows[a + i];
+double second = rows[a + 6 + i];
+double third = rows[a + 12 + i];
+at(matrix, block).sub(head0.mul(all(first)).add(head1.mul(all(second))).add(head2.mul(all(third)))).intoArray(matrix, block);
+two(matrix, block + 4).sub(tail0.mul(both(first)).add(tail1.mul(both(second))).add(tail2.mul(both(third)))).intoArray(matrix, block + 4);
       }
     }
   }

@@ -25,7 +25,7 @@ final class Vectors implements VectorKernels {
 
   @Override
   public LaneKernels laneKernels() {
-    return WIDTH >= 8 ? new VectorLaneKernels() : new PlainLaneKernels();
+    return WIDTH >= 8  ? new VectorLaneKernels() : new PlainLaneKernels();
   }
 
   @Override

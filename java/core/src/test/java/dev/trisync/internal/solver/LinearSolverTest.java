@@ -57,7 +57,7 @@ class LinearSolverTest {
               new TileCholesky(
                   pattern,
                   new Tiling(
-                      pattern, kind.equals("band") ? List.of(graph.banded()) : graph.dissected()),
+                      pattern, kind.equals("band") ? List.of(graph.banded()) : graph.dissected(), Tiling.SMALL),
                   TestJobs.cpu().workers());
         }) {
       double[] solved = solver.solve(equations, 0.01);

@@ -1,5 +1,7 @@
 package dev.trisync.internal.report;
 
+import dev.trisync.internal.geometry.Poses;
+
 import dev.trisync.internal.format.result.Json;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
@@ -66,10 +68,12 @@ public final class Report {
 
   private static Fields component(SolvedScene scene, int index) {
     Placement.Component component = scene.placement().components().get(index);
-    List<Vec3> frames = new ArrayList<>();
+    // Single precision could not hold the coordinates of a map.
+Vec3 middle = Poses.middle(Poses.centres(component.poses().values()));
+List<Vec3> frames = new ArrayList<>();
     for (Pose pose : component.poses().values()) {
       Mat3 axes = pose.rotation();
-      Collections.addAll(frames, axes.row(0), axes.row(1), axes.row(2), pose.centre());
+      Collections.addAll(frames, axes.row(0), axes.row(1), axes.row(2), pose.centre().minus(middle));
     }
     Points points = scene.models().isEmpty() ? Points.NONE : scene.models().get(index).points();
     int shown = Math.min(points.count(), MOST_POINTS);
@@ -86,7 +90,7 @@ public final class Report {
         .with("poses", base64(frames.size(), frames::get))
         .with(
             "points",
-            base64(shown, at -> points.position((int) ((long) at * points.count() / shown))))
+            base64(shown, at -> points.position((int) ((long) at * points.count() / shown)).minus(middle)))
         .with("stop_reason", component.trace().stopReason())
         .with("residual", steps.stream().map(Trace.Step::residual).toList())
         .with("change", steps.stream().map(Trace.Step::change).toList())

@@ -39,7 +39,9 @@ function showHeadline() {
 function showVerdict() {
   find("#verdict").className = run.verdict;
   find("#verdict h2").textContent =
-    run.verdict === "sound" ? "Sound: nothing in the data speaks against this result" : "Doubtful: this result may be wrong";
+    run.verdict === "sound"
+      ? "Sound: nothing in the data speaks against this result"
+      : "Doubtful: this result may be wrong";
   for (const { code, message } of run.warnings) {
     const item = add(find("#verdict ul"), "li");
     add(item, "code", {}, code);
@@ -60,13 +62,35 @@ function fillTable(section, rows) {
 function showTables({ cameras, images, lenses = [], rejected = { count: 0, rows: [] } }) {
   const percent = (share) => (share > 0 ? `${figure(100 * share)}%` : "");
   const list = (numbers) => numbers.map((number) => +number.toPrecision(5)).join(", ");
-  fillTable("#lenses", lenses.map(({ id, model, images, stated, refined, focal_deviation }) => [
-    id, model, count(images), list(stated), list(refined) === list(stated) ? "kept" : list(refined), percent(focal_deviation)]));
+  fillTable(
+    "#lenses",
+    lenses.map(({ id, model, images, stated, refined, focal_deviation }) => [
+      id,
+      model,
+      count(images),
+      list(stated),
+      list(refined) === list(stated) ? "kept" : list(refined),
+      percent(focal_deviation),
+    ]),
+  );
   const table = floats(images);
   const rows = cameras.map((camera, at) => [names[camera], ...table.subarray(3 * at, 3 * at + 3)]);
-  fillTable("#images", rows.filter(([, points, , deviation]) => points || deviation).sort((a, b) => (b[3] || 0) - (a[3] || 0))
-    .map(([name, points, error, deviation]) => [name, points ? count(points) : "", points ? figure(error) : "", percent(deviation)]));
-  fillTable("#rejected", rejected.rows.map(([a, b, matches, share]) => [names[a], names[b], count(matches), `${Math.round(100 * share)}%`]));
+  fillTable(
+    "#images",
+    rows
+      .filter(([, points, , deviation]) => points || deviation)
+      .sort((a, b) => (b[3] || 0) - (a[3] || 0))
+      .map(([name, points, error, deviation]) => [
+        name,
+        points ? count(points) : "",
+        points ? figure(error) : "",
+        percent(deviation),
+      ]),
+  );
+  fillTable(
+    "#rejected",
+    rejected.rows.map(([a, b, matches, share]) => [names[a], names[b], count(matches), `${Math.round(100 * share)}%`]),
+  );
   find("#rejected h2").textContent = `Rejected pairs: ${count(rejected.count)}`;
 }
 

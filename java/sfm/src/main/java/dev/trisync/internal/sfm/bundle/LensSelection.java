@@ -38,6 +38,7 @@ public final class LensSelection {
   private final List<Lens> starts;
   private final MapperOptions.Intrinsics mode;
   private FreeLens.Terms terms = FreeLens.Terms.NONE;
+private boolean settled;
 
   /** For lenses as the adjustment first meets them. */
   public LensSelection(List<Lens> starts, MapperOptions.Intrinsics mode) {
@@ -89,23 +90,28 @@ public final class LensSelection {
   public Optional<Bundle> widen(Bundle bundle, Objective objective, BundleAdjuster adjuster) {
     ScoreTest test = new ScoreTest(bundle, objective, adjuster);
     // If all the terms together do not matter, then neither do the main ones.
-    if (terms != FreeLens.Terms.ALL
-        && matters(test.of(bundle.cameras(), free(FreeLens.Terms.ALL)))) {
+    ScoreTest.Outcome richer = test.of(bundle.cameras(), free(FreeLens.Terms.ALL), LensSelection::matters);
+settled = false;
+LOG.debug("more terms of the lenses: {}", richer);
+if (matters(richer)) {
       boolean mainIsNew = !free(FreeLens.Terms.MAIN).equals(free());
       terms = mainIsNew ? FreeLens.Terms.MAIN : FreeLens.Terms.ALL;
       return Optional.of(bundle);
     }
     CameraSet apart = parted(bundle.cameras());
     if (!Arrays.equals(apart.lensOf(), bundle.cameras().lensOf())
-        && test.of(apart, free(FreeLens.Terms.MAIN)).share() > PARTING_GAIN) {
+        && test.of(apart, free(FreeLens.Terms.MAIN), outcome -> outcome.share() > PARTING_GAIN).share() > PARTING_GAIN) {
       terms = FreeLens.Terms.MAIN;
       return Optional.of(bundle.withCameras(apart));
     }
-    return Optional.empty();
-  }
+    settled = richer.shift() <= MATERIAL_SHIFT  && Arrays.equals(apart.lensOf(), bundle.cameras().lensOf());
+return Optional.empty(); }
+
+/** Whether the last test saw clearly that no more matters, so that more matches would agree. */
+public boolean isSettled() { return settled; }
 
   private static boolean matters(ScoreTest.Outcome outcome) {
-    LOG.debug("more terms of the lenses: {}", outcome);
+    
     return outcome.share() > MATERIAL_GAIN
         || (outcome.share() > 0 && outcome.shift() > MATERIAL_SHIFT);
   }

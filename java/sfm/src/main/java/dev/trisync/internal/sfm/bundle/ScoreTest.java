@@ -1,5 +1,7 @@
 package dev.trisync.internal.sfm.bundle;
 
+import java.util.function.Predicate;
+
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.sfm.lens.FreeLens;
 import java.util.Arrays;
@@ -40,17 +42,20 @@ public final class ScoreTest {
   }
 
   /** For the bundle's own cameras, with other lenses that project alike, and their unknowns. */
-  public Outcome of(CameraSet cameras, List<FreeLens> lenses) {
+  public Outcome of(CameraSet cameras, List<FreeLens> lenses, Predicate<Outcome> matters) {
     int more = unknowns(cameras, lenses) - unknowns(bundle.cameras(), objective.lenses());
     if (more <= 0) {
       return new Outcome(0, 0, cameras);
     }
-    present = present == null ? adjuster.probe(bundle, objective) : present;
+    
     BundleAdjuster.Probe richer =
         adjuster.probe(bundle.withCameras(cameras), objective.withLenses(lenses));
 
-    return new Outcome(
-        (richer.gain() - present.gain() - chance(more, objective)) / present.cost(),
+    // That step includes what the adjustment left undone. If even so it is small, that settles it.
+Outcome whole = new Outcome((richer.cameraGain() - chance(more, objective)) / richer.cost(), shift(bundle.cameras(), richer.cameras()), richer.cameras());
+if (!matters.test(whole)) { return whole; }
+present = present == null ? adjuster.probe(bundle, objective) : present;
+return new Outcome( (richer.gain() - present.gain() - chance(more, objective)) / present.cost(),
         shift(present.cameras(), richer.cameras()),
         richer.cameras());
   }

@@ -41,12 +41,21 @@ final class Adjustment {
   /** The loss bends at this many deviations of a pixel. */
   private static final double BEND = 3.5;
 
-  /** The observations for each image that the coarse rounds use, and that the last one does. */
-  private static final int COARSE_OBSERVATIONS = 150;
+  /**
+ * How much a round takes on.
+ *
+ * @param observations for each image
+ * @param longest the most observations in a track
+ */
+private record Effort(int observations, int longest, double tolerance, int samples) {}
 
-  private static final int FINE_OBSERVATIONS = 4000;
-  private static final double COARSE_TOLERANCE = 1e-3;
-  private static final double FINE_TOLERANCE = 1e-4;
+private static final Effort COARSE = new Effort(100, 10, 3e-3, 0);
+
+/** The last round takes this many observations, but no fewer than so many for each image. */
+private static final int FINE_OBSERVATIONS = 60_000;
+
+private static final int LEAST_FINE_OBSERVATIONS = 1000;
+
   private static final int MOST_STEPS = 30;
 
   /** A round that cut the cost to under this share started too far off to have chosen well. */
@@ -101,11 +110,11 @@ final class Adjustment {
   Outcome triangulate(CameraSet start) {
     tracks.update(start, false);
     CameraSet cameras =
-        anchors.isEmpty() ? start : anchors.anchor(triangulate(start, COARSE_OBSERVATIONS));
+        anchors.isEmpty() ? start : anchors.anchor(triangulate(start, COARSE));
     if (!anchors.isEmpty()) {
       tracks.update(cameras, true);
     }
-    Bundle coarse = triangulate(LensSelection.tied(cameras), COARSE_OBSERVATIONS);
+    Bundle coarse = triangulate(LensSelection.tied(cameras), COARSE);
     Objective objective = objective(coarse);
     List<Finding> findings = Unadjusted.check(coarse, objective, adjuster);
     double[] agreements = PairAgreement.shares(cameras, pairs, gate, job.workers());
@@ -128,7 +137,7 @@ final class Adjustment {
       settled = settle(anchors.anchor(free), tick);
     }
     Round coarse = settled.last;
-    Round fine = round(settled.cameras, FINE_OBSERVATIONS, FINE_TOLERANCE, Uncertainty.SAMPLES);
+    Round fine = round(settled.cameras, fine(start.size()));
     CameraSet cameras = LensSelection.parted(fine.result.bundle().cameras());
     List<Finding> findings =
         fine.result.converged() || coarse.calm
@@ -148,13 +157,16 @@ final class Adjustment {
         findings);
   }
 
-  /** Coarse rounds, until one has little to do and no image moves. */
+  /** Its last step gains less than noise alone would give the cameras. */
+private static Effort fine(int images) { return new Effort(Math.max(LEAST_FINE_OBSERVATIONS, FINE_OBSERVATIONS / images), 16, 2e-3, Uncertainty.SAMPLES); }
+
+/** Coarse rounds, until one has little to do and no image moves. */
   private Settled settle(CameraSet start, Runnable tick) {
     ViewGraph graph = ViewGraph.of(start.size(), pairs);
     CameraSet cameras = start;
     tracks.update(cameras, true);
     for (int round = 1; ; round++) {
-      Round coarse = round(cameras, COARSE_OBSERVATIONS, COARSE_TOLERANCE, 0);
+      Round coarse = round(cameras, COARSE);
       SortedMap<Integer, Pose> resected =
           Resection.improve(coarse.result.bundle(), pairs, graph, seed + round - 1, job.workers());
       cameras = coarse.result.bundle().cameras().withImagesAt(resected);
@@ -167,18 +179,17 @@ final class Adjustment {
     }
   }
 
-  private Bundle triangulate(CameraSet cameras, int observations) {
+  private Bundle triangulate(CameraSet cameras, Effort effort) {
     return Triangulator.triangulate(
-        cameras, tracks.spread(cameras.size(), observations), gate, job.workers());
+        cameras, tracks.spread(cameras.size(), effort.observations, effort.longest), gate, job.workers());
   }
 
   /** One round, in which the lenses get as much freedom as it asks for. */
-  private Round round(CameraSet cameras, int observations, double tolerance, int samples) {
-    Bundle bundle = triangulate(cameras, observations);
+  private Round round(CameraSet cameras, Effort effort) { Bundle bundle = triangulate(cameras, effort);
     double shrinkage = 1;
     while (true) {
       BundleAdjuster.Result result =
-          adjuster.adjust(bundle, objective(bundle), MOST_STEPS, tolerance, samples);
+          adjuster.adjust(bundle, objective(bundle), MOST_STEPS, effort.tolerance, effort.samples);
       shrinkage *= result.cost() / result.startCost();
       Objective objective = objective(result.bundle());
       LOG.debug(
@@ -193,7 +204,7 @@ final class Adjustment {
           Math.max(
               INLIER_PIXELS,
               Math.min(TrackSet.AGREEMENT_PIXELS, INLIER_DEVIATIONS * objective.noise()));
-      Optional<Bundle> wider = lenses.widen(result.bundle(), objective, adjuster);
+      Optional<Bundle> wider = !effort.equals(COARSE) && lenses.isSettled() ? Optional.empty() : lenses.widen(result.bundle(), objective, adjuster);
       if (wider.isEmpty()) {
         return new Round(result, objective, result.converged() && !(shrinkage < SETTLED_SHARE));
       }

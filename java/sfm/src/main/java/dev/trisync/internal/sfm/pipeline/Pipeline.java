@@ -100,17 +100,17 @@ public final class Pipeline {
     Rays rays = Rays.of(scene, job.workers());
     List<PairGeometry> pairs = PairEstimator.estimate(rays, seed, job);
     TripletEstimator estimator = new TripletEstimator(pairs, rays, seed, job);
-    int budget = synchronization.budget(TripletEstimator.DEFAULT_BUDGET);
+    int budget = synchronization.budget(TripletEstimator.defaultBudget(scene.images().size()));
     Measurements triplets =
         options.isPaper() ? estimator.estimateAsInPaper(budget) : estimator.estimate(budget);
     Problem problem = Problem.of(triplets, options.sync().precision(), job);
-    Placement placement = synchronization.place(problem, Integer.MAX_VALUE);
+    boolean adjusting = synchronization.refines() && options.refine() != MapperOptions.Refine.TRIPLETS;
+Placement placement = synchronization.place(adjusting ? problem.beforeAdjustment() : problem, Integer.MAX_VALUE);
     if (!options.sync().calibrated()) {
       return SolvedScene.of(
           input, problem, Verdicts.onBlocks(placement, problem.blocks(), job), List.of());
     }
-    boolean adjusting =
-        synchronization.refines() && options.refine() != MapperOptions.Refine.TRIPLETS;
+    
     List<Models.Built> models =
         new Models(input, scene, pairs, options, adjusting, job).build(placement.components());
     placement =

@@ -20,13 +20,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Triplets from matches: under a budget, each from its pairs or its tensor, then adjusted. */
 public final class TripletEstimator {
-  public static final int DEFAULT_BUDGET = 20;
+  
 
-  private static final int MOST_POINTS = 96;
+  private static final int MOST_POINTS = 48;
   private static final int LEAST_FEATURES = 10;
 
   /** With this many points, a triplet's lines add too little to be worth their solver. */
-  private static final int AMPLE_POINTS = 50;
+  private static final int AMPLE_POINTS = 40;
 
   /** The gate is at least this many times the pairs' median distance from their geometry. */
   private static final double GATE_OVER_NOISE = 5;
@@ -60,7 +60,10 @@ public final class TripletEstimator {
     gate = Double.isNaN(noise) ? 2 : Math.max(1, GATE_OVER_NOISE * noise);
   }
 
-  /** The triplets that pass, or a failure that says why none did. */
+  /** The triplets for each camera. A small scene can afford more, and has fewer to outvote a bad one. */
+public static int defaultBudget(int cameraCount) { return Math.max(10, Math.min(20, 1000 / cameraCount)); }
+
+/** The triplets that pass, or a failure that says why none did. */
   public Measurements estimate(int budget) {
     try (Stage stage = job.stage("triplets", 4)) {
       List<Candidate> candidates = candidates(budget, TriangleChooser.Open.ALLOWED, MOST_POINTS);
