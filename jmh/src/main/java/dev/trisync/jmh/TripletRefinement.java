@@ -22,7 +22,7 @@ public class TripletRefinement extends Checked {
   @Override
   void prepare() {
     List<Pose> truth = Layout.PLAZA.poses(cameras, 1);
-    double observed = TripletEstimator.DEFAULT_BUDGET * 6.0 / (cameras - 1) / (cameras - 2);
+    double observed = TripletEstimator.defaultBudget(cameras) * 6.0 / (cameras - 1) / (cameras - 2);
     measurements =
         RandomProblem.measure(truth, observed, Problems.NOISE, 0, new SplittableRandom(1));
     start = Problems.disturbed(truth);

@@ -13,6 +13,35 @@ import java.util.List;
 public record Measurements(int cameraCount, List<Triplet> triplets, List<PairPose> pairs)
     implements Serializable {
 
+  /** With only the pairs that are sides of triplets, if those are under half of them. */
+  public Measurements thinned() {
+    if (pairs.size() <= 2 * cameraCount) {
+      return this;
+    }
+    long[] sides = new long[3 * triplets.size()];
+    Arrays.setAll(
+        sides,
+        at ->
+            PairPose.key(
+                triplets.get(at / 3).camera(at % 3), triplets.get(at / 3).camera((at + 1) % 3)));
+    Arrays.sort(sides);
+    List<PairPose> kept =
+        pairs.stream()
+            .filter(pair -> Arrays.binarySearch(sides, PairPose.key(pair.a(), pair.b())) >= 0)
+            .toList();
+    return 2 * kept.size() < pairs.size() ? new Measurements(cameraCount, triplets, kept) : this;
+  }
+
+  /** The number of each camera's pairs. */
+  public int[] degrees() {
+    int[] degrees = new int[cameraCount];
+    for (PairPose pair : pairs) {
+      degrees[pair.a()]++;
+      degrees[pair.b()]++;
+    }
+    return degrees;
+  }
+
   /**
    * The measurements within each of some disjoint sets of cameras, numbered anew in their order.
    */

@@ -24,10 +24,12 @@ public final class Poses {
 
   /** The median of each coordinate. */
   public static Vec3 middle(List<Vec3> points) {
+    double[][] columns = new double[3][points.size()];
+    for (int at = 0; at < points.size(); at++) {
+      points.get(at).copyTo(columns, at);
+    }
     return new Vec3(
-        Quantiles.median(points.stream().mapToDouble(Vec3::x).toArray()),
-        Quantiles.median(points.stream().mapToDouble(Vec3::y).toArray()),
-        Quantiles.median(points.stream().mapToDouble(Vec3::z).toArray()));
+        Quantiles.median(columns[0]), Quantiles.median(columns[1]), Quantiles.median(columns[2]));
   }
 
   public static Vec3 mean(List<Vec3> points, double[] weights) {

@@ -47,12 +47,21 @@ public final class Trifocal {
 
   /** The block of three camera matrices: equation 1 of the paper. */
   public static double[] block(double[] first, double[] second, double[] third) {
+    return blockOfLines(lineProjection(first), second, third);
+  }
+
+  /** The same from the first camera's {@link #lineProjection}. */
+  public static double[] blockOfLines(double[] lines, double[] second, double[] third) {
     double[] planes = new double[36];
-    planes(lineProjection(first), 0, second, 0, planes);
+    planes(lines, 0, second, 0, planes);
     double[] block = new double[SIZE];
-    for (int e = 0; e < SIZE; e++) {
-      for (int c = 0; c < 4; c++) {
-        block[e] += planes[4 * (e / 3) + c] * third[4 * (e % 3) + c];
+    for (int row = 0; row < 9; row++) {
+      for (int r = 0; r < 3; r++) {
+        block[3 * row + r] =
+            planes[4 * row] * third[4 * r]
+                + planes[4 * row + 1] * third[4 * r + 1]
+                + planes[4 * row + 2] * third[4 * r + 2]
+                + planes[4 * row + 3] * third[4 * r + 3];
       }
     }
     return block;

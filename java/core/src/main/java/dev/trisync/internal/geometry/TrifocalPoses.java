@@ -7,6 +7,9 @@ import java.util.List;
  * T[w] = M_j[:, w] e_k^T - e_j M_k[:, w]^T} (Hartley and Zisserman, section 15.1).
  */
 public final class TrifocalPoses {
+  /** No other pair of rotations can fit a block this well. */
+  private static final double EXACT = 1e-6;
+
   private TrifocalPoses() {}
 
   /**
@@ -64,6 +67,9 @@ public final class TrifocalPoses {
       for (Mat3 thirdRotation : thirdRotations) {
         Calibrated candidate = withRotations(slices, secondRotation, thirdRotation);
         best = candidate.misfit() >= best.misfit() ? best : candidate;
+        if (best.misfit() < EXACT) {
+          return best;
+        }
       }
     }
     return best;

@@ -38,19 +38,27 @@ public final class PoseRefiner implements AutoCloseable {
   }
 
   /** Poses near those that fit best, which is enough to start a bundle adjustment. */
-public List<Pose> approach(List<List<Pose>> starts) {
- List<Pose> poses = best(starts);
- double scale = problem.rescale(poses);
- for (int round = 0; round < ROUNDS; round++) {
-   poses = LevenbergMarquardt.minimize(problem, poses, STEPS_PER_ROUND, 0.1);
-   double before = scale;
-   scale = problem.rescale(poses);
-   if (scale > 0.5 * before) { break; }
- }
- return poses;
-}
+  public List<Pose> approach(List<List<Pose>> starts) {
+    List<Pose> poses = best(starts);
+    double scale = problem.rescale(poses);
+    for (int round = 0; round < ROUNDS; round++) {
+      poses = LevenbergMarquardt.minimize(problem, poses, STEPS_PER_ROUND, 0.1);
+      double before = scale;
+      scale = problem.rescale(poses);
+      if (scale > 0.5 * before) {
+        break;
+      }
+    }
+    return poses;
+  }
 
-/** The poses that fit best, from the best of some starts. */
+  /** The poses that fit best, from those that fit a part of the measurements. */
+  public List<Pose> polish(List<Pose> poses) {
+    problem.rescale(poses);
+    return LevenbergMarquardt.minimize(problem, poses, STEPS_PER_ROUND, 0.02);
+  }
+
+  /** The poses that fit best, from the best of some starts. */
   public List<Pose> refine(List<List<Pose>> starts, Runnable tick) {
     List<Pose> poses = best(starts);
     double scale = problem.rescale(poses);

@@ -26,19 +26,20 @@ public record Problem(BlockTensor blocks, Measurements measurements, Source sour
     /** The triplets, whose points lie in front of the cameras. */
     TRIPLETS,
     /** As {@link #TRIPLETS}, of matches that a bundle adjustment will go on to fit. */
-MATCHES,
-/** The blocks, of either sign. Every triplet is decoded. */
+    MATCHES,
+    /** The blocks, of either sign. Every triplet is decoded. */
     BLOCKS,
     /** The blocks, of either sign. Only a sample is decoded. */
     MANY_BLOCKS
   }
 
   public static Problem of(Measurements measurements, Precision precision, Job job) {
-    long count = 3L * measurements.triplets().size() + 2L * measurements.pairs().size();
+    Measurements thinned = measurements.thinned();
+    long count = 3L * thinned.triplets().size() + 2L * thinned.pairs().size();
     job.requireHeap(
         BlockAssembler.bytesFor(count, precision), count + " blocks", "lower `tripletsPerCamera`");
     return new Problem(
-        BlockTensors.of(measurements, precision, job.workers()), measurements, Source.TRIPLETS);
+        BlockTensors.of(thinned, precision, job.workers()), measurements, Source.TRIPLETS);
   }
 
   public int cameraCount() {
@@ -53,10 +54,13 @@ MATCHES,
   }
 
   boolean eitherSign() {
-    return source == Source.BLOCKS || source == Source.MANY_BLOCKS; }
+    return source == Source.BLOCKS || source == Source.MANY_BLOCKS;
+  }
 
-/** The same, where a bundle adjustment follows. */
-public Problem beforeAdjustment() { return new Problem(blocks, measurements, Source.MATCHES); }
+  /** The same, where a bundle adjustment follows. */
+  public Problem beforeAdjustment() {
+    return new Problem(blocks, measurements, Source.MATCHES);
+  }
 
   /** The cameras that are in some triplet. */
   BitSet measuredCameras() {

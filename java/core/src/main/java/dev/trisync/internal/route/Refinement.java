@@ -1,6 +1,7 @@
 package dev.trisync.internal.route;
 
 import dev.trisync.SyncOptions;
+import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.job.Job;
@@ -13,6 +14,8 @@ import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.internal.verdict.BlockAgreement;
 import dev.trisync.internal.verdict.Finding;
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +46,11 @@ final class Refinement {
     int ticks = PoseRefiner.ROUNDS + (many ? 2 * BlockRefiner.MOST_SWEEPS : 0);
     try (Stage stage = options.refinement() ? job.stage("refine", ticks) : job.timed("verdict")) {
       if (!many || !BlockRefiner.suits(problem.blocks())) {
-        return decoded(problem, solved, starts, stage);
+        Measurements thinned = problem.measurements().thinned();
+        return thinned.pairs().size() < problem.measurements().pairs().size()
+                && options.refinement()
+            ? inTwoSteps(problem, thinned, starts, stage)
+            : decoded(problem, solved, starts, stage);
       }
       // The blocks decide alone, unless their pass stalls or they contradict where it ends.
       BlockRefiner.Result streamed =
@@ -68,6 +75,23 @@ final class Refinement {
         IntStream.range(0, from.size()).toArray(), Poses.shifts(from, to), 0);
   }
 
+  /** A few of a dense graph's pairs find its shape. The rest only move each camera a little. */
+  private Refined inTwoSteps(
+      Problem problem, Measurements thinned, List<List<Pose>> starts, Stage stage) {
+    Refined rough =
+        decoded(
+            new Problem(problem.blocks(), thinned, problem.source()), starts.get(0), starts, stage);
+    int[] few = thinned.degrees();
+    int[] all = problem.measurements().degrees();
+    SortedMap<Integer, Double> deviations = new TreeMap<>(rough.assessment.deviations());
+    deviations.replaceAll(
+        (camera, deviation) -> deviation * Math.sqrt((double) few[camera] / all[camera]));
+    try (PoseRefiner refiner = new PoseRefiner(problem.measurements(), false, job.workers())) {
+      return new Refined(
+          refiner.polish(rough.poses), new Assessment(rough.assessment.findings(), deviations));
+    }
+  }
+
   private Refined decoded(
       Problem problem, List<Pose> solved, List<List<Pose>> starts, Stage stage) {
     try (PoseRefiner refiner =
@@ -75,8 +99,11 @@ final class Refinement {
       if (!options.refinement()) {
         return new Refined(solved, refiner.assessUnrefined(starts.get(0), problem.decodedShare()));
       }
-      if (problem.source() == Problem.Source.MATCHES) { return new Refined(MetricUpgrade.unmirrored(refiner.approach(starts), problem.blocks()), Assessment.NONE); }
-List<Pose> poses = refiner.refine(starts, stage::advance);
+      if (problem.source() == Problem.Source.MATCHES) {
+        return new Refined(
+            MetricUpgrade.unmirrored(refiner.approach(starts), problem.blocks()), Assessment.NONE);
+      }
+      List<Pose> poses = refiner.refine(starts, stage::advance);
       Assessment assessment = refiner.assess(poses, problem.decodedShare());
       if (problem.source() == Problem.Source.MANY_BLOCKS) {
         poses = BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance).poses();

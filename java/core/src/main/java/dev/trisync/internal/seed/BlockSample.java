@@ -40,24 +40,15 @@ public record BlockSample(int[][] names, boolean complete) {
     Collections.shuffle(byRank, new Random(seed));
     int[] rank = Places.table(n, byRank.stream().mapToInt(Integer::intValue).toArray());
     Choice choice = new Choice(n, perCamera);
-    for (int i = 0; i < n; i++) {
-      for (int place = 0; place < blocks.slabSize(i); place++) {
-        int j = blocks.second(i, place);
-        int k = blocks.third(i, place);
-        if (i != j && i != k && j != k) {
-          choice.offer(i, rank[j], rank[k]);
-          choice.offer(j, rank[i], rank[k]);
-          choice.offer(k, rank[i], rank[j]);
-        }
-      }
+    if (!choice.probe(blocks, byRank)) {
+      choice.scan(blocks, rank);
     }
     Set<List<Integer>> chosen = new LinkedHashSet<>();
     for (int camera = 0; camera < n; camera++) {
       for (int partners : choice.kept.get(camera)) {
-        chosen.add(
-            Stream.of(camera, byRank.get(partners >>> 16), byRank.get(partners & 0xffff))
-                .sorted()
-                .toList());
+        int[] cameras = {camera, byRank.get(partners >>> 16), byRank.get(partners & 0xffff)};
+        Arrays.sort(cameras);
+        chosen.add(List.of(cameras[0], cameras[1], cameras[2]));
       }
     }
     return new BlockSample(
@@ -68,6 +59,9 @@ public record BlockSample(int[][] names, boolean complete) {
   }
 
   private static final class Choice {
+    /** About twice the pairs that are probed for each one that is wanted. */
+    private static final int PROBES = 32;
+
     final List<TreeSet<Integer>> kept;
     final int[] worst;
     final int most;
@@ -78,6 +72,46 @@ public record BlockSample(int[][] names, boolean complete) {
       kept = Stream.generate(TreeSet<Integer>::new).limit(cameraCount).toList();
       worst = new int[cameraCount];
       Arrays.fill(worst, Integer.MAX_VALUE);
+    }
+
+    /**
+     * Tries the partners in their order. In a dense tensor that soon has them all; if not, it gives
+     * up.
+     */
+    boolean probe(BlockTensor blocks, List<Integer> byRank) {
+      for (int camera = 0; camera < worst.length; camera++) {
+        for (int rank = 1; worst[camera] == Integer.MAX_VALUE; rank++) {
+          if (rank == worst.length || rank * rank > PROBES * (most + 1)) {
+            return false;
+          }
+          for (int other = 0; other < rank && worst[camera] == Integer.MAX_VALUE; other++) {
+            int b = byRank.get(rank);
+            int c = byRank.get(other);
+            if (b != camera
+                && c != camera
+                && (blocks.find(camera, b, c) >= 0
+                    || blocks.find(b, camera, c) >= 0
+                    || blocks.find(c, camera, b) >= 0)) {
+              offer(camera, rank, other);
+            }
+          }
+        }
+      }
+      return true;
+    }
+
+    void scan(BlockTensor blocks, int[] rank) {
+      for (int i = 0; i < rank.length; i++) {
+        for (int place = 0; place < blocks.slabSize(i); place++) {
+          int j = blocks.second(i, place);
+          int k = blocks.third(i, place);
+          if (i != j && i != k && j != k) {
+            offer(i, rank[j], rank[k]);
+            offer(j, rank[i], rank[k]);
+            offer(k, rank[i], rank[j]);
+          }
+        }
+      }
     }
 
     void offer(int camera, int rank, int otherRank) {
@@ -93,10 +127,13 @@ public record BlockSample(int[][] names, boolean complete) {
 
   /** The names of the blocks that measure a triplet. */
   private static List<int[]> orders(BlockTensor blocks, int a, int b, int c) {
-    return Stream.of(new int[][] {{a, b, c}, {b, a, c}, {c, a, b}})
-        .map(name -> new int[] {name[0], Math.min(name[1], name[2]), Math.max(name[1], name[2])})
-        .filter(name -> blocks.find(name[0], name[1], name[2]) >= 0)
-        .toList();
+    List<int[]> names = new ArrayList<>();
+    for (int[] name : new int[][] {{a, b, c}, {b, a, c}, {c, a, b}}) {
+      if (blocks.find(name[0], name[1], name[2]) >= 0) {
+        names.add(new int[] {name[0], Math.min(name[1], name[2]), Math.max(name[1], name[2])});
+      }
+    }
+    return names;
   }
 
   /** The poses of the chosen triplets that have calibrated ones. A negative scale mirrors them. */

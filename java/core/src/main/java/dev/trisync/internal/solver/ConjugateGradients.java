@@ -19,8 +19,8 @@ final class ConjugateGradients implements LinearSolver {
   /** Stops when an iteration, repeated as often as all before it, would gain only this share. */
   private static final double FORCING = 0.01;
 
-  /** Rows are dealt into this many lanes, whatever the threads, to fix the sums' order. */
-  private static final int LANES = 8;
+  /** Rows are dealt into at most this many lanes, whatever the threads, to fix the sums' order. */
+  private static final int MOST_LANES = 64;
 
   private final BlockPattern pattern;
   private final Workers workers;
@@ -109,12 +109,14 @@ final class ConjugateGradients implements LinearSolver {
   }
 
   private double[] multiply(double[] x) {
+    // A lane has a copy of the product, which must cost little beside its blocks.
+    int count = Math.max(8, Math.min(MOST_LANES, pattern.columns.length / pattern.size() / 2));
     List<double[]> lanes =
         workers.map(
-            LANES,
+            count,
             lane -> {
               double[] y = new double[x.length];
-              for (int row = lane; row < diagonals.length; row += LANES) {
+              for (int row = lane; row < diagonals.length; row += count) {
                 for (int block = pattern.starts[row];
                     block < pattern.starts[row + 1] - 1;
                     block++) {
@@ -135,14 +137,35 @@ final class ConjugateGradients implements LinearSolver {
 
   private static void addBothWays(
       double[] matrix, int at, int row, int column, double[] x, double[] y) {
-    for (int i = 0; i < BLOCK; i++) {
-      double sum = 0;
+    double x0 = x[column];
+    double x1 = x[column + 1];
+    double x2 = x[column + 2];
+    double x3 = x[column + 3];
+    double x4 = x[column + 4];
+    double x5 = x[column + 5];
+    double y0 = 0;
+    double y1 = 0;
+    double y2 = 0;
+    double y3 = 0;
+    double y4 = 0;
+    double y5 = 0;
+    for (int i = 0, e = at; i < BLOCK; i++, e += BLOCK) {
       double across = x[row + i];
-      for (int j = 0; j < BLOCK; j++) {
-        sum += matrix[at + BLOCK * i + j] * x[column + j];
-        y[column + j] += matrix[at + BLOCK * i + j] * across;
-      }
-      y[row + i] += sum;
+      y[row + i] +=
+          (matrix[e] * x0 + matrix[e + 1] * x1 + matrix[e + 2] * x2)
+              + (matrix[e + 3] * x3 + matrix[e + 4] * x4 + matrix[e + 5] * x5);
+      y0 += matrix[e] * across;
+      y1 += matrix[e + 1] * across;
+      y2 += matrix[e + 2] * across;
+      y3 += matrix[e + 3] * across;
+      y4 += matrix[e + 4] * across;
+      y5 += matrix[e + 5] * across;
     }
+    y[column] += y0;
+    y[column + 1] += y1;
+    y[column + 2] += y2;
+    y[column + 3] += y3;
+    y[column + 4] += y4;
+    y[column + 5] += y5;
   }
 }

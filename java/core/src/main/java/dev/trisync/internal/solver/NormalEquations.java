@@ -30,7 +30,7 @@ public final class NormalEquations {
    * threads, which fixes the order of the sum.
    */
   public static List<NormalEquations> lanes(BlockPattern pattern, int terms) {
-    long affordable = Math.max(2, Math.min(16, terms / (4L * pattern.columns.length)));
+    long affordable = Math.max(2, Math.min(64, terms / (4L * pattern.columns.length)));
     return Stream.generate(() -> new NormalEquations(pattern))
         .limit(terms < 2048 ? 1 : affordable)
         .toList();
@@ -87,17 +87,43 @@ public final class NormalEquations {
     for (int a = 0; a < blocks.length; a++) {
       for (int b = 0; b < blocks.length; b++) {
         int offset = blocks[b] <= blocks[a] ? offset(blocks[a], blocks[b]) : -1;
-        for (int row = 0; row < residuals.length && offset >= 0; row++) {
-          for (int i = 0; i < BLOCK; i++) {
-            double left = weights[row] * jacobian[width * row + BLOCK * a + i];
-            for (int j = 0; j < BLOCK && left != 0; j++) {
-              matrix[offset + BLOCK * i + j] += left * jacobian[width * row + BLOCK * b + j];
-            }
-            rightSide[BLOCK * blocks[a] + i] -= a == b ? left * residuals[row] : 0;
-          }
+        for (int i = 0; i < BLOCK && offset >= 0; i++) {
+          addRow(jacobian, weights, BLOCK * a + i, BLOCK * b, offset + BLOCK * i);
+        }
+      }
+      for (int row = 0; row < residuals.length; row++) {
+        double pull = weights[row] * residuals[row];
+        for (int i = 0; i < BLOCK; i++) {
+          rightSide[BLOCK * blocks[a] + i] -= pull * jacobian[width * row + BLOCK * a + i];
         }
       }
     }
+  }
+
+  /** Adds the products of one of J's columns with six others, in registers. */
+  private void addRow(double[] jacobian, double[] weights, int column, int others, int to) {
+    int width = jacobian.length / weights.length;
+    double s0 = 0;
+    double s1 = 0;
+    double s2 = 0;
+    double s3 = 0;
+    double s4 = 0;
+    double s5 = 0;
+    for (int row = 0, at = others; row < weights.length; row++, at += width) {
+      double left = weights[row] * jacobian[width * row + column];
+      s0 += left * jacobian[at];
+      s1 += left * jacobian[at + 1];
+      s2 += left * jacobian[at + 2];
+      s3 += left * jacobian[at + 3];
+      s4 += left * jacobian[at + 4];
+      s5 += left * jacobian[at + 5];
+    }
+    matrix[to] += s0;
+    matrix[to + 1] += s1;
+    matrix[to + 2] += s2;
+    matrix[to + 3] += s3;
+    matrix[to + 4] += s4;
+    matrix[to + 5] += s5;
   }
 
   /** Adds the square of one residual {@code r + slopes . x}. */

@@ -128,17 +128,20 @@ final class VectorBlockKernel implements SlabKernel {
       int j = seconds[block];
       int k = thirds[block];
       DoubleVector pull = all(pulls[block]);
-      for (int column = 0; column < PRODUCTS; column += 4) {
-        at(products, PRODUCTS * block + column)
-            .fma(pull, at(sums, k + column))
-            .intoArray(sums, k + column);
-      }
-      DoubleVector stiffness = all(stiffnesses[block]);
-      for (int entry = FORM; entry < Slab.RECORD; entry += 4) {
-        at(views, j + entry).fma(stiffness, at(sums, k + entry)).intoArray(sums, k + entry);
-        at(views, k + entry).fma(stiffness, at(sums, j + entry)).intoArray(sums, j + entry);
-      }
+      add(products, PRODUCTS * block, pull, sums, k);
+      add(products, PRODUCTS * block + 4, pull, sums, k + 4);
+      add(products, PRODUCTS * block + 8, pull, sums, k + 8);
+      add(products, PRODUCTS * block + EPIPOLE, pull, sums, k + EPIPOLE);
+      double stiffness = stiffnesses[block];
+      add(views, j + FORM, all(stiffness), sums, k + FORM);
+      add(views, k + FORM, all(stiffness), sums, j + FORM);
+      sums[k + Slab.MATRIX_SQUARE] += stiffness * views[j + Slab.MATRIX_SQUARE];
+      sums[j + Slab.MATRIX_SQUARE] += stiffness * views[k + Slab.MATRIX_SQUARE];
     }
+  }
+
+  private static void add(double[] terms, int from, DoubleVector factor, double[] sums, int to) {
+    at(terms, from).fma(factor, at(sums, to)).intoArray(sums, to);
   }
 
   /** Adds slice w's pull on the camera j that a run of blocks shares. */

@@ -104,13 +104,15 @@ public final class Pipeline {
     Measurements triplets =
         options.isPaper() ? estimator.estimateAsInPaper(budget) : estimator.estimate(budget);
     Problem problem = Problem.of(triplets, options.sync().precision(), job);
-    boolean adjusting = synchronization.refines() && options.refine() != MapperOptions.Refine.TRIPLETS;
-Placement placement = synchronization.place(adjusting ? problem.beforeAdjustment() : problem, Integer.MAX_VALUE);
+    boolean adjusting =
+        synchronization.refines() && options.refine() != MapperOptions.Refine.TRIPLETS;
+    Placement placement =
+        synchronization.place(adjusting ? problem.beforeAdjustment() : problem, Integer.MAX_VALUE);
     if (!options.sync().calibrated()) {
       return SolvedScene.of(
           input, problem, Verdicts.onBlocks(placement, problem.blocks(), job), List.of());
     }
-    
+
     List<Models.Built> models =
         new Models(input, scene, pairs, options, adjusting, job).build(placement.components());
     placement =
@@ -122,7 +124,7 @@ Placement placement = synchronization.place(adjusting ? problem.beforeAdjustment
 
   private SolvedScene fromPairs(Input.RelativePoses input) {
     int count = input.names().size();
-    int budget = synchronization.budget(PairTriplets.DEFAULT_BUDGET);
+    int budget = synchronization.budget(PairTriplets.defaultBudget(count));
     Precision precision = options.sync().precision();
     if (!options.isPaper()) {
       synchronization.requireMemory(count);

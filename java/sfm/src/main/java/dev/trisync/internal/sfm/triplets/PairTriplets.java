@@ -23,10 +23,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** Triplets from pair poses alone: a triangle of directions has the shape of its cameras. */
 public final class PairTriplets {
-  public static final int DEFAULT_BUDGET = 30;
 
   /** A pair is dropped at this many times the typical error of the better pairs. */
   private static final double WRONG_RATIO = 5;
@@ -52,8 +52,24 @@ public final class PairTriplets {
         cameraCount, pairs.size(), edge -> pairs.get(edge).a(), edge -> pairs.get(edge).b());
   }
 
+  /**
+   * The triplets for each camera. They only seed the fit to the pairs, so a large graph takes
+   * fewer.
+   */
+  public static int defaultBudget(int cameraCount) {
+    return Math.max(10, Math.min(30, 15_000 / cameraCount));
+  }
+
   /** The first measurement of each pair of distinct cameras. */
   public static List<PairPose> distinct(List<PairPose> pairs) {
+    long[] keys =
+        pairs.stream()
+            .mapToLong(pair -> pair.a() == pair.b() ? -1 : PairPose.key(pair.a(), pair.b()))
+            .sorted()
+            .toArray();
+    if (IntStream.range(0, keys.length).allMatch(at -> keys[at] > (at == 0 ? -1 : keys[at - 1]))) {
+      return pairs;
+    }
     Set<Long> seen = new HashSet<>();
     return pairs.stream()
         .filter(pair -> pair.a() != pair.b() && seen.add(PairPose.key(pair.a(), pair.b())))

@@ -146,7 +146,7 @@ class GeometryFieldCasesTest extends FieldCase {
     SolvedScene result = solve(scene);
 
     assertThat(scene.input().pairs()).hasSize(200 * 199 / 2);
-    assertThat(result.triplets()).isLessThanOrEqualTo(200L * TripletEstimator.DEFAULT_BUDGET);
+    assertThat(result.triplets()).isLessThanOrEqualTo(200L * TripletEstimator.defaultBudget(200));
     // A robust fit would shrink the scene to the crowd's spot, so a part of it is scored at a time.
     List<String> names = scene.input().names();
     for (int first = 0; first < 150; first += 15) {
