@@ -27,6 +27,16 @@ public interface Workspace extends AutoCloseable {
   /** {@code c = alpha a b}, for bulk matrices. */
   void multiply(double alpha, Matrix a, Matrix b, Matrix c);
 
+  /**
+   * Replaces a basis by {@code a a^T basis}, for bulk matrices. A backend may do that in one pass.
+   *
+   * @param scratch row-major, of the shape of {@code basis^T a}; undefined afterwards
+   */
+  default void multiplyByGram(Matrix a, Matrix basis, Matrix scratch) {
+    multiply(1, basis.transposed(), a, scratch);
+    multiply(1, a, scratch.transposed(), basis);
+  }
+
   /** {@code c = a a^T}, both triangles, for bulk matrices. */
   void gram(Matrix a, Matrix c);
 

@@ -20,13 +20,17 @@ final class CpuWorkspace extends HostWorkspace {
   /** A large product is cut into this many parts, whatever the threads, to fix the sums' order. */
   private static final int MOST_PARTS = 16;
 
+  /** The same where a part needs no large sum of its own. */
+  private static final int MOST_FREE_PARTS = 128;
+
+  static final int LEAST_SKINNY_ENTRIES = 1 << 22;
   private static final long WORK_PER_PART = 1 << 21;
 
   /** Vector code crawls until it is compiled, and smaller problems are done before it is. */
   private static final int LEAST_VECTOR_CAMERAS = 32;
 
   private static final int LEAST_VECTOR_BLOCKS = 100_000;
-private static final int LEAST_VECTOR_SLAB = 100;
+  private static final int LEAST_VECTOR_SLAB = 100;
   static final int LEAST_VECTOR_PANELS = 2000;
 
   private final Workers workers;
@@ -72,7 +76,11 @@ private static final int LEAST_VECTOR_SLAB = 100;
   }
 
   private static SlabKernel slabKernel(BlockTensor blocks, Precision precision) {
-    VectorKernels vectors = blocks.blockCount() >= Math.min(LEAST_VECTOR_BLOCKS, (long) LEAST_VECTOR_SLAB * blocks.cameraCount()) ? VectorKernels.get() : null;
+    VectorKernels vectors =
+        blocks.blockCount()
+                >= Math.min(LEAST_VECTOR_BLOCKS, (long) LEAST_VECTOR_SLAB * blocks.cameraCount())
+            ? VectorKernels.get()
+            : null;
     return vectors == null
         ? new PlainSlabKernel()
         : vectors.slabKernel(
@@ -110,6 +118,17 @@ private static final int LEAST_VECTOR_SLAB = 100;
 
   @Override
   public void multiply(double alpha, Matrix a, Matrix b, Matrix c) {
+    VectorKernels vectors = alpha == 1 && c.columnStride() == 1 ? skinnyKernels(b, a.rows()) : null;
+    if (vectors != null) {
+      double[] basis = download(a);
+      inParts(
+          b.columns(),
+          b.size(),
+          MOST_FREE_PARTS,
+          (part, from, to) ->
+              vectors.skinnyProducts(memory(b), b, basis).project(from, to, memory(c), c));
+      return;
+    }
     Gemm whole = Gemm.of(alpha, a, b, c);
     Matrix product = whole.c();
     if (a.columns() > Math.max(c.rows(), c.columns()) && c.size() <= partials.columns()) {
@@ -120,13 +139,52 @@ private static final int LEAST_VECTOR_SLAB = 100;
               run(Gemm.of(alpha, a.columns(from, to), b.rows(from, to), partial)));
     } else if (product.rows() > product.columns()) {
       inParts(
-          product.rows(), c.size() * a.columns(), (part, from, to) -> run(whole.rows(from, to)));
+          product.rows(),
+          c.size() * a.columns(),
+          MOST_FREE_PARTS,
+          (part, from, to) -> run(whole.rows(from, to)));
     } else {
       inParts(
           product.columns(),
           c.size() * a.columns(),
+          MOST_FREE_PARTS,
           (part, from, to) -> run(whole.columns(from, to)));
     }
+  }
+
+  @Override
+  public void multiplyByGram(Matrix a, Matrix basis, Matrix scratch) {
+    VectorKernels vectors = skinnyKernels(a, basis.columns());
+    if (vectors == null) {
+      super.multiplyByGram(a, basis, scratch);
+      return;
+    }
+    double[] columns = download(basis.transposed());
+    double[][] terms = new double[MOST_FREE_PARTS][];
+    int parts =
+        inParts(
+            a.columns(),
+            a.size(),
+            MOST_FREE_PARTS,
+            (part, from, to) ->
+                terms[part] = vectors.skinnyProducts(memory(a), a, columns).timesGram(from, to));
+    fill(
+        basis,
+        (row, column) ->
+            Arrays.stream(terms, 0, parts)
+                .mapToDouble(term -> term[a.rows() * column + row])
+                .sum());
+  }
+
+  /** The vector kernels, if they take the product of a flattening with so many columns. */
+  private @Nullable VectorKernels skinnyKernels(Matrix data, int columns) {
+    return data.size() >= LEAST_SKINNY_ENTRIES
+            && columns <= SkinnyProducts.MOST_COLUMNS
+            && data.rowStride() == 1
+            && data.columns() > data.rows()
+            && memory(data).single
+        ? VectorKernels.get()
+        : null;
   }
 
   @Override
@@ -158,8 +216,8 @@ private static final int LEAST_VECTOR_SLAB = 100;
   }
 
   /** Cuts a range into parts, runs them in parallel, and returns their number. */
-  private int inParts(int length, long work, Part task) {
-    int parts = (int) Math.min(Math.min(length, MOST_PARTS), 1 + work / WORK_PER_PART);
+  private int inParts(int length, long work, int most, Part task) {
+    int parts = (int) Math.min(Math.min(length, most), 1 + work / WORK_PER_PART);
     workers.forEach(
         parts,
         part ->
@@ -174,6 +232,7 @@ private static final int LEAST_VECTOR_SLAB = 100;
         inParts(
             a.columns(),
             c.size() * a.columns(),
+            MOST_PARTS,
             (part, from, to) ->
                 task.write(
                     from,
@@ -211,6 +270,7 @@ private static final int LEAST_VECTOR_SLAB = 100;
     inParts(
         a.columns(),
         a.size(),
+        MOST_FREE_PARTS,
         (part, from, to) -> {
           double[] sums = DenseKernels.columnSquares(memory(a), a.columns(from, to));
           upload(sums, squares.columns(from, to));

@@ -1,6 +1,7 @@
 package dev.trisync.internal.host;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.lanes.PlainLaneKernels;
@@ -23,6 +24,9 @@ public interface VectorKernels {
   /** As {@link PlainStrip}, for a single-precision tensor. */
   Strip strip(NativeArray tensor, double[][] cameras);
 
+  /** For a flattening in some memory, and a basis given column after column. */
+  SkinnyProducts skinnyProducts(NativeArray memory, Matrix data, double[] basis);
+
   /** The kernels, or null where the module is absent. */
   static @Nullable VectorKernels get() {
     return Holder.KERNELS;
@@ -30,17 +34,20 @@ public interface VectorKernels {
 
   static String description() {
     return get() != null
-        ? "Vector API kernels" : Holder.UNWANTED ? "scalar kernels" : "scalar kernels (for faster ones: " + Holder.FLAG + ")";
+        ? "Vector API kernels"
+        : Holder.UNWANTED
+            ? "scalar kernels"
+            : "scalar kernels (for faster ones: " + Holder.FLAG + ")";
   }
 
   /** Loads them once, on first use. */
   final class Holder {
     private static final String FLAG = "--add-modules=jdk.incubator.vector";
-    
-/** For a JVM without its optimizing compiler, under which the Vector API crawls. */
-private static final boolean UNWANTED = Boolean.getBoolean("trisync.scalar");
 
-private static final @Nullable VectorKernels KERNELS = UNWANTED ? null : load();
+    /** For a JVM without its optimizing compiler, under which the Vector API crawls. */
+    private static final boolean UNWANTED = Boolean.getBoolean("trisync.scalar");
+
+    private static final @Nullable VectorKernels KERNELS = UNWANTED ? null : load();
 
     private Holder() {}
 

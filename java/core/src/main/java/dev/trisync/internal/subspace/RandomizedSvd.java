@@ -6,6 +6,7 @@ import dev.trisync.internal.backend.Workspace;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The leading left singular vectors of a matrix X that changes slowly, by subspace iteration from a
@@ -17,6 +18,9 @@ public final class RandomizedSvd {
 
   /** The extra products with {@code X X^T} that a fresh sketch gets. */
   private static final int POWER_ITERATIONS = 2;
+
+  /** The ratio of squared values by which each step then shrinks the error of the subspace. */
+  private static final double WIDE_GAP = 0.01;
 
   private final Matrix data;
   private final Matrix scratch;
@@ -53,7 +57,17 @@ public final class RandomizedSvd {
 
   /** Finds at least {@code rank} singular vectors, and returns their values. */
   public double[] decompose(Workspace workspace, int rank) {
-    return roots(iterate(workspace, sketchWidth(rank, data.rows()), coordinates -> {}));
+    return roots(iterate(workspace, sketchWidth(rank, data.rows()), null));
+  }
+
+  /**
+   * Finds {@code rank} singular vectors of a matrix that nears that rank. Once the next value is
+   * far below theirs, oversampling gains nothing and is dropped.
+   */
+  public void follow(Workspace workspace, int rank) {
+    double[] squares =
+        iterate(workspace, warm == rank ? rank : sketchWidth(rank, data.rows()), null);
+    warm = squares.length > rank && squares[rank] < WIDE_GAP * squares[rank - 1] ? rank : warm;
   }
 
   /**
@@ -70,10 +84,10 @@ public final class RandomizedSvd {
   /**
    * One step toward the eigenvectors of {@code X W X^T}, for a diagonal W.
    *
-   * @param weigh applies W to the coordinates of X's columns in the current basis
+   * @param weigh applies W to the coordinates of X's columns in the current basis; null for no W
    * @return the eigenvalues
    */
-  double[] iterate(Workspace workspace, int width, Consumer<Matrix> weigh) {
+  double[] iterate(Workspace workspace, int width, @Nullable Consumer<Matrix> weigh) {
     Matrix columns = basis.columns(0, width);
     if (warm < width) {
       workspace.gaussian(seeds.nextLong(), basis.columns(warm, width));
@@ -91,11 +105,15 @@ public final class RandomizedSvd {
     return adopt(workspace, width);
   }
 
-  private void timesGram(Workspace workspace, Matrix columns, Consumer<Matrix> weigh) {
+  private void timesGram(Workspace workspace, Matrix columns, @Nullable Consumer<Matrix> weigh) {
     Matrix coordinates = scratch.reshaped(columns.columns(), data.columns());
-    workspace.multiply(1, columns.transposed(), data, coordinates);
-    weigh.accept(coordinates);
-    workspace.multiply(1, data, coordinates.transposed(), columns);
+    if (weigh == null) {
+      workspace.multiplyByGram(data, columns, coordinates);
+    } else {
+      workspace.multiply(1, columns.transposed(), data, coordinates);
+      weigh.accept(coordinates);
+      workspace.multiply(1, data, coordinates.transposed(), columns);
+    }
     workspace.copy(columns, factored.columns(0, columns.columns()));
   }
 

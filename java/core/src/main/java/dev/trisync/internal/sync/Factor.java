@@ -32,7 +32,7 @@ interface Factor {
         int width = RandomizedSvd.sketchWidth(rank, flattening.rows());
         RandomizedSvd svd = new RandomizedSvd(plan, flattening, width, scratch, seed);
         yield workspace -> {
-          svd.decompose(workspace, rank);
+          svd.follow(workspace, rank);
           return svd.vectors(rank);
         };
       }

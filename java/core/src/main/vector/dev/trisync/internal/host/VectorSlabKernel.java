@@ -304,13 +304,8 @@ final class VectorSlabKernel implements SlabKernel {
       slab.sums[secondAt + entry] += laneSum(0);
     }
 
-    /** In a fixed order, which {@code reduceLanes} does not promise. */
     private double laneSum(int vector) {
-      float sum = 0;
-      for (int at = WIDTH * vector; at < WIDTH * (vector + 1); at += 4) {
-        sum += (own[at] + own[at + 1]) + (own[at + 2] + own[at + 3]);
-      }
-      return sum;
+      return Vectors.laneSum(own, vector);
     }
 
     void finish(int blockCount) {

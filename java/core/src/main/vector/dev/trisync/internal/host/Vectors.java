@@ -1,6 +1,7 @@
 package dev.trisync.internal.host;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.blocks.Panels;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.PlainLaneKernels;
@@ -25,12 +26,29 @@ final class Vectors implements VectorKernels {
 
   @Override
   public LaneKernels laneKernels() {
-    return WIDTH >= 8  ? new VectorLaneKernels() : new PlainLaneKernels();
+    return WIDTH >= 8 ? new VectorLaneKernels() : new PlainLaneKernels();
   }
 
   @Override
   public Strip strip(NativeArray tensor, double[][] cameras) {
     return new VectorStrip(tensor, cameras);
+  }
+
+  @Override
+  public SkinnyProducts skinnyProducts(NativeArray memory, Matrix data, double[] basis) {
+    return new VectorSkinnyProducts(memory, data, basis);
+  }
+
+  /**
+   * The sum of one of some stored vectors, in a fixed order, which {@code reduceLanes} does not
+   * promise.
+   */
+  static float laneSum(float[] vectors, int vector) {
+    float sum = 0;
+    for (int at = WIDTH * vector; at < WIDTH * (vector + 1); at += 4) {
+      sum += (vectors[at] + vectors[at + 1]) + (vectors[at + 2] + vectors[at + 3]);
+    }
+    return sum;
   }
 
   static FloatVector load(float[] array, int at) {

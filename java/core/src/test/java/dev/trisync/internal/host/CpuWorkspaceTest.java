@@ -28,6 +28,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CpuWorkspaceTest extends WorkspaceContract {
   @Override
@@ -60,6 +61,31 @@ class CpuWorkspaceTest extends WorkspaceContract {
     assertThat(blocks.panelCount()).isGreaterThan(CpuWorkspace.LEAST_VECTOR_PANELS);
     assertThat(CpuWorkspace.vectorKernels(blocks, Precision.F32)).isNotNull();
     assertThat(CpuWorkspace.vectorKernels(blocks, Precision.F64)).isNull();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {3, 4, 8})
+  void skinnyProductsOfALargeFlatteningMatchTheReference(int columns) {
+    int side = 165;
+    MemoryPlan plan = new MemoryPlan(Precision.F32);
+    Matrix data = plan.bulk(side * side, side).transposed();
+    Matrix basis = plan.bulk(columns, side).transposed();
+    Matrix coordinates = plan.bulk(columns, side * side);
+    assertThat(data.size()).isGreaterThan(CpuWorkspace.LEAST_SKINNY_ENTRIES);
+    List<double[]> results = new ArrayList<>();
+    for (Backend backend : List.of(HostBackend.cpu(), HostBackend.reference())) {
+      try (backend;
+          Workspace workspace = backend.open(plan, Workers.SERIAL)) {
+        workspace.gaussian(1, data.transposed());
+        workspace.gaussian(2, basis.transposed());
+        workspace.multiply(1, basis.transposed(), data, coordinates);
+        results.add(workspace.download(coordinates));
+        workspace.multiplyByGram(data, basis, coordinates);
+        results.add(workspace.download(basis.transposed()));
+      }
+    }
+    assertThat(SelfTest.relativeError(results.get(0), results.get(2))).isBetween(0.0, 1e-5);
+    assertThat(SelfTest.relativeError(results.get(1), results.get(3))).isBetween(0.0, 1e-5);
   }
 
   @ParameterizedTest

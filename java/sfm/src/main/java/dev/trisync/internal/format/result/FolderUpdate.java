@@ -54,7 +54,7 @@ final class FolderUpdate implements Closeable {
     lock =
         FileChannel.open(work.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
     try {
-      if (!tryLock()) {
+      if (!tryLock(lock)) {
         throw new IOException("another run is writing to this folder");
       }
       settle();
@@ -64,7 +64,7 @@ final class FolderUpdate implements Closeable {
     }
   }
 
-  private boolean tryLock() {
+  static boolean tryLock(FileChannel lock) {
     try {
       return lock.tryLock() != null;
     } catch (OverlappingFileLockException e) {
