@@ -44,7 +44,15 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
+    // Building the parser would take most of the time.
+    if (arguments.length == 1 && arguments[0].equals("--version")) {
+      System.out.println("trisync ".concat(Resources.version()));
+      return;
+    }
     Terminal terminal = start();
+    // The heap can also run out on a thread that has no job to fail.
+    Thread.setDefaultUncaughtExceptionHandler(
+        (thread, failure) -> Runtime.getRuntime().halt(ExitCode.report(terminal, "", failure)));
     VectorModule.startLoading();
     System.exit(run(terminal, arguments));
   }

@@ -114,7 +114,13 @@ public final class BlockAssembler {
     int[] unsorted = keys[i];
     int[] order = new int[unsorted.length];
     Arrays.setAll(order, arrival -> arrival);
-    for (int shift = 0; shift < Integer.SIZE; shift += keys.length > 256 ? 8 : 16) {
+    int run = 1;
+    while (run < unsorted.length && unsorted[run - 1] <= unsorted[run]) {
+      run++;
+    }
+    for (int shift = 0;
+        run < unsorted.length && shift < Integer.SIZE;
+        shift += keys.length > 256 ? 8 : 16) {
       order = sortedByByte(order, unsorted, shift);
     }
     int[] slab = new int[order.length];
@@ -144,8 +150,11 @@ public final class BlockAssembler {
   /** Stores the block that is number {@code block} in the indices. Each must be put once. */
   public void put(int block, double[] values, int offset) {
     double squares = 0;
-    for (int e = 0; e < SIZE; e++) {
-      squares += values[offset + e] * values[offset + e];
+    for (int at = offset; at < offset + SIZE; at += 3) {
+      squares +=
+          values[at] * values[at]
+              + values[at + 1] * values[at + 1]
+              + values[at + 2] * values[at + 2];
     }
     int j = indices[3 * block + 1];
     int k = indices[3 * block + 2];

@@ -55,11 +55,21 @@ public final class BlockTensor implements Blocks {
   /** The triplets that slab i has and no earlier slab does. */
   private int firstSeenIn(int i) {
     int count = 0;
+    int twin = 0;
     for (int key : keys[i]) {
       int j = key >>> 16;
       int k = key & 0xffff;
-      boolean distinct = i != j && i != k && j != k;
-      count += distinct && (i < j || (find(j, i, k) < 0 && (i < k || find(k, i, j) < 0))) ? 1 : 0;
+      if (i == j || i == k || j == k) {
+        continue;
+      }
+      // In a dense tensor, the blocks jik of a run of blocks ijk follow one another too.
+      boolean next =
+          j < i
+              && twin >= 0
+              && twin + 1 < keys[j].length
+              && keys[j][twin + 1] == key(Math.min(i, k), Math.max(i, k));
+      twin = next ? twin + 1 : j < i ? find(j, i, k) : -1;
+      count += twin < 0 && (i < k || find(k, i, j) < 0) ? 1 : 0;
     }
     return count;
   }

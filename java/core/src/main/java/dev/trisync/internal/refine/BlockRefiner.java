@@ -118,6 +118,15 @@ public final class BlockRefiner {
             .toArray());
   }
 
+  /** The same for poses that are known to fit best, from the typical sine of their blocks. */
+  public static Assessment assess(BlockTensor blocks, List<Pose> poses, double residual) {
+    double count = (double) blocks.blockCount();
+    return assess(
+        poses,
+        curvature(blocks, poses),
+        new ScaleSums(count, 0, 0, count, count * residual * residual));
+  }
+
   /** The gradient by each camera's turn and shift, from that by its matrix {@code R [I | -c]}. */
   private static double[] tangent(double[] gradient, List<Pose> poses) {
     double[] pull = new double[6 * poses.size()];
@@ -153,7 +162,7 @@ public final class BlockRefiner {
     double[] shifts = new double[poses.size()];
     Vec3[] centres = Poses.centres(poses).toArray(Vec3[]::new);
     for (int i = 0; i < centres.length; i++) {
-      int stride = 1 + blocks.slabSize(i) / 4096;
+      int stride = 1 + blocks.slabSize(i) / 1024;
       for (int place = 0; place < blocks.slabSize(i); place += stride) {
         int j = blocks.second(i, place);
         int k = blocks.third(i, place);

@@ -1,5 +1,7 @@
 package dev.trisync.internal.route;
 
+import dev.trisync.Projection;
+import dev.trisync.StopReason;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
@@ -10,6 +12,7 @@ import dev.trisync.internal.refine.BlockRefiner;
 import dev.trisync.internal.refine.PoseRefiner;
 import dev.trisync.internal.seed.BlockSample;
 import dev.trisync.internal.sync.MetricUpgrade;
+import dev.trisync.internal.sync.Trace;
 import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.internal.verdict.BlockAgreement;
 import dev.trisync.internal.verdict.Finding;
@@ -33,7 +36,8 @@ final class Refinement {
   }
 
   /** Where the options forbid it, only asks how far it would move the cameras. */
-  Refined of(Problem problem, List<Pose> solved, @Nullable List<Pose> seed) {
+  Refined of(Problem problem, Piece.Solved piece, @Nullable List<Pose> seed) {
+    List<Pose> solved = piece.poses();
     List<List<Pose>> starts =
         Stream.of(solved, options.refinement() ? seed : null)
             .filter(poses -> poses != null && poses.stream().allMatch(Pose::isFinite))
@@ -52,6 +56,12 @@ final class Refinement {
             ? inTwoSteps(problem, thinned, starts, stage)
             : decoded(problem, solved, starts, stage);
       }
+      if (!options.refinement()
+          && isAtItsLeast(piece.trace())
+          && BlockAgreement.isPlain(problem.blocks(), solved)) {
+        double residual = piece.trace().steps().get(piece.trace().steps().size() - 1).residual();
+        return new Refined(solved, BlockRefiner.assess(problem.blocks(), starts.get(0), residual));
+      }
       // The blocks decide alone, unless their pass stalls or they contradict where it ends.
       BlockRefiner.Result streamed =
           BlockRefiner.refine(problem.blocks(), starts.get(0), options, job, stage::advance);
@@ -68,6 +78,14 @@ final class Refinement {
           resampled.measurements().triplets().size() > problem.measurements().triplets().size();
       return decoded(richer ? resampled : problem, solved, starts, stage);
     }
+  }
+
+  /** Whether Algorithm 2 has minimized the very cost that the streaming refinement would. */
+  private boolean isAtItsLeast(Trace trace) {
+    return options.projection() == Projection.STREAMING
+        && options.groupSize() == 0
+        && options.tolerance() <= SyncOptions.defaults().tolerance()
+        && trace.stopReason() == StopReason.CONVERGED;
   }
 
   private static List<Finding> shifts(List<Pose> from, List<Pose> to) {

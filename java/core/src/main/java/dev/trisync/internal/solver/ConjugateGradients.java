@@ -74,6 +74,12 @@ final class ConjugateGradients implements LinearSolver {
     return sample;
   }
 
+  /** Fewer, as each takes a dozen products. The weak modes that matter are in every one. */
+  @Override
+  public List<double[]> samples(int count) {
+    return LinearSolver.super.samples((count + 2) / 3);
+  }
+
   /** Solves or, given random numbers, takes each direction by a Gaussian step instead. */
   private double[] iterate(double[] rightSide, @Nullable SplittableRandom random) {
     double[] residual = rightSide.clone();

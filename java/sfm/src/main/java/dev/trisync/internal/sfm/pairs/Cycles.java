@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
@@ -30,14 +31,19 @@ public final class Cycles {
 
   /** Each pair's estimated error in radians, or NaN if it is in no triangle. */
   public static double[] errors(ViewGraph graph, List<PairPose> pairs, Workers workers) {
-    double[] turns =
-        pairs.stream()
-            .flatMapToDouble(
-                pair ->
-                    Arrays.stream(
-                        Rotations.toQuaternion(
-                            (pair.a() < pair.b() ? pair : pair.reversed()).pose().rotation())))
-            .toArray();
+    double[] turns = new double[4 * pairs.size()];
+    workers.forEachInChunks(
+        pairs.size(),
+        edge -> {
+          PairPose pair = pairs.get(edge);
+          Mat3 turn = pair.pose().rotation();
+          System.arraycopy(
+              Rotations.toQuaternion(pair.a() < pair.b() ? turn : turn.transpose()),
+              0,
+              turns,
+              4 * edge,
+              4);
+        });
     Triangles[] cycles = new Triangles[pairs.size()];
     workers.forEachWith(
         graph.cameraCount(),

@@ -14,25 +14,32 @@ public final class ViewGraph {
   public ViewGraph(
       int cameraCount, int edgeCount, IntUnaryOperator first, IntUnaryOperator second) {
     int[] degrees = new int[cameraCount];
+    int[] ends = new int[2 * edgeCount];
     for (int edge = 0; edge < edgeCount; edge++) {
-      degrees[first.applyAsInt(edge)]++;
-      degrees[second.applyAsInt(edge)]++;
-    }
-    long[][] entries = new long[cameraCount][];
-    Arrays.setAll(entries, camera -> new long[degrees[camera]]);
-    for (int edge = 0; edge < edgeCount; edge++) {
-      int a = first.applyAsInt(edge);
-      int b = second.applyAsInt(edge);
-      entries[a][--degrees[a]] = (long) b << 32 | edge;
-      entries[b][--degrees[b]] = (long) a << 32 | edge;
+      ends[2 * edge] = first.applyAsInt(edge);
+      ends[2 * edge + 1] = second.applyAsInt(edge);
+      degrees[ends[2 * edge]]++;
+      degrees[ends[2 * edge + 1]]++;
     }
     neighbours = new int[cameraCount][];
     edges = new int[cameraCount][];
+    int[][] unsorted = new int[cameraCount][];
     for (int camera = 0; camera < cameraCount; camera++) {
-      Arrays.sort(entries[camera]);
-      neighbours[camera] =
-          Arrays.stream(entries[camera]).mapToInt(entry -> (int) (entry >>> 32)).toArray();
-      edges[camera] = Arrays.stream(entries[camera]).mapToInt(entry -> (int) entry).toArray();
+      neighbours[camera] = new int[degrees[camera]];
+      edges[camera] = new int[degrees[camera]];
+      unsorted[camera] = new int[degrees[camera]];
+    }
+    for (int edge = 0; edge < edgeCount; edge++) {
+      unsorted[ends[2 * edge]][--degrees[ends[2 * edge]]] = 2 * edge;
+      unsorted[ends[2 * edge + 1]][--degrees[ends[2 * edge + 1]]] = 2 * edge + 1;
+    }
+    // The cameras announce themselves to their neighbours in turn, which sorts every list.
+    for (int camera = 0; camera < cameraCount; camera++) {
+      for (int end : unsorted[camera]) {
+        int other = ends[end ^ 1];
+        neighbours[other][degrees[other]] = camera;
+        edges[other][degrees[other]++] = end / 2;
+      }
     }
   }
 

@@ -96,16 +96,18 @@ public final class PairResection {
         poses.entrySet().stream()
             .flatMapToDouble(
                 camera ->
-                    rays(camera.getKey()).stream()
-                        .limit(MOST_TRIED_RAYS)
+                    rays(camera.getKey(), MOST_TRIED_RAYS).stream()
                         .mapToDouble(ray -> ray.error(camera.getValue())))
             .toArray();
     noise = Math.max(1e-6, Quantiles.median(errors));
   }
 
-  private List<Ray> rays(int camera) {
+  /** The rays of about so many of a camera's pairs. */
+  private List<Ray> rays(int camera, int most) {
     List<Ray> rays = new ArrayList<>();
-    for (int edge : graph.edges(camera)) {
+    int[] edges = graph.edges(camera);
+    for (int at = 0; at < edges.length; at += Math.max(1, edges.length / most)) {
+      int edge = edges[at];
       PairPose pair = pairs.get(edge).b() == camera ? pairs.get(edge) : pairs.get(edge).reversed();
       Pose from = poses.get(pair.a());
       if (from != null && pair.pose().centre().norm() > 0) {
@@ -121,8 +123,13 @@ public final class PairResection {
 
   /** The camera's pose as it is, or one that more rays agree with, or none if it is loose. */
   private Pose place(int camera) {
-    List<Ray> rays = rays(camera);
     Pose best = poses.getOrDefault(camera, Pose.UNKNOWN);
+    List<Ray> some = rays(camera, MOST_TRIED_RAYS);
+    List<Ray> confirming = agreeing(some, best);
+    if (4 * confirming.size() > 3 * some.size() && pinDown(confirming, best)) {
+      return best;
+    }
+    List<Ray> rays = rays(camera, Integer.MAX_VALUE);
     List<Ray> most = agreeing(rays, best);
     int stride = 1 + rays.size() / MOST_TRIED_RAYS;
     for (int first = 0; first < rays.size() && 3 * most.size() < 2 * rays.size(); first += stride) {
@@ -134,9 +141,11 @@ public final class PairResection {
         }
       }
     }
-    return most.size() >= 2 && diverge(most) && deviation(most, best) < MOST_DEVIATION * radius
-        ? best
-        : Pose.UNKNOWN;
+    return pinDown(most, best) ? best : Pose.UNKNOWN;
+  }
+
+  private boolean pinDown(List<Ray> rays, Pose pose) {
+    return rays.size() >= 2 && diverge(rays) && deviation(rays, pose) < MOST_DEVIATION * radius;
   }
 
   /**

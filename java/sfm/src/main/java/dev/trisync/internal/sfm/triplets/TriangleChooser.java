@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.triplets;
 
+import dev.trisync.internal.RisingQueue;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
@@ -10,11 +11,8 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.PriorityQueue;
-import java.util.Queue;
 import java.util.Set;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
 
 /**
  * Chooses triangles under a budget, as real graphs hold millions.
@@ -54,8 +52,6 @@ public final class TriangleChooser {
     rank = order();
   }
 
-  private record Waiting(int camera, double ties) {}
-
   /** Each camera's turn, when the next is always the one best tied to those before it. */
   private int[] order() {
     int count = graph.cameraCount();
@@ -66,23 +62,12 @@ public final class TriangleChooser {
         ties,
         camera ->
             1e-12 * Arrays.stream(graph.edges(camera)).mapToDouble(edge -> strength[edge]).sum());
-    Queue<Waiting> queue =
-        new PriorityQueue<>(
-            Comparator.comparingDouble((Waiting one) -> -one.ties())
-                .thenComparingInt(Waiting::camera));
-    IntStream.range(0, count).forEach(camera -> queue.add(new Waiting(camera, ties[camera])));
-    Arrays.fill(turns, -1);
-    for (int turn = 0; turn < count; ) {
-      int next = queue.remove().camera();
-      if (turns[next] < 0) {
-        turns[next] = turn++;
-        for (int place = 0; place < graph.edges(next).length; place++) {
-          int other = graph.neighbours(next)[place];
-          if (turns[other] < 0) {
-            ties[other] += strength[graph.edges(next)[place]];
-            queue.add(new Waiting(other, ties[other]));
-          }
-        }
+    RisingQueue queue = new RisingQueue(ties);
+    for (int turn = 0; turn < count; turn++) {
+      int next = queue.remove();
+      turns[next] = turn;
+      for (int place = 0; place < graph.edges(next).length; place++) {
+        queue.raise(graph.neighbours(next)[place], strength[graph.edges(next)[place]]);
       }
     }
     return turns;
