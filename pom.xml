@@ -26,6 +26,8 @@
     <archunit.version>1.4.1</archunit.version>
     <assertj.version>3.27.7</assertj.version>
     <boofcv.version>1.1.7</boofcv.version>
+    <commons-io.version>2.20.0</commons-io.version>
+    <compress.version>1.28.0</compress.version>
     <ejml.version>0.44.0</ejml.version>
     <errorprone.version>2.42.0</errorprone.version>
     <jackson.version>2.21.4</jackson.version>
@@ -34,6 +36,7 @@
     <jqwik.version>1.9.3</jqwik.version>
     <jspecify.version>1.0.0</jspecify.version>
     <junit.version>5.14.2</junit.version>
+    <mfl.version>0.5.15</mfl.version>
     <nullaway.version>0.12.10</nullaway.version>
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
     <picocli.version>4.7.7</picocli.version>

@@ -52,7 +52,7 @@ final class BatchFolders {
     Path named = input.endsWith("database.db") ? input.resolveSibling("") : input;
     String name = Objects.toString(named.getFileName(), "");
     if (!Files.isDirectory(named)) {
-      name = name.replaceFirst("\\.\\w+(\\.gz)?$", "");
+      name = name.replaceFirst("\\.\\w+(\\.gz|\\.bz2)?$", "");
     }
     int[] letters = name.replaceFirst("^\\.+", "").codePoints().limit(LONGEST_NAME).toArray();
     return letters.length == 0 ? "scene" : new String(letters, 0, letters.length);

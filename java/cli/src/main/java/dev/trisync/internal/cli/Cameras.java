@@ -1,6 +1,7 @@
 package dev.trisync.internal.cli;
 
 import dev.trisync.internal.evaluate.Scores;
+import dev.trisync.internal.format.colmap.ColmapPoses;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.report.Accuracy;
@@ -10,6 +11,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /**
@@ -19,8 +21,13 @@ import java.util.TreeMap;
  * @param matrices those of the poses, or projective ones
  */
 record Cameras(Map<String, Pose> poses, Map<String, double[]> matrices) {
-  /** Reads a file of either kind, or a folder with one. */
+  /** Reads a file of either kind, a binary COLMAP model, or a folder with one of them. */
   static Cameras read(Path path) {
+    Optional<Path> model = PoseFiles.areIn(path) ? Optional.empty() : ColmapPoses.find(path);
+    if (model.isPresent()) {
+      return of(ColmapPoses.read(model.get()));
+    }
+
     if (PoseFiles.isProjective(path)) {
       return new Cameras(Map.of(), PoseFiles.readProjective(path));
     }

@@ -21,7 +21,8 @@ final class EvaluateCommand implements Subcommand {
   @Parameters(
       index = "0",
       paramLabel = "ESTIMATE",
-      description = "Poses, projective cameras, COLMAP's images.txt, or a folder with one of them.")
+      description =
+          "Poses, projective cameras, a COLMAP model in text or binary, or a folder with one of them.")
   Path estimate;
 
   @Parameters(

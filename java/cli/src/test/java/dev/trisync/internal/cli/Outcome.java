@@ -38,6 +38,24 @@ record Outcome(int exitCode, String out, String err) {
     return new ProcessBuilder(words(arguments).toArray(String[]::new));
   }
 
+  /** Trisync in a process of its own, with one more flag for its JVM. */
+  static ProcessBuilder inOwnJvm(String flag, Object... arguments) {
+    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    ProcessBuilder process = process(arguments);
+    process
+        .command()
+        .addAll(
+            0,
+            List.of(
+                java,
+                flag,
+                "-Xmx256m",
+                "-cp",
+                System.getProperty("java.class.path"),
+                Main.class.getName()));
+    return process;
+  }
+
   static Outcome of(ProcessBuilder builder) throws Exception {
     try (Scratch scratch = Scratch.create()) {
       Path out = scratch.folder().resolve("out");

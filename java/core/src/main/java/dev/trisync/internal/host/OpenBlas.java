@@ -14,9 +14,11 @@ import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dsyrk;
 import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sgemm;
 import static org.bytedeco.openblas.global.openblas_nolapack.cblas_ssyrk;
 
-import dev.trisync.TrisyncException;
+import dev.trisync.internal.NativeFolder;
 import dev.trisync.internal.backend.Gemm;
 import dev.trisync.internal.backend.Matrix;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.function.Function;
 import org.bytedeco.javacpp.Loader;
 import org.bytedeco.openblas.global.openblas;
@@ -25,16 +27,25 @@ import org.bytedeco.openblas.global.openblas;
  * The calls into OpenBLAS. It is loaded on first use, as the streaming projection rarely needs it.
  */
 final class OpenBlas {
+  private static final String CACHE_PROPERTY = "org.bytedeco.javacpp.cachedir";
+
   private OpenBlas() {}
 
   static void load() {
     try {
       Loader.load(openblas.class);
     } catch (LinkageError e) {
-      throw new TrisyncException(
-          TrisyncException.Kind.UNAVAILABLE,
-          "OpenBLAS does not load on " + Loader.getPlatform() + ": " + e.getMessage(),
-          e);
+      throw NativeFolder.failure(
+          "OpenBLAS for " + Loader.getPlatform(), cacheFolder(), CACHE_PROPERTY, e);
+    }
+  }
+
+  private static Path cacheFolder() {
+    try {
+      return Loader.getCacheDir().toPath();
+    } catch (IOException e) {
+      // The temporary folder is JavaCPP's last resort.
+      return Path.of(System.getProperty("java.io.tmpdir"));
     }
   }
 

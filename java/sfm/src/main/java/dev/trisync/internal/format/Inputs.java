@@ -1,13 +1,16 @@
 package dev.trisync.internal.format;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.format.bal.BalProblem;
 import dev.trisync.internal.format.colmap.ColmapDatabase;
 import dev.trisync.internal.format.file.FileFailures;
 import dev.trisync.internal.format.file.InputFiles;
+import dev.trisync.internal.format.matlab.MatlabBlocks;
 import dev.trisync.internal.format.numpy.NumpyArray;
 import dev.trisync.internal.format.numpy.NumpyBlocks;
 import dev.trisync.internal.format.onedsfm.OneDsfm;
 import dev.trisync.internal.format.text.Columns;
+import dev.trisync.internal.format.text.ForeignText;
 import dev.trisync.internal.format.text.RawMatches;
 import dev.trisync.internal.format.text.RelativePoseFile;
 import dev.trisync.internal.format.text.Rows;
@@ -34,16 +37,26 @@ public final class Inputs {
           "blocks.npz",
           "blocks.npy",
           "blocks.txt",
-          "pairs.txt");
+          "pairs.txt",
+          "blocks.mat",
+          RawMatches.asCsv(RawMatches.INTRINSICS));
+
+  private static final String[] RAW_MATCHES =
+      Stream.of(RawMatches.INTRINSICS, RawMatches.POINTS, RawMatches.LINES)
+          .flatMap(name -> Stream.of(name, RawMatches.asCsv(name)))
+          .toArray(String[]::new);
 
   /** The files that are read together. */
   private static final List<String[]> FILE_SETS =
       List.of(
           new String[] {OneDsfm.GEOMETRIES, "list.txt", "cc.txt", "coords.txt", "tracks.txt"},
-          new String[] {RawMatches.INTRINSICS, RawMatches.POINTS, RawMatches.LINES});
+          RAW_MATCHES);
 
   private static final String SQLITE = "SQLite format 3\0";
   private static final String ZIP = "PK\3\4";
+
+  private static final String MAT_FILE = "MATLAB 5.0 MAT-f";
+  private static final List<String> HDF5 = List.of("MATLAB 7.", "\211HDF");
 
   /** A first claim on the heap, so that jobs do not fill it with scenes that they cannot solve. */
   private static final long HEAP_PER_BYTE = 3;
@@ -102,11 +115,17 @@ public final class Inputs {
     }
     if (signature.startsWith(NumpyArray.MAGIC)) {
       return new Input.TrifocalBlocks(NumpyBlocks.readNpy(file, precision, job));
+    } else if (signature.equals(MAT_FILE)) {
+      return new Input.TrifocalBlocks(MatlabBlocks.read(file, precision, job));
+    } else if (HDF5.stream().anyMatch(signature::startsWith)) {
+      throw FileFailures.bad(
+          file,
+          "is an HDF5 file, such as MATLAB's version 7.3, which trisync does not read; write it with save('blocks.mat', 'T', '-v7'), or as 'indices' and 'blocks' if the tensor is over 2 GB");
     } else if (!signature.equals(SQLITE) && !signature.startsWith(ZIP)) {
       return readText(file, precision, job);
-    } else if (InputFiles.isGzip(file)) {
+    } else if (InputFiles.isPacked(file)) {
       throw FileFailures.bad(
-          file, "a database or an archive cannot be read through gzip; unpack it first");
+          file, "a database or an archive cannot be read through gzip or bzip2; unpack it first");
     }
     return signature.equals(SQLITE)
         ? ColmapDatabase.read(file, job)
@@ -117,19 +136,23 @@ public final class Inputs {
     Path folder = file.resolveSibling("");
     if (isNamed(file, OneDsfm.GEOMETRIES)) {
       return OneDsfm.read(folder, job);
-    } else if (isNamed(file, RawMatches.INTRINSICS, RawMatches.POINTS, RawMatches.LINES)) {
+    } else if (isNamed(file, RAW_MATCHES)) {
       return RawMatches.read(folder, job);
     }
+    ForeignText.refuse(file);
     Columns form;
     try (Rows rows = new Rows(file)) {
-      if (!rows.next(RelativePoseFile.COLUMNS, TextBlocks.COLUMNS)) {
+      if (!rows.next(RelativePoseFile.COLUMNS, TextBlocks.COLUMNS, BalProblem.COUNTS)) {
         throw FileFailures.bad(
             file,
-            "holds no data; expected a COLMAP database, a NumPy file, or rows of (%s) or (%s)",
+            "holds no data; expected a COLMAP database, a NumPy or MATLAB file, a BAL problem, or rows of (%s) or (%s)",
             RelativePoseFile.COLUMNS.header(),
             TextBlocks.COLUMNS.header());
       }
       form = rows.form();
+    }
+    if (form.equals(BalProblem.COUNTS)) {
+      return BalProblem.read(file, job);
     }
     return form.equals(TextBlocks.COLUMNS)
         ? new Input.TrifocalBlocks(TextBlocks.read(file, precision, job))
@@ -137,7 +160,6 @@ public final class Inputs {
   }
 
   private static boolean isNamed(Path file, String... names) {
-    return Arrays.stream(names)
-        .anyMatch(name -> file.endsWith(name) || file.endsWith(name + ".gz"));
+    return Arrays.stream(names).flatMap(InputFiles::twins).anyMatch(file::endsWith);
   }
 }

@@ -9,6 +9,9 @@ import dev.trisync.EngineOptions;
 import dev.trisync.Precision;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.format.bal.BalProblemTest;
+import dev.trisync.internal.format.colmap.ColmapPoses;
+import dev.trisync.internal.format.colmap.ColmapPosesTest;
 import dev.trisync.internal.format.file.BlockList;
 import dev.trisync.internal.format.file.OutputFiles;
 import dev.trisync.internal.format.text.PoseFiles;
@@ -22,6 +25,7 @@ import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.internal.synthetic.PairRecipe;
 import dev.trisync.testing.ColmapDatabases;
+import dev.trisync.testing.MatlabFiles;
 import dev.trisync.testing.NumpyFiles;
 import dev.trisync.testing.TestFiles;
 import dev.trisync.testing.TestJobs;
@@ -35,6 +39,7 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import us.hebi.matlab.mat.format.Mat5;
 
 /** Feeds every reader truncated and mutated files, in a JVM with a small heap. */
 class DamagedFilesTest {
@@ -66,7 +71,7 @@ class DamagedFilesTest {
             .lines()
             .filter(line -> line.contains(" refused "))
             .toList();
-    assertThat(lines).hasSize(19).noneMatch(line -> line.contains(" refused 0 "));
+    assertThat(lines).hasSize(28).noneMatch(line -> line.contains(" refused 0 "));
   }
 
   public static void main(String[] arguments) throws IOException {
@@ -96,6 +101,13 @@ class DamagedFilesTest {
           Integer.parseInt(arguments[1]),
           () -> assertThat(PoseFiles.read(file).values()).allMatch(Pose::isFinite));
     }
+    Path images = ColmapPosesTest.writeRig(folder.resolve("model"), 0);
+    for (String name : List.of("images.bin", "rigs.bin", "frames.bin")) {
+      damage(
+          images.resolveSibling(name),
+          Integer.parseInt(arguments[1]),
+          () -> assertThat(ColmapPoses.read(images).values()).allMatch(Pose::isFinite));
+    }
     damage(
         matrices,
         Integer.parseInt(arguments[1]),
@@ -117,6 +129,22 @@ class DamagedFilesTest {
             "blocks",
             NumpyFiles.array("<f8", true, values, 27, 3, 3, 3)));
 
+    for (boolean compressed : List.of(false, true)) {
+      MatlabFiles.write(
+          folder.resolve("dense-" + compressed + ".mat"),
+          compressed,
+          Map.of("T", MatlabFiles.array(values, 9, 9, 9), "note", Mat5.newString("a")));
+      MatlabFiles.write(
+          folder.resolve("list-" + compressed + ".mat"),
+          compressed,
+          Map.of(
+              "indices",
+              MatlabFiles.array(Arrays.copyOf(values, 81), 27, 3),
+              "blocks",
+              MatlabFiles.array(values, 3, 3, 3, 27)));
+    }
+    Path problem = TestFiles.text(folder, "problem.txt", BalProblemTest.text(3, 6));
+    Files.write(folder.resolve("problem.txt.bz2"), TestFiles.bzip2(Files.readAllBytes(problem)));
     Path pairs = folder.resolve("pairs");
     InputWriters.writeRelativePoses(pairs, new PairRecipe(4).generate(1).input());
     Files.write(folder.resolve("pairs.gz"), TestFiles.gzip(Files.readAllBytes(pairs)));

@@ -1,5 +1,7 @@
 package dev.trisync.internal.format.colmap;
 
+import dev.trisync.internal.NativeFolder;
+import dev.trisync.internal.format.file.FileFailures;
 import dev.trisync.internal.format.file.OutputFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -16,6 +18,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
+import org.sqlite.SQLiteJDBCLoader;
 
 /**
  * An SQLite file, read without changing it and without making a file beside it.
@@ -30,6 +33,8 @@ final class SqliteFile implements Closeable {
   }
 
   private static final List<String> SIDE_FILES = List.of("-wal", "-journal");
+
+  private static final String TEMPORARY = "java.io.tmpdir";
 
   private final Path file;
   private @Nullable Path scratch;
@@ -63,6 +68,7 @@ final class SqliteFile implements Closeable {
   }
 
   private Connection connect() throws SQLException, IOException {
+    loadDriver();
     Path real = file.toRealPath();
     List<String> pending = new ArrayList<>();
     for (String suffix : SIDE_FILES) {
@@ -76,13 +82,28 @@ final class SqliteFile implements Closeable {
       config.setReadOnly(true);
       return config.createConnection("jdbc:sqlite:" + real.toUri() + "?immutable=1");
     }
-    scratch = Files.createTempDirectory("trisync");
+    try {
+      scratch = Files.createTempDirectory("trisync");
+    } catch (IOException e) {
+      throw FileFailures.unwritable(Path.of(System.getProperty(TEMPORARY)), e);
+    }
     Path copy = scratch.resolve("database.db");
     copyContent(real, copy);
     for (String suffix : pending) {
       copyContent(beside(real, suffix), beside(copy, suffix));
     }
     return config.createConnection("jdbc:sqlite:" + copy.toUri());
+  }
+
+  /** Left to the first connection, a failure would read as a fault of the database. */
+  private static void loadDriver() {
+    try {
+      SQLiteJDBCLoader.initialize();
+    } catch (Exception | LinkageError e) {
+      String property =
+          System.getProperty("org.sqlite.tmpdir") == null ? TEMPORARY : "org.sqlite.tmpdir";
+      throw NativeFolder.failure("SQLite", Path.of(System.getProperty(property)), property, e);
+    }
   }
 
   /** Leaves the permissions behind: SQLite must be able to write to the copy. */

@@ -33,6 +33,11 @@ public final class FileFailures {
       failure = bad(place, "the file is truncated");
     } else if (cause instanceof ZipException) {
       failure = bad(place, "the file is damaged or truncated (%s)", reason(cause));
+    } else if (cause instanceof NoSuchFileException
+        && place instanceof Path path
+        && path.endsWith("-")) {
+      failure =
+          bad("-", "standard input is not read, as readers make several passes; save it to a file");
     } else {
       failure = bad(place, "cannot read: %s", reason(cause));
     }

@@ -16,8 +16,6 @@ import java.util.BitSet;
  * another stores them; each holds only a few layers, of n x n blocks, at a time.
  */
 final class DenseBlocks {
-  /** The most cameras whose layer fits a Java array at the widest type. */
-  private static final int MAX_CAMERAS = 2000;
 
   private final NumpyArray array;
   private final int n;
@@ -34,8 +32,6 @@ final class DenseBlocks {
           "has the shape "
               + array.shapeText()
               + ", expected (3n, 3n, 3n); a list of blocks goes in an .npz file as 'indices' and 'blocks'");
-    } else if (side / 3 > MAX_CAMERAS) {
-      throw array.error("a whole tensor is limited to " + MAX_CAMERAS + " cameras");
     }
     job.requireHeap(
         3 * side * side * (Double.BYTES + array.type().size()),

@@ -21,6 +21,7 @@ public final class PoseFiles {
   public static final String POSES = "poses";
   public static final String PROJECTIVE = "cameras-projective";
 
+  private static final String[] NAMES = {POSES + ".txt", "images.txt", PROJECTIVE + ".txt"};
   private static final Columns POSE = Columns.withTail("qw qx qy qz tx ty tz name");
   private static final Columns MATRIX =
       Columns.withTail("p11 p12 p13 p14 p21 p22 p23 p24 p31 p32 p33 p34 name");
@@ -36,9 +37,14 @@ public final class PoseFiles {
     return isColmapText(file) ? readColmapText(file) : readAll(file, POSE, PoseFiles::plainPose);
   }
 
+  /** Whether a folder holds one of the files that are read here. */
+  public static boolean areIn(Path folder) {
+    return Arrays.stream(NAMES).anyMatch(name -> InputFiles.find(folder, name).isPresent());
+  }
+
   /** Whether a file or a result folder holds camera matrices, and not poses. */
   public static boolean isProjective(Path path) {
-    Path file = locate(path, POSES + ".txt", "images.txt", PROJECTIVE + ".txt");
+    Path file = locate(path, NAMES);
     try (Rows rows = new Rows(file)) {
       return rows.next(MATRIX, POSE) && rows.form().equals(MATRIX);
     }
@@ -96,7 +102,7 @@ public final class PoseFiles {
 
   /** A row of images.txt also reads as a pose, so the file's name or first comment must tell. */
   private static boolean isColmapText(Path file) {
-    if (file.endsWith("images.txt") || file.endsWith("images.txt.gz")) {
+    if (InputFiles.twins("images.txt").anyMatch(file::endsWith)) {
       return true;
     }
     try (Lines lines = new Lines(file)) {

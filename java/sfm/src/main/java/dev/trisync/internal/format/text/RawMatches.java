@@ -36,19 +36,26 @@ public final class RawMatches {
 
   private RawMatches() {}
 
+  /** The name that a spreadsheet gives to one of the files. */
+  public static String asCsv(String name) {
+    return name.replace(".txt", ".csv");
+  }
+
+  private static Optional<Path> find(Path folder, String name) {
+    return InputFiles.find(folder, name).or(() -> InputFiles.find(folder, asCsv(name)));
+  }
+
   public static Input.Matches read(Path folder, Job job) {
     Map<String, Integer> index = new LinkedHashMap<>();
-    List<Lens> intrinsics =
-        readIntrinsics(
-            InputFiles.find(folder, INTRINSICS).orElse(folder.resolve(INTRINSICS)), index);
-    Optional<Path> pointFile = InputFiles.find(folder, POINTS);
-    Optional<Path> lineFile = InputFiles.find(folder, LINES);
+    Path lensFile = find(folder, INTRINSICS).orElse(folder.resolve(INTRINSICS));
+    List<Lens> intrinsics = readIntrinsics(lensFile, index);
+    Optional<Path> pointFile = find(folder, POINTS);
+    Optional<Path> lineFile = find(folder, LINES);
     if (pointFile.isEmpty() && lineFile.isEmpty()) {
-      throw FileFailures.bad(
-          folder.resolve(INTRINSICS), "there is neither %s nor %s beside it", POINTS, LINES);
+      throw FileFailures.bad(lensFile, "there is neither %s nor %s beside it", POINTS, LINES);
     }
-    Features points = new Features(POINT_COLUMNS, index);
-    Features lines = new Features(LINE_COLUMNS, index);
+    Features points = new Features(POINT_COLUMNS, index, lensFile);
+    Features lines = new Features(LINE_COLUMNS, index, lensFile);
     pointFile.ifPresent(file -> points.read(file, job));
     lineFile.ifPresent(file -> lines.read(file, job));
 
@@ -119,6 +126,7 @@ public final class RawMatches {
   /** The features of one kind, numbered in each image as they first appear, and their matches. */
   private static final class Features {
     private final Columns columns;
+    private final Path lensFile;
     private final int size;
     private final Map<String, Integer> index;
     private final List<Map<Feature, Integer>> byImage;
@@ -126,7 +134,8 @@ public final class RawMatches {
     /** By pair, {@code a * n + b}: the feature in a, in the high half, and the feature in b. */
     private final Map<Integer, LongStream.Builder> matches = new HashMap<>();
 
-    Features(Columns columns, Map<String, Integer> index) {
+    Features(Columns columns, Map<String, Integer> index, Path lensFile) {
+      this.lensFile = lensFile;
       this.columns = columns;
       this.index = index;
       size = columns.numbers() / 2;
@@ -158,7 +167,8 @@ public final class RawMatches {
     private int image(Rows rows, int field) {
       Integer image = index.get(rows.name(field));
       if (image == null) {
-        throw rows.error("%s is not in %s", FileFailures.quoted(rows.name(field)), INTRINSICS);
+        throw rows.error(
+            "%s is not in %s", FileFailures.quoted(rows.name(field)), lensFile.getFileName());
       }
       return image;
     }
