@@ -38,6 +38,11 @@
       <type>test-jar</type>
     </dependency>
     <dependency>
+      <groupId>dev.trisync</groupId>
+      <artifactId>trisync-sfm</artifactId>
+      <type>test-jar</type>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>${archunit.version}</version>

@@ -5,10 +5,12 @@ import dev.trisync.ProgressListener;
 import dev.trisync.internal.access.EngineAccess;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.format.Inputs;
+import dev.trisync.internal.format.photo.PointColours;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.report.Run;
 import dev.trisync.internal.sfm.pipeline.Pipeline;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.SolvedScene;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -70,9 +72,18 @@ public final class Mapper {
         engine,
         (job, solver) -> {
           long start = System.nanoTime();
+          options.images().ifPresent(PointColours::checkFolder);
           Input input = source.apply(job);
           MapperOptions settled = options.settledFor(input);
-          return Run.of(Pipeline.solve(input, settled, job, solver), settled, job, start);
+          SolvedScene solved = Pipeline.solve(input, settled, job, solver);
+          return Run.of(
+              options
+                  .images()
+                  .map(folder -> PointColours.apply(solved, folder, job))
+                  .orElse(solved),
+              settled,
+              job,
+              start);
         },
         Objects.requireNonNull(listener),
         options.sync());

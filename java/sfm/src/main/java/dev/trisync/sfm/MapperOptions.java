@@ -7,8 +7,11 @@ import dev.trisync.Start;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.sfm.scene.Input;
 import java.io.Serializable;
+import java.nio.file.Path;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** How a scene is solved. Immutable: each {@code with} method returns a changed copy. */
 public final class MapperOptions implements Serializable {
@@ -36,7 +39,11 @@ public final class MapperOptions implements Serializable {
     /** Every lens is held as it is stated. */
     FIXED,
     /** Every lens is refined. */
-    REFINE
+    REFINE,
+    /** As {@link #AUTO}, but focal lengths are held. */
+    FIXED_FOCAL,
+    /** As {@link #AUTO}, but the distortion is held. */
+    FIXED_DISTORTION
   }
 
   private static final class Values implements Cloneable, Serializable {
@@ -48,6 +55,7 @@ public final class MapperOptions implements Serializable {
     Refine refine = Refine.AUTO;
     Intrinsics intrinsics = Intrinsics.AUTO;
     boolean priors;
+    @Nullable String images;
     double minObserved;
     int tripletsPerCamera;
 
@@ -152,6 +160,16 @@ public final class MapperOptions implements Serializable {
   /** Sets {@link #priors()}. */
   public MapperOptions withPriors(boolean priors) {
     return with(v -> v.priors = priors);
+  }
+
+  /** The folder whose photos colour the points. Each lies there under the name of its image. */
+  public Optional<Path> images() {
+    return Optional.ofNullable(values.images).map(Path::of);
+  }
+
+  /** Sets {@link #images()}. A photo that cannot be read gives a warning, and no doubt. */
+  public MapperOptions withImages(Path folder) {
+    return with(v -> v.images = folder.toString());
   }
 
   /** Keeps only cameras that each have this share of their blocks observed. Zero keeps all. */

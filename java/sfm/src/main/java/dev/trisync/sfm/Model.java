@@ -24,6 +24,9 @@ public interface Model {
   /** The mean reprojection error of each point, in pixels. */
   double[] errors();
 
+  /** The red, green and blue of each point in turn, unsigned. Without a photo, each is 128. */
+  byte[] colours();
+
   /** The image, then the keypoint, of each observation of a point in turn. */
   int[] track(int point);
 }

@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** A batch's summary.csv. A row comes from the scene's summary.json, so resuming changes none. */
@@ -18,46 +17,54 @@ final class BatchTable {
       List.of("cameras", "placed", "triplets", "points", "iterations", "stop_reason");
   private static final String SECONDS = "seconds.total";
 
-  /** Where a spreadsheet could see a cell start with a formula; some split at ";" or at tabs. */
-  private static final Pattern FORMULA = Pattern.compile("(^|[;\\t\\r\\n])(?=[\\s\"]*[=+\\-@])");
+  private static final List<String> ERRORS =
+      List.of("location_mean", "location_median", "rotation_mean");
 
   private final List<String> rows = new ArrayList<>();
+  private final List<String> errorColumns;
+
+  BatchTable(boolean scored) {
+    errorColumns = scored ? ERRORS : List.of();
+  }
 
   int size() {
     return rows.size();
   }
 
-  void addSolved(Path input, Path folder, int exitCode, Map<String, String> summary) {
-    add(input, folder, exitCode, summary, "");
-  }
-
-  void addFailed(Path input, Path folder, int exitCode, String message) {
-    add(input, folder, exitCode, Map.of(), message);
-  }
-
-  private void add(
-      Path input, Path folder, int exitCode, Map<String, String> summary, String message) {
+  /**
+   * Adds a scene.
+   *
+   * @param summary empty if it was not solved
+   * @param errors empty if it was not scored
+   */
+  void add(
+      Path input,
+      Path folder,
+      int exitCode,
+      Map<String, String> summary,
+      Map<String, Object> errors,
+      String message) {
     List<String> cells = new ArrayList<>();
     Collections.addAll(
         cells,
         String.valueOf(folder.getFileName()),
         input.toString(),
-        exitCode == ExitCode.DONE || exitCode == ExitCode.DOUBTFUL ? "solved" : "failed",
+        summary.isEmpty() ? "failed" : "solved",
         Integer.toString(exitCode));
     FIGURES.forEach(figure -> cells.add(summary.getOrDefault(figure, "")));
     Collections.addAll(
         cells, summary.getOrDefault(SECONDS, ""), message, summary.getOrDefault(VERDICT, ""));
-    rows.add(cells.stream().map(BatchTable::cell).collect(Collectors.joining(",", "", "\n")));
+    errorColumns.forEach(column -> cells.add(errors.getOrDefault(column, "").toString()));
+    rows.add(Csv.row(cells) + "\n");
   }
 
   void write(Path output) {
     String header =
-        "scene,input,status,exit_code," + String.join(",", FIGURES) + ",seconds,error,verdict\n";
+        "scene,input,status,exit_code,"
+            + String.join(",", FIGURES)
+            + ",seconds,error,verdict"
+            + errorColumns.stream().map(","::concat).collect(Collectors.joining())
+            + "\n";
     OutputFiles.replace(output.resolve(NAME), header + String.join("", rows));
-  }
-
-  private static String cell(String text) {
-    String inert = FORMULA.matcher(text).replaceAll("$1'");
-    return inert.matches("[\\w./-]*") ? inert : '"' + inert.replace("\"", "\"\"") + '"';
   }
 }

@@ -28,6 +28,10 @@ final class EngineFlags {
       description = "Print nothing but errors on standard error.")
   boolean quiet;
 
+  int threadCount() {
+    return threads > 0 ? threads : Runtime.getRuntime().availableProcessors();
+  }
+
   /** Opens an engine for this many jobs. The terminal holds back its note on the backend. */
   Solver open(Terminal terminal, int jobs) {
     if (quiet) {

@@ -34,7 +34,7 @@ final class ExitCode {
         : "this is a bug: " + failure;
   }
 
-  private static int of(Throwable failure) {
+  static int of(Throwable failure) {
     if (failure instanceof TrisyncException known) {
       return switch (known.kind()) {
         case BAD_INPUT -> BAD_INPUT;

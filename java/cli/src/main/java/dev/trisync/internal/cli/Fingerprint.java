@@ -6,15 +6,23 @@ import dev.trisync.internal.format.Inputs;
 import dev.trisync.internal.format.file.FileFailures;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** SHA-256 digests, in hexadecimal, by which a batch knows what it has already done. */
 final class Fingerprint {
+  private static final Pattern PHOTO = Pattern.compile("(?i)\\.(jpe?g|png|tiff?|bmp|gif)$");
+
   private Fingerprint() {}
 
   static String of(String text) {
@@ -33,6 +41,27 @@ final class Fingerprint {
       throw FileFailures.unreadable(input, e);
     }
     return HexFormat.of().formatHex(digest.digest());
+  }
+
+  /** Covers the name, size and date of each photo below a folder, as they are too many to read. */
+  static String listing(Path folder) {
+    try (Stream<Path> tree = Files.walk(folder, FileVisitOption.FOLLOW_LINKS)) {
+      return of(
+          tree.filter(file -> PHOTO.matcher(file.toString()).find())
+              .map(
+                  file ->
+                      folder.relativize(file)
+                          + "/"
+                          + file.toFile().length()
+                          + "/"
+                          + file.toFile().lastModified())
+              .sorted()
+              .collect(Collectors.joining("/")));
+    } catch (IOException e) {
+      throw FileFailures.unreadable(folder, e);
+    } catch (UncheckedIOException e) {
+      throw FileFailures.unreadable(folder, Objects.requireNonNull(e.getCause()));
+    }
   }
 
   private static MessageDigest digestOf(String text) {

@@ -99,6 +99,9 @@ public final class Main {
     commands.put("evaluate", new EvaluateCommand());
     commands.put("generate", new GenerateCommand());
     commands.put("batch", new BatchCommand());
+    commands.put("study", new StudyCommand());
+    commands.put("mapper", new MapperCommand());
+    commands.put("global_mapper", new MapperCommand());
     commands.put("devices", new DevicesCommand());
     // Reading a command's annotations is slow, so only the one that is named is read.
     if (arguments.length > 0 && commands.containsKey(arguments[0])) {

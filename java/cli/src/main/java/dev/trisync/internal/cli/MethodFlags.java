@@ -50,7 +50,7 @@ final class MethodFlags {
       names = "--intrinsics",
       paramLabel = "NAME",
       description =
-          "auto (default: a stated lens is refined where the matches disagree with it), fixed or refine.")
+          "auto (default: a stated lens is refined where the matches disagree with it), fixed, refine, fixed-focal or fixed-distortion.")
   MapperOptions.@Nullable Intrinsics intrinsics;
 
   @Option(

@@ -26,7 +26,7 @@ final class SolveCommand implements Subcommand {
   @Parameters(
       paramLabel = "INPUT",
       description =
-          "A COLMAP database, a 1DSfM folder, relative poses, raw matches or trifocal blocks. The kind is detected.")
+          "A COLMAP database, a 1DSfM folder, a BAL problem, relative poses, raw matches, or trifocal blocks from NumPy, MATLAB or text. The kind is detected.")
   Path input;
 
   @Option(
@@ -42,12 +42,18 @@ final class SolveCommand implements Subcommand {
       description = "Cameras to score the result against. The solver never sees them.")
   @Nullable Path reference;
 
+  @Option(
+      names = "--images",
+      paramLabel = "DIR",
+      description = "The photos, which colour the points.")
+  @Nullable Path images;
+
   @Mixin MethodFlags method = new MethodFlags();
   @Mixin EngineFlags engine = new EngineFlags();
 
   @Override
   public int run(Terminal terminal) {
-    MapperOptions options = method.options();
+    MapperOptions options = images == null ? method.options() : method.options().withImages(images);
     VectorModule.warmUpFor(input);
     Cameras truth = reference == null ? null : Cameras.read(reference);
     var request = new Solver.Request(input, output, options, truth, Map.of());

@@ -20,6 +20,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,7 +42,11 @@ final class Solver implements AutoCloseable {
 
   /** What the terminal says of a scene that was written. */
   record Written(
-      String headline, Verdict verdict, List<Warning> warnings, @Nullable Accuracy accuracy) {}
+      String headline, Verdict verdict, List<Warning> warnings, @Nullable Accuracy accuracy) {
+    static Written of(Run run, @Nullable Accuracy accuracy) {
+      return new Written(run.headline(), run.verdict(), run.warnings(), accuracy);
+    }
+  }
 
   private static final Logger LOG = LoggerFactory.getLogger(Solver.class);
 
@@ -65,12 +70,21 @@ final class Solver implements AutoCloseable {
     }
   }
 
+  Mapper mapper() {
+    return Mapper.on(engine);
+  }
+
   String backendName() {
     return Run.spelling(engine.backend());
   }
 
   /** Solves one scene on all threads, with a progress bar and a closing note. */
   Written solveAlone(Request request, Terminal terminal) {
+    return solveAlone(request, terminal, run -> write(request, run));
+  }
+
+  /** The same, with something else written than the result folder. */
+  Written solveAlone(Request request, Terminal terminal, Function<Run, Written> writer) {
     Written written;
     try (Progress progress = new Progress(terminal)) {
       ProgressListener listener =
@@ -81,7 +95,7 @@ final class Solver implements AutoCloseable {
             }
             progress.onProgress(stage, done, total);
           };
-      written = Scheduler.await(submit(request, listener));
+      written = Scheduler.await(submit(request, listener, writer));
     }
     terminal.release();
     terminal.note(written.headline());
@@ -94,10 +108,15 @@ final class Solver implements AutoCloseable {
 
   /** Queues a scene. The thread that solves it also writes it, so results never pile up. */
   CompletableFuture<Written> submit(Request request, ProgressListener listener) {
+    return submit(request, listener, run -> write(request, run));
+  }
+
+  private CompletableFuture<Written> submit(
+      Request request, ProgressListener listener, Function<Run, Written> writer) {
     ResultFolder.checkWritable(request.output());
-    return Mapper.on(engine)
+    return mapper()
         .submit(request.input(), request.options(), listener)
-        .thenApply(result -> write(request, (Run) result));
+        .thenApply(result -> writer.apply((Run) result));
   }
 
   private static Written write(Request request, Run run) {
@@ -105,7 +124,7 @@ final class Solver implements AutoCloseable {
     Fields marks = new Fields().with("input", nameOf(request.input()).toString());
     marks.putAll(request.marks());
     run.write(request.output(), marks, accuracy);
-    return new Written(run.headline(), run.verdict(), run.warnings(), accuracy);
+    return Written.of(run, accuracy);
   }
 
   /** A reference of another scene is a mistake, but a result that misses it is worth writing. */

@@ -36,6 +36,36 @@ class BatchCommandTest {
   }
 
   @Test
+  void referencesScoreScenesThatAreAlreadySolvedAndABadOneSpoilsOnlyItsRow() throws IOException {
+    Path a = scene("a", 1);
+    Path b = scene("b", 2);
+    Path c = scene("c", 3);
+    batch(a, b, c).succeeded();
+    Path references = Files.createDirectory(folder.resolve("references"));
+    Files.copy(a.resolve("reference.txt"), references.resolve("a.txt"));
+    Files.writeString(references.resolve("c.txt"), "1 0 0 0 0 0 0 elsewhere\n");
+    Outcome outcome = batch(a, b, c, "--references", references);
+    assertThat(outcome.exitCode()).isEqualTo(2);
+    assertThat(outcome.err()).contains("a: Already solved", "b: Not scored");
+    Outcome scores = trisync("evaluate", folder.resolve("out/a"), references.resolve("a.txt"));
+    assertThat(scores.figure("location_mean")).isBetween(0.0, 0.2);
+    assertThat(table())
+        .satisfiesExactly(
+            row -> assertThat(row).endsWith(",verdict,location_mean,location_median,rotation_mean"),
+            row ->
+                assertThat(row)
+                    .endsWith(
+                        ",sound,"
+                            + scores.figure("location_mean")
+                            + ","
+                            + scores.figure("location_median")
+                            + ","
+                            + scores.figure("rotation_mean")),
+            row -> assertThat(row).contains(",solved,0,").endsWith(",sound,,,"),
+            row -> assertThat(row).contains(",solved,2,", "an alignment needs 3"));
+  }
+
+  @Test
   void onlyAWholeResultOfTheSameInputAndFlagsIsSkipped() throws IOException {
     Path a = scene("a", 1);
     Path b = scene("b", 2);

@@ -63,6 +63,34 @@ class ReportInBrowserTest {
   }
 
   @Test
+  void drawsAStudyWithFailedTrialsAndRedrawsItOnAChoice() throws Exception {
+    trisync("study --cameras 6,7 --observed 0,0.9 --refine none,triplets --seeds 3 -o", folder)
+        .succeeded();
+    String choose =
+        """
+          <script type="module">
+            const observed = document.querySelectorAll("#choices select")[4];
+            observed.value = "0.9";
+            observed.dispatchEvent(new Event("change", { bubbles: true }));
+          </script>
+          """;
+    Outcome page = load(Files.readString(folder.resolve("study.html")) + choose);
+    assertThat(console(page)).isEmpty();
+    assertThat(page.out())
+        .contains("<dt>trials</dt><dd>24</dd>", "<dt>gave no cameras</dt><dd>12</dd>")
+        .contains(
+            "Against cameras <span class=\"note\">at observed 0.9<",
+            ">Against observed ",
+            ">Against refine ")
+        .contains(
+            "aria-label=\"refine none\"",
+            "<polyline",
+            "<td>7</td><td>0.9</td><td>triplets</td><td>100%</td>")
+        .contains("<td>6</td><td>0</td><td>none</td><td>0%</td><td>none</td>")
+        .doesNotContainPattern("=\"[^\"\n]*(NaN|Infinity)");
+  }
+
+  @Test
   void aRequestOrAnErrorWouldBeSeen() throws Exception {
     String report = report(generate(folder.resolve("scene"), "--cameras 6"), "", "reference.txt");
     Outcome page = load(report + "<img src=\"beside.png\"><script>undefinedName()</script>");

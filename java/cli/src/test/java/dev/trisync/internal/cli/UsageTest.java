@@ -24,7 +24,8 @@ class UsageTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"demo", "solve", "evaluate", "generate", "batch", "devices"})
+  @ValueSource(
+      strings = {"demo", "solve", "evaluate", "generate", "batch", "study", "mapper", "devices"})
   void everyCommandIsListedAndHasAnExample(String command) {
     assertThat(trisync("--help").succeeded().out()).containsPattern("(?m)^  " + command + " ");
     assertThat(trisync(command, "--help").succeeded().out())
@@ -32,7 +33,8 @@ class UsageTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"demo", "solve", "evaluate", "generate", "batch", "devices"})
+  @ValueSource(
+      strings = {"demo", "solve", "evaluate", "generate", "batch", "study", "mapper", "devices"})
   void theManualHasEveryFlag(String command) throws IOException {
     String manual = Files.readString(Path.of(System.getProperty("trisync.root"), "docs/cli.md"));
     String[] words = trisync(command, "--help").out().split("[^\\w-]+");

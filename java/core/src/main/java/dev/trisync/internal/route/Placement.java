@@ -124,6 +124,14 @@ public record Placement(List<Component> components, SortedMap<Integer, DropReaso
     return new Placement(changed, dropped);
   }
 
+  /** With a remark after the findings on the largest component. The verdict stays. */
+  public Placement remarked(Finding finding) {
+    List<Component> changed = new ArrayList<>(components);
+    Component largest = components.get(0);
+    changed.set(0, largest.with(largest.assessment().with(List.of(finding.asRemark("")))));
+    return new Placement(changed, dropped);
+  }
+
   /** The placement within a larger scene, of which these were some cameras. */
   public Placement within(int cameraCount, int[] cameras, DropReason reasonOfTheOthers) {
     SortedMap<Integer, DropReason> reasons = new TreeMap<>();

@@ -33,6 +33,7 @@ public record Finding(
     RIG("Check the sensors' poses, and that the images of a frame were taken at one instant"),
     PRIORS("Check the priors, their covariances and their coordinate system"),
     SPLIT("Match more pairs between the models"),
+    UNREAD_PHOTOS("Points that no other photo shows stay grey"),
     UNCHECKED("Solve it again");
 
     private final String advice;

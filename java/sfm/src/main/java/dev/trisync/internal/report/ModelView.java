@@ -39,6 +39,11 @@ record ModelView(List<Camera> cameras, @Nullable SparseModel model) implements M
   }
 
   @Override
+  public byte[] colours() {
+    return points().colours().clone();
+  }
+
+  @Override
   public int[] track(int point) {
     return points().track(Objects.checkIndex(point, pointCount()));
   }

@@ -13,6 +13,7 @@ import dev.trisync.internal.sync.Trace;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.Collections;
 import java.util.List;
@@ -76,7 +77,8 @@ List<Vec3> frames = new ArrayList<>();
       Collections.addAll(frames, axes.row(0), axes.row(1), axes.row(2), pose.centre().minus(middle));
     }
     Points points = scene.models().isEmpty() ? Points.NONE : scene.models().get(index).points();
-    int shown = Math.min(points.count(), MOST_POINTS);
+    int[] shown = new int[Math.min(points.count(), MOST_POINTS)];
+    Arrays.setAll(shown, at -> (int) ((long) at * points.count() / shown.length));
     List<Trace.Step> steps = component.trace().steps();
     Fields fields = new Fields();
     if (!scene.models().isEmpty()) {
@@ -88,13 +90,21 @@ List<Vec3> frames = new ArrayList<>();
         .with("images", base64(ModelTables.images(component, points)))
         .with("cameras", component.matrices().keySet())
         .with("poses", base64(frames.size(), frames::get))
-        .with(
-            "points",
-            base64(shown, at -> points.position((int) ((long) at * points.count() / shown)).minus(middle)))
+        .with("points", base64(shown.length, at -> points.position(shown[at]).minus(middle)))
+        .with("colours", colours(points, shown))
         .with("stop_reason", component.trace().stopReason())
         .with("residual", steps.stream().map(Trace.Step::residual).toList())
         .with("change", steps.stream().map(Trace.Step::change).toList())
         .with("scale_variance", steps.stream().map(Trace.Step::scaleVariance).toList());
+  }
+
+  /** Empty if no photo has coloured them. */
+  private static String colours(Points points, int[] shown) {
+    byte[] colours = new byte[points.isColoured() ? 3 * shown.length : 0];
+    for (int at = 0; at < colours.length; at++) {
+      colours[at] = points.colours()[3 * shown[at / 3] + at % 3];
+    }
+    return Base64.getEncoder().encodeToString(colours);
   }
 
   private static String base64(int count, IntFunction<Vec3> vectors) {

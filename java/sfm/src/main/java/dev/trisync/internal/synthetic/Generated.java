@@ -5,6 +5,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 
 /**
@@ -23,6 +24,11 @@ public record Generated<T>(T input, Map<String, Pose> poses, Map<String, double[
     }
     return new Generated<>(
         input, Collections.unmodifiableMap(named), Collections.unmodifiableMap(matrices));
+  }
+
+  /** The same answer, for the input in another form. */
+  public <U> Generated<U> map(Function<T, U> form) {
+    return new Generated<>(form.apply(input), poses, matrices);
   }
 
   static <T> Generated<T> of(T input, List<Pose> poses, IntFunction<String> name) {

@@ -10,8 +10,10 @@ export function add(parent, tag, attributes = {}, text = "") {
   return parent.appendChild(child);
 }
 
+export const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+
 /** Little-endian single-precision numbers, from base64. */
-export const floats = (base64) => new Float32Array(Uint8Array.from(atob(base64), (c) => c.charCodeAt(0)).buffer);
+export const floats = (base64) => new Float32Array(bytes(base64).buffer);
 
 export const count = (n) => n.toLocaleString("en-US");
 

@@ -37,6 +37,7 @@ function framed(component, names) {
   const placed = (p) => p.map((value, axis) => (value - (least[axis] + most[axis]) / 2) / size);
   return {
     points: points.map(placed),
+    colours: triples(bytes(component.colours)).map((channels) => `rgb(${channels})`),
     floor: placed(most)[1] + 0.05,
     cameras: poses.map((pose, i) => ({
       name: names[i],
@@ -87,8 +88,9 @@ function paint(pen, scene, project, cameraSize) {
 
   const grain = scene.points.length > 5000 ? 1.4 : 2.2;
   pen.fillStyle = "#9cc7ff";
-  for (const point of scene.points) {
+  for (const [at, point] of scene.points.entries()) {
     const [x, y, depth] = project(point);
+    if (scene.colours.length) pen.fillStyle = scene.colours[at];
     pen.globalAlpha = Math.max(0.4, Math.min(1, 2.8 - 0.55 * depth));
     pen.fillRect(x - grain / 2, y - grain / 2, grain, grain);
   }
@@ -111,7 +113,7 @@ function paint(pen, scene, project, cameraSize) {
 export function viewer(canvas, slider) {
   const home = () => ({ yaw: 0.45, pitch: 0.45, zoom: 1, shift: [0, 0] });
   let view = home();
-  let scene = { points: [], cameras: [], floor: 0 };
+  let scene = { points: [], colours: [], cameras: [], floor: 0 };
   const project = () => projector(view, canvas.clientWidth, canvas.clientHeight);
 
   function draw() {

@@ -26,9 +26,6 @@ import java.util.TreeMap;
 public final class ColmapModel {
   private static final long NO_POINT = -1;
 
-  /** The images are never read, so points have no colour of their own. */
-  private static final byte GREY = (byte) 128;
-
   private ColmapModel() {}
 
   /** The files, by name. */
@@ -134,9 +131,7 @@ public final class ColmapModel {
       ByteBuffer entry = buffer(51 + Integer.BYTES * observations.length).putLong(point + 1L);
       entry.putDouble(position.x()).putDouble(position.y()).putDouble(position.z());
       entry
-          .put(GREY)
-          .put(GREY)
-          .put(GREY)
+          .put(model.points().colours(), 3 * point, 3)
           .putDouble(model.points().errors()[point])
           .putLong(observations.length / 2);
       for (int at = 0; at < observations.length; at += 2) {

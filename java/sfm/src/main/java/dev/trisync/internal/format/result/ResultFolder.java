@@ -45,15 +45,14 @@ public final class ResultFolder {
       Files.delete(
           Files.createFile(
               existing.resolve(".trisync-" + Long.toHexString(new SplittableRandom().nextLong()))));
-      checkModelFolders(output);
+      checkModelFolders(output.resolve(ResultNames.MODELS));
     } catch (IOException e) {
       throw FileFailures.unwritable(output, e);
     }
   }
 
   /** A link could lead to another disk, or to a model that the user keeps elsewhere. */
-  private static void checkModelFolders(Path output) throws IOException {
-    Path models = output.resolve(ResultNames.MODELS);
+  static void checkModelFolders(Path models) throws IOException {
     List<Path> folders = new ArrayList<>(List.of(models));
     ResultNames.list(models).stream()
         .filter(name -> name.matches("\\d+"))

@@ -72,12 +72,23 @@ private boolean settled;
   }
 
   private List<FreeLens> free(FreeLens.Terms asked) {
-    return starts.stream().map(lens -> FreeLens.of(lens, termsOf(lens, asked))).toList();
+    return starts.stream()
+        .map(lens -> FreeLens.of(lens, termsOf(lens, asked)))
+        .map(this::allowed)
+        .toList();
+  }
+
+  private FreeLens allowed(FreeLens lens) {
+    return switch (mode) {
+      case FIXED_FOCAL -> lens.withFocalHeld();
+      case FIXED_DISTORTION -> lens.withDistortionHeld();
+      default -> lens;
+    };
   }
 
   private FreeLens.Terms termsOf(Lens lens, FreeLens.Terms asked) {
     if (mode == MapperOptions.Intrinsics.FIXED
-        || (mode == MapperOptions.Intrinsics.AUTO && lens.source() == Lens.Source.CALIBRATION)) {
+        || (mode != MapperOptions.Intrinsics.REFINE && lens.source() == Lens.Source.CALIBRATION)) {
       return FreeLens.Terms.NONE;
     }
     boolean always = mode == MapperOptions.Intrinsics.REFINE || lens.source() == Lens.Source.GUESS;

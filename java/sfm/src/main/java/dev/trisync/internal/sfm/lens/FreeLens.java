@@ -4,6 +4,7 @@ import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * The unknowns of a lens in an adjustment, each with a Gaussian prior.
@@ -42,6 +43,9 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
   private static final double RADIAL_DEVIATION = 0.2;
   private static final double TANGENTIAL_DEVIATION = 0.002;
 
+  /** Under this prior, a step is lost in the rounding of a double. */
+  private static final double HELD_DEVIATION = 1e-15;
+
   public static FreeLens of(Lens prior, Terms terms) {
     int focals = prior.model().focalCount();
     Formula formula = Formula.of(prior.model());
@@ -70,6 +74,23 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
     }
     return new FreeLens(
         prior, unknowns.stream().limit(terms == Terms.MAIN ? 2 : unknowns.size()).toList());
+  }
+
+  /** The same with the focal lengths held. The zoom stays first, but no step can change it. */
+  public FreeLens withFocalHeld() {
+    List<Unknown> others =
+        unknowns.stream().filter(unknown -> !isFocal(unknown.parameter)).toList();
+    return new FreeLens(
+        prior,
+        others.isEmpty()
+            ? others
+            : Stream.concat(Stream.of(new Unknown(0, 0, HELD_DEVIATION)), others.stream())
+                .toList());
+  }
+
+  public FreeLens withDistortionHeld() {
+    return new FreeLens(
+        prior, unknowns.stream().filter(unknown -> isFocal(unknown.parameter)).toList());
   }
 
   public int count() {

@@ -40,6 +40,14 @@ public final class Lenses {
     return Lens.of(richer, lens.width(), lens.height(), parameters).withSource(lens.source());
   }
 
+  /** With the focal lengths of another lens of the same model. */
+  public static Lens withFocalOf(Lens lens, Lens other) {
+    double[] parameters = other.parameters();
+    int focals = lens.model().focalCount();
+    System.arraycopy(lens.parameters(), focals, parameters, focals, parameters.length - focals);
+    return other.withParameters(parameters);
+  }
+
   /** With the focal length multiplied by a factor. */
   public static Lens zoomed(Lens lens, double factor) {
     double[] parameters = lens.parameters();

@@ -11,6 +11,7 @@ import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.sfm.Lens;
+import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -84,6 +85,20 @@ public final class FocalSearch {
     this.workers = workers;
     found = new ArrayList<>(scene.lenses());
     ranked = PairEstimator.best(scene, this::merit, PAIRS_PER_IMAGE);
+  }
+
+  /** As {@link #search(Input.Matches, long, Job)}, but what is to be held stays as stated. */
+  public static List<Lens> search(
+      Input.Matches scene, MapperOptions.Intrinsics mode, long seed, Job job) {
+    if (mode == MapperOptions.Intrinsics.FIXED || mode == MapperOptions.Intrinsics.FIXED_FOCAL) {
+      return scene.lenses();
+    }
+    List<Lens> found = search(scene, seed, job);
+    return mode != MapperOptions.Intrinsics.FIXED_DISTORTION
+        ? found
+        : IntStream.range(0, found.size())
+            .mapToObj(at -> Lenses.withFocalOf(scene.lenses().get(at), found.get(at)))
+            .toList();
   }
 
   /**

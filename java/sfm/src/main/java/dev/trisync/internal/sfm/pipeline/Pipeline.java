@@ -94,9 +94,7 @@ public final class Pipeline {
     job.reserveHeap(HeapNeeds.of(input));
 
     Input.Matches scene = NearKeypoints.merged(input, job.workers());
-    if (options.intrinsics() != MapperOptions.Intrinsics.FIXED) {
-      scene = scene.withLenses(FocalSearch.search(scene, seed, job));
-    }
+    scene = scene.withLenses(FocalSearch.search(scene, options.intrinsics(), seed, job));
     Rays rays = Rays.of(scene, job.workers());
     List<PairGeometry> pairs = PairEstimator.estimate(rays, seed, job);
     TripletEstimator estimator = new TripletEstimator(pairs, rays, seed, job);

@@ -10,16 +10,33 @@ import java.util.stream.IntStream;
  *
  * @param positions x, y and z of each point
  * @param errors each point's mean reprojection error, in pixels
+ * @param colours the red, green and blue of each point
  * @param starts a point's observations run from its start to that of the next
  * @param images of each observation
  * @param keypoints of each observation, within its image
  */
 public record Points(
-    double[] positions, double[] errors, int[] starts, int[] images, int[] keypoints) {
+    double[] positions,
+    double[] errors,
+    byte[] colours,
+    int[] starts,
+    int[] images,
+    int[] keypoints) {
+  /** Each channel of a point that no photo has coloured. */
+  private static final byte GREY = (byte) 128;
+
   public static final Points NONE = new Builder().build();
 
   public int count() {
     return errors.length;
+  }
+
+  public boolean isColoured() {
+    return IntStream.range(0, colours.length).anyMatch(at -> colours[at] != GREY);
+  }
+
+  public Points withColours(byte[] changed) {
+    return new Points(positions, errors, changed, starts, images, keypoints);
   }
 
   public Vec3 position(int point) {
@@ -54,9 +71,13 @@ public record Points(
     }
 
     public Points build() {
+      double[] all = positions.build().toArray();
+      byte[] colours = new byte[all.length];
+      Arrays.fill(colours, GREY);
       return new Points(
-          positions.build().toArray(),
+          all,
           errors.build().toArray(),
+          colours,
           starts.build().toArray(),
           images.build().toArray(),
           keypoints.build().toArray());

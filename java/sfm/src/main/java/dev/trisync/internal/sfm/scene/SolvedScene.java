@@ -28,6 +28,10 @@ public record SolvedScene(
         problem.measurements().triplets().size());
   }
 
+  public SolvedScene withModels(List<SparseModel> changed) {
+    return new SolvedScene(names, placement, changed, blocks, triplets);
+  }
+
   public SolvedScene with(Placement changed) {
     return new SolvedScene(names, changed, models, blocks, triplets);
   }

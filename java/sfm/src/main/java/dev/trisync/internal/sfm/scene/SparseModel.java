@@ -48,6 +48,10 @@ public record SparseModel(
     return poses;
   }
 
+  public SparseModel withPoints(Points changed) {
+    return new SparseModel(views, changed, rejected, rigging, origin);
+  }
+
   public View view(int image) {
     return Objects.requireNonNull(views.get(image));
   }
