@@ -24,7 +24,7 @@ import picocli.CommandLine.Unmatched;
       "Solve generated scenes for every combination of some flags, and plot the errors.",
       "It takes each flag of generate, and each flag of solve that says how to solve, with commas between its values. Every method meets the same scenes. Run it again to resume, or to add seeds."
     },
-    customSynopsis = "trisync study [--FLAG VALUE,VALUE...]... --output DIR",
+    customSynopsis = "trisync study [FLAG VALUE,VALUE...]... --output DIR",
     sortOptions = false,
     footer = {
       "%nExamples:",

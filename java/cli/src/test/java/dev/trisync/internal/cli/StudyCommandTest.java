@@ -28,7 +28,7 @@ class StudyCommandTest {
 
   private static List<Map<String, String>> rows(Path output) throws IOException {
     List<String> lines = Files.readAllLines(output.resolve("trials.csv"));
-    String[] columns = lines.get(0).split(",");
+    String[] columns = lines.get(0).split(",", -1);
     List<Map<String, String>> rows = new ArrayList<>();
     for (String line : lines.subList(1, lines.size())) {
       String[] cells = line.split(",", columns.length);

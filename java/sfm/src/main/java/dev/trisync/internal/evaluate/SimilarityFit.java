@@ -14,6 +14,9 @@ final class SimilarityFit {
   private static final int LOCATION_ROUNDS = 300;
   private static final int ROTATION_ROUNDS = 99;
 
+  /** The fit has settled once a round changes no error by more than this share of it. */
+  private static final double SETTLED = 1e-7;
+
   private SimilarityFit() {}
 
   /** The distances that remain after a rotation, a shift and a scale. */
@@ -23,14 +26,18 @@ final class SimilarityFit {
     double[] weights = Arrays.stream(remoteness).map(r -> taper(r / 3)).toArray();
     double floor = 1e-9 * new Errors(radii(reference)).mean() + Double.MIN_NORMAL;
     double[] errors = new double[weights.length];
-    for (int round = 0; round < LOCATION_ROUNDS; round++) {
+    boolean settled = false;
+    for (int round = 0; round < LOCATION_ROUNDS && !settled; round++) {
+      settled = true;
       Similarity fit = Similarity.ofPoints(estimate, reference, weights);
       // Cameras that coincide have no scale, and all go to the middle.
       Vec3 middle = Poses.mean(reference, weights);
       for (int i = 0; i < weights.length; i++) {
+        double before = errors[i];
         errors[i] =
             (Double.isFinite(fit.scale()) ? fit.apply(estimate.get(i)) : middle)
                 .distance(reference.get(i));
+        settled &= Math.abs(errors[i] - before) <= SETTLED * errors[i];
         weights[i] = taper(remoteness[i] / 30) * floor / (errors[i] + floor);
       }
     }

@@ -1,10 +1,9 @@
 package dev.trisync.internal.report;
 
-import dev.trisync.internal.geometry.Poses;
-
 import dev.trisync.internal.format.result.Json;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.sfm.scene.Points;
@@ -70,11 +69,12 @@ public final class Report {
   private static Fields component(SolvedScene scene, int index) {
     Placement.Component component = scene.placement().components().get(index);
     // Single precision could not hold the coordinates of a map.
-Vec3 middle = Poses.middle(Poses.centres(component.poses().values()));
-List<Vec3> frames = new ArrayList<>();
+    Vec3 middle = Poses.middle(Poses.centres(component.poses().values()));
+    List<Vec3> frames = new ArrayList<>();
     for (Pose pose : component.poses().values()) {
       Mat3 axes = pose.rotation();
-      Collections.addAll(frames, axes.row(0), axes.row(1), axes.row(2), pose.centre().minus(middle));
+      Collections.addAll(
+          frames, axes.row(0), axes.row(1), axes.row(2), pose.centre().minus(middle));
     }
     Points points = scene.models().isEmpty() ? Points.NONE : scene.models().get(index).points();
     int[] shown = new int[Math.min(points.count(), MOST_POINTS)];

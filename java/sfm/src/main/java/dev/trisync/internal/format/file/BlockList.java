@@ -4,7 +4,7 @@ import dev.trisync.Precision;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensor;
-import java.util.Iterator;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -22,10 +22,8 @@ public record BlockList(int[] indices, Supplier<Stream<double[]>> blocks) {
   /** The tensor that reading the file would give. */
   public BlockTensor toTensor(Precision precision) {
     BlockAssembler assembler = BlockLayout.assembler(indices, precision, Workers.SERIAL);
-    Iterator<double[]> each = blocks.get().iterator();
-    for (int block = 0; block < size(); block++) {
-      assembler.put(block, each.next(), 0);
-    }
+    AtomicInteger next = new AtomicInteger();
+    blocks.get().forEachOrdered(block -> assembler.put(next.getAndIncrement(), block, 0));
     return assembler.build();
   }
 }

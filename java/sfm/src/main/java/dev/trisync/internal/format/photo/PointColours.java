@@ -95,7 +95,7 @@ public final class PointColours {
                   photo.colourAt(keypoints[2 * keypoint], keypoints[2 * keypoint + 1]);
             }
           } catch (IOException | InvalidPathException | LinkageError e) {
-// The last is of a JDK that lacks the native decoders.
+            // The last is of a JDK that lacks the native decoders.
             faults.put(
                 images.get(at), Objects.requireNonNullElse(e.getMessage(), "it is truncated"));
           }
