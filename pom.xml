@@ -12,8 +12,8 @@
 
   <modules>
     <module>java/core</module>
-    <module>java/cuda</module>
     <module>java/sfm</module>
+    <module>java/cuda</module>
     <module>java/cli</module>
     <module>java/spark</module>
     <module>jmh</module>

@@ -15,6 +15,11 @@ constexpr unsigned ALL_LANES = 0xffffffffu;
 #ifdef __CUDACC__
 #define EXPORT_KERNEL(name, ...) \
   extern "C" __global__ void __launch_bounds__(THREADS) name(const __VA_ARGS__ k) { k.run(); }
+// Leaves ptxas all registers, where it would rather spill a few to fit more thread blocks.
+#define EXPORT_WIDE_KERNEL(name, ...) \
+  extern "C" __global__ void __launch_bounds__(THREADS, 1) name(const __VA_ARGS__ k) { k.run(); }
+#else
+#define EXPORT_WIDE_KERNEL EXPORT_KERNEL
 #endif
 
 #define EXPORT_F32_AND_F64(name, Kernel)   \
@@ -27,3 +32,7 @@ __device__ inline int warp_index() { return threadIdx.x / WARP; }
 // The start and the stride of a loop that the grid's x axis shares.
 __device__ inline Index grid_thread() { return Index(blockIdx.x) * THREADS + threadIdx.x; }
 __device__ inline Index grid_threads() { return Index(gridDim.x) * THREADS; }
+__device__ inline int grid_warp() { return blockIdx.x * WARPS + warp_index(); }
+__device__ inline int grid_warps() { return gridDim.x * WARPS; }
+
+__device__ inline float infinity() { return __int_as_float(0x7f800000); }

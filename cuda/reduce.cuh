@@ -13,10 +13,11 @@ __device__ inline T warp_sum(T value) {
   return value;
 }
 
-// Returns the N sums, in shared memory. All threads must call it, and only once in a kernel.
+// Returns the N sums, in shared memory. All threads must call it. The next call overwrites them.
 template <int N>
 __device__ inline const double* block_sums(const double (&terms)[N]) {
   __shared__ double by_warp[WARPS][N];
+  __syncthreads();
 #pragma unroll
   for (int term = 0; term < N; term++) {
     const double sum = warp_sum(terms[term]);
@@ -28,6 +29,11 @@ __device__ inline const double* block_sums(const double (&terms)[N]) {
   }
   __syncthreads();
   return by_warp[0];
+}
+
+__device__ inline double block_sum(double term) {
+  const double terms[1] = {term};
+  return *block_sums(terms);
 }
 
 // Writes this thread block's column of the N x (thread blocks) matrix that sum_partials adds up.

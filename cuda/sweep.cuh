@@ -1,6 +1,5 @@
-// What the three kernels of the streaming pass share. Java's Sweep defines the mathematics, and
-// SweepLayout the layout: a slab is cut into chunks, and a chunk has a slot for each of its
-// cameras.
+// What the kernels of the streaming pass share. Java's Sweep defines the mathematics, and
+// SweepLayout the layout.
 #pragma once
 
 #include "kernel.cuh"
@@ -20,14 +19,6 @@ struct Record {
   __device__ T& v(int column) { return terms[FORM + column]; }
   __device__ T& e_square() { return terms[FORM + 3]; }
   __device__ T& m_square() { return terms[FORM + 4]; }
-
-  template <typename Other>
-  __device__ static Record from(const Record<Other>& other) {
-    Record converted;
-#pragma unroll
-    for (int term = 0; term < TERMS; term++) converted.terms[term] = T(other.terms[term]);
-    return converted;
-  }
 };
 
 // The Frobenius inner product of the 3 x 4 parts.
@@ -50,23 +41,49 @@ __device__ inline T squared_norm(Record<T> j, Record<T> k) {
 __device__ inline int slab_of(int key) { return key >> 16; }
 __device__ inline int camera_of(int key) { return key & 0xffff; }
 
-// A slot's camera in its slab's frame.
-__device__ inline Record<double> view_of(int key, const double* cameras, const double* frames) {
-  const double* camera = cameras + 12 * camera_of(key);
-  const double* frame = frames + 16 * slab_of(key);
-  Record<double> view = {};
+// The resident blocks, and the scratch memory of a pass over them. An array named for two things,
+// such as chunk_rounds, holds where each chunk's rounds start, and then their total.
+template <typename T>
+struct Blocks {
+  const T* values;        // [round][entry][thread]
+  const unsigned* pairs;  // [round][thread]: the slot of j, and above it that of k
+  const int* round_blocks;
+  const int* chunk_rounds;
+  const int* chunk_runs;
+  const int* run_slots;
+  const int* slot_keys;
+  const int* slots_by_camera;
+  const int* camera_slots;
+  double* frames;
+  Record<T>* slot_sums;
+  int n, chunks;
+
+  // A slot's camera in its slab's frame. Only e is a small difference, and needs double precision.
+  __device__ Record<T> view_of(int slot, const double* cameras) const {
+    const int key = __ldg(slot_keys + slot);
+    const double* camera = cameras + 12 * camera_of(key);
+    const double* frame = frames + 16 * slab_of(key);
+    Record<T> view = {};
 #pragma unroll
-  for (int row = 0; row < 3; row++) {
+    for (int row = 0; row < 3; row++) {
+      double e = 0;
 #pragma unroll
-    for (int entry = 0; entry < 16; entry++) {
-      view.at(row, entry % 4) += __ldg(camera + 4 * row + entry / 4) * __ldg(frame + entry);
+      for (int inner = 0; inner < 4; inner++) {
+        const double entry = camera[4 * row + inner];
+        e += entry * frame[4 * inner + 3];
+#pragma unroll
+        for (int column = 0; column < 3; column++) {
+          view.at(row, column) += T(entry) * T(frame[4 * inner + column]);
+        }
+      }
+      view.e(row) = T(e);
+      view.e_square() += view.e(row) * view.e(row);
+#pragma unroll
+      for (int column = 0; column < 3; column++) {
+        view.v(column) += view.at(row, column) * view.e(row);
+        view.m_square() += view.at(row, column) * view.at(row, column);
+      }
     }
-    view.e_square() += view.e(row) * view.e(row);
-#pragma unroll
-    for (int column = 0; column < 3; column++) {
-      view.v(column) += view.at(row, column) * view.e(row);
-      view.m_square() += view.at(row, column) * view.at(row, column);
-    }
+    return view;
   }
-  return view;
-}
+};

@@ -1,32 +1,24 @@
 // The streaming pass, 2 of 3: reads each block once, and adds its pull to the slots of j and k.
 //
-// A chunk's cameras and sums live in shared memory. Its blocks come in rounds of at most 32, in
-// which no two have the same j or the same k. So a warp takes a round with a block to a lane, and
-// adds into its own copy of the sums without atomics, in an order fixed by the layout. A round is
-// stored entry by entry, so each of its 27 loads is contiguous across the warp.
-// Grid: one thread block for each chunk.
+// A chunk's sums live in shared memory, and so do its views if there is room. Its blocks come in
+// rounds of at most THREADS, in which no two have the same j or the same k. So a thread takes a
+// block and adds without atomics, in an order fixed by the layout. A round is stored entry by
+// entry, so each of its 27 loads is contiguous. Grid: one thread block for each chunk.
+#pragma once
+
 #include "reduce.cuh"
 #include "sweep.cuh"
 
 template <typename T>
-struct SweepBlocks {
-  static constexpr int SLOTS = 64;
+struct ChunkSweep {
+  static constexpr int SLOTS = 2688 / sizeof(T);
   static constexpr int TERMS = Record<T>::TERMS;
   static constexpr T TINY = T(1e-20);
 
-  const T* values;              // [round][entry][lane]
-  const unsigned short* pairs;  // [round][lane]: the slot of j, and above it that of k
-  const int* round_blocks;      // Where each round's blocks start; and the end.
-  const int* chunk_rounds;      // Likewise for each chunk's rounds,
-  const int* chunk_slots;       // and for its slots.
-  const int* slot_keys;
+  const Blocks<T>& blocks;
   const double* cameras;
-  const double* frames;
-  T* slot_sums;  // [slot][term]
-  double* partials;
-  unsigned long long* histogram;
-  double sharpness;
-  int unit_scales;
+  T sharpness;
+  bool unit_scales;
 
   // Four bins to an octave, read from the exponent and the first two bits.
   __device__ static int bin_of(float sine_square) {
@@ -69,20 +61,63 @@ struct SweepBlocks {
     }
   }
 
-  __device__ void take_round(int round, const Record<T>* views, Record<T>* sums, unsigned* bins,
+  // Takes the pull of the low-rank blocks from that of the measured ones.
+  __device__ static Record<T> gradient_of(Record<T> g, Record<T> view) {
+#pragma unroll
+    for (int row = 0; row < 3; row++) {
+      g.e(row) -= g.m_square() * view.e(row);
+#pragma unroll
+      for (int column = 0; column < 3; column++) {
+        g.at(row, column) += g.v(column) * view.e(row) - g.e_square() * view.at(row, column);
+        g.e(row) += g.v(column) * view.at(row, column);
+      }
+    }
+    return g;
+  }
+
+  // A slot's part of its first camera's sums: I trace(K) / 2 - K, for K = [M | e]^T g. Each block
+  // is met twice, from j and from k.
+  __device__ static Record<T> as_first(Record<T> view, Record<T> g) {
+    const T half_trace = overlap(view, g) / 2;
+    Record<T> own = {};
+#pragma unroll
+    for (int entry = 0; entry < 12; entry++) {
+      const int a = entry / 4, b = entry % 4;
+      own.at(a, b) = (a == b ? half_trace : 0) - view.at(0, a) * g.at(0, b) -
+                     view.at(1, a) * g.at(1, b) - view.at(2, a) * g.at(2, b);
+    }
+    own.e_square() = squared_norm(view, g) * T(1.0 / 6);
+    own.m_square() = view.m_square() * g.m_square() * T(2.0 / 9);
+    return own;
+  }
+
+  struct Views {
+    const Record<T>* kept;
+    int first_slot;
+    bool are_kept;
+  };
+
+  __device__ Record<T> view(Views views, int slot) const {
+    if (views.are_kept) return views.kept[slot];
+    return blocks.view_of(views.first_slot + slot, cameras);
+  }
+
+  __device__ void take_round(int round, Views views, Record<T>* sums, unsigned* bins,
                              T (&statistics)[SCALE_TERMS]) const {
-    const Index first = __ldg(round_blocks + round);
-    const int count = int(__ldg(round_blocks + round + 1) - first), lane = lane_index();
+    const Index first = __ldg(blocks.round_blocks + round);
+    const int count = int(__ldg(blocks.round_blocks + round + 1) - first), thread = threadIdx.x;
     int k = 0;
     T pull = 0, stiffness = 0;
     Record<T> for_k = {};
-    if (lane < count) {
+    if (thread < count) {
+      const unsigned pair = __ldcs(blocks.pairs + first + thread);
+      const int j = pair & 0xffff;
+      k = pair >> 16;
+      const Record<T> view_j = view(views, j), view_k = view(views, k);
+      const T* values = blocks.values + 27 * first + thread;
       T block[27];
 #pragma unroll
-      for (int at = 0; at < 27; at++) block[at] = __ldcs(values + 27 * first + (at * count + lane));
-      const int pair = __ldcs(pairs + first + lane), j = pair & 0xff;
-      k = pair >> 8;
-      const Record<T> view_j = views[j], view_k = views[k];
+      for (int at = 0; at < 27; at++) block[at] = __ldcs(values + at * count);
       const Record<T> for_j = contract<3, 1>(block, view_k);
       for_k = contract<1, 3>(block, view_j);
 
@@ -96,7 +131,7 @@ struct SweepBlocks {
           sizeof(T) == sizeof(float)
               ? fmin(T(1), (squared_distance(block, scale, view_j, view_k) + TINY) * inverse_norm)
               : 1 - cosine_square);
-      const T root = 1 / (1 + T(sharpness) * sine_square), weight = root * root;
+      const T root = 1 / (1 + sharpness * sine_square), weight = root * root;
       pull = unit_scales ? 1 : weight * scale * inverse_norm;
       stiffness = unit_scales ? 0 : weight * cosine_square * inverse_norm;
 
@@ -108,39 +143,65 @@ struct SweepBlocks {
       statistics[WEIGHTS] += weight;
       statistics[MISFIT] += weight * sine_square;
     }
-    __syncwarp();  // One lane's j may be another's k.
-    if (lane < count) add(sums[k], for_k, -pull, stiffness);
-    __syncwarp();
+    __syncthreads();  // One thread's j may be another's k.
+    if (thread < count) add(sums[k], for_k, -pull, stiffness);
+    __syncthreads();
   }
 
-  __device__ void run() const {
-    __shared__ Record<T> views[SLOTS], sums[WARPS][SLOTS];
-    __shared__ unsigned bins[BINS];
-    const int chunk = blockIdx.x, thread = threadIdx.x;
-    const int first_slot = __ldg(chunk_slots + chunk);
-    const int slots = __ldg(chunk_slots + chunk + 1) - first_slot;
+  // Writes the sums of a chunk's slots. All threads must call it.
+  __device__ void take(int chunk, unsigned* bins, T (&statistics)[SCALE_TERMS]) const {
+    __shared__ Record<T> sums[SLOTS];
+    const int first_run = blocks.chunk_runs[chunk], end_run = blocks.chunk_runs[chunk + 1];
+    const int first_slot = blocks.run_slots[first_run];
+    const int slots = blocks.run_slots[end_run] - first_slot;
+    const Views views = {sums + SLOTS / 2, first_slot, slots <= SLOTS / 2};
 
-    if (thread < slots) {
-      const int key = __ldg(slot_keys + first_slot + thread);
-      views[thread] = Record<T>::from(view_of(key, cameras, frames));
-    }
-    for (int slot = lane_index(); slot < slots; slot += WARP) sums[warp_index()][slot] = {};
-    if (thread < BINS) bins[thread] = 0;
-    __syncthreads();
-
-    T statistics[SCALE_TERMS] = {};
-    const int end = __ldg(chunk_rounds + chunk + 1);
-    for (int round = __ldg(chunk_rounds + chunk) + warp_index(); round < end; round += WARPS) {
-      take_round(round, views, sums[warp_index()], bins, statistics);
+    for (int slot = threadIdx.x; slot < slots; slot += THREADS) {
+      sums[slot] = {};
+      if (views.are_kept) sums[SLOTS / 2 + slot] = blocks.view_of(first_slot + slot, cameras);
     }
     __syncthreads();
+    const int end = blocks.chunk_rounds[chunk + 1];
+    for (int round = blocks.chunk_rounds[chunk]; round < end; round++) {
+      take_round(round, views, sums, bins, statistics);
+    }
 
-    for (int at = thread; at < slots * TERMS; at += THREADS) {
+    for (int slot = threadIdx.x; slot < slots; slot += THREADS) {
+      const Record<T> own = view(views, slot), gradient = gradient_of(sums[slot], own);
+      blocks.slot_sums[first_slot + slot] = gradient;
+      sums[slot] = as_first(own, gradient);
+    }
+    __syncthreads();
+    // The first slot of a run is that of the slab's first camera.
+    for (int at = threadIdx.x; at < (end_run - first_run) * TERMS; at += THREADS) {
+      const int* run = blocks.run_slots + first_run + at / TERMS;
       T sum = 0;
-#pragma unroll
-      for (int warp = 0; warp < WARPS; warp++) sum += sums[warp][at / TERMS].terms[at % TERMS];
-      slot_sums[Index(first_slot) * TERMS + at] = sum;
+      for (int slot = run[0] + 1; slot < run[1]; slot++) {
+        sum += sums[slot - first_slot].terms[at % TERMS];
+      }
+      blocks.slot_sums[run[0]].terms[at % TERMS] = sum;
     }
+    __syncthreads();
+  }
+};
+
+template <typename T>
+struct SweepBlocks {
+  Blocks<T> blocks;
+  const double* cameras;
+  double* partials;
+  unsigned long long* histogram;
+  double sharpness;
+  int unit_scales;
+
+  __device__ void run() const {
+    __shared__ unsigned bins[BINS];
+    const int thread = threadIdx.x;
+    if (thread < BINS) bins[thread] = 0;
+    T statistics[SCALE_TERMS] = {};
+    ChunkSweep<T>{blocks, cameras, T(sharpness), unit_scales != 0}.take(blockIdx.x, bins,
+                                                                        statistics);
+
     if (thread < BINS && bins[thread] > 0) {
       atomicAdd(histogram + thread, static_cast<unsigned long long>(bins[thread]));
     }

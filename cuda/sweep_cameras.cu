@@ -1,7 +1,7 @@
-// The streaming pass, 3 of 3: each camera gathers its slots from all slabs, infers its pull as
-// first camera from the slots of its own slab, and solves for its direction. All of it is linear in
-// the slots' sums, so threads share the slots and add up once, in the world's frame and in double.
-// Grid: one thread block for each camera.
+// The streaming pass, 3 of 3: each camera gathers its slots from all slabs, in the world's frame
+// and in double, and solves for its direction. A warp takes a camera. Grid: any.
+#pragma once
+
 #include "reduce.cuh"
 #include "sweep.cuh"
 
@@ -13,50 +13,21 @@ struct SweepCameras {
   static constexpr int TOTALS = 12 + 10;
   __device__ static constexpr int curvature_at(int a, int b) { return 12 + a * (a + 1) / 2 + b; }
 
-  const Record<T>* slot_sums;
-  const int* slot_keys;
-  const int* slab_slots;       // Where each slab's slots start; and the end.
-  const int* slots_by_camera;  // All slots, sorted by their camera,
-  const int* camera_slots;     // and where each camera's start in that list.
-  const double* cameras;
-  const double* frames;
+  Blocks<T> blocks;
   double* gradient;
   double* direction;
 
-  // Takes the pull of the low-rank blocks from that of the measured ones.
-  __device__ Record<double> gradient_of(int slot, Record<double> view) const {
-    Record<double> g = Record<double>::from(slot_sums[slot]);
-#pragma unroll
-    for (int row = 0; row < 3; row++) {
-      g.e(row) -= g.m_square() * view.e(row);
-#pragma unroll
-      for (int column = 0; column < 3; column++) {
-        g.at(row, column) += g.v(column) * view.e(row) - g.e_square() * view.at(row, column);
-        g.e(row) += g.v(column) * view.at(row, column);
-      }
-    }
-    return g;
-  }
-
-  // Adds I trace(K) / 2 - K, for K = [M | e]^T g. Each block is met twice, from j and from k.
-  __device__ static void add_as_first(Record<double> view, Record<double> g, Record<double>& own) {
-    const double half_trace = overlap(view, g) / 2;
-#pragma unroll
-    for (int entry = 0; entry < 12; entry++) {
-      const int a = entry / 4, b = entry % 4;
-      own.at(a, b) += (a == b ? half_trace : 0) - view.at(0, a) * g.at(0, b) -
-                      view.at(1, a) * g.at(1, b) - view.at(2, a) * g.at(2, b);
-    }
-    own.e_square() += squared_norm(view, g) * (1.0 / 6);
-    own.m_square() += view.m_square() * g.m_square() * (2.0 / 9);
-  }
-
   // Adds g H^T and H N H^T.
-  __device__ void add_in_world(Record<double> g, int slab, double (&totals)[TOTALS]) const {
+  __device__ static void add_in_world(const Blocks<T>& blocks, int slot, double (&totals)[TOTALS]) {
+    const double* frame = blocks.frames + 16 * slab_of(blocks.slot_keys[slot]);
+    Record<double> g;
+#pragma unroll
+    for (int term = 0; term < Record<T>::TERMS; term++)
+      g.terms[term] = blocks.slot_sums[slot].terms[term];
     double h[4][4];
 #pragma unroll
     for (int entry = 0; entry < 16; entry++) {
-      h[entry / 4][entry % 4] = __ldg(frames + 16 * slab + entry);
+      h[entry / 4][entry % 4] = frame[entry];
     }
 #pragma unroll
     for (int a = 0; a < 4; a++) {
@@ -77,7 +48,7 @@ struct SweepCameras {
   }
 
   // Solves for one row of the direction by Cholesky; false unless the curvature is positive.
-  __device__ static bool solve(const double* totals, int row, double (&x)[4]) {
+  __device__ static bool solve(const double (&totals)[TOTALS], int row, double (&x)[4]) {
     double trace = 0, l[4][4];
     bool positive = true;
 #pragma unroll
@@ -108,29 +79,37 @@ struct SweepCameras {
     return positive;
   }
 
-  __device__ void run() const {
-    const int camera = blockIdx.x, thread = threadIdx.x;
-    Record<double> own = {};
-    for (int slot = slab_slots[camera] + thread; slot < slab_slots[camera + 1]; slot += THREADS) {
-      const Record<double> view = view_of(slot_keys[slot], cameras, frames);
-      add_as_first(view, gradient_of(slot, view), own);
+  // Adds every step-th of a camera's slots.
+  __device__ static void gather(const Blocks<T>& blocks, int camera, int first, int step,
+                                double (&totals)[TOTALS]) {
+    const int end = blocks.camera_slots[camera + 1];
+    for (int at = blocks.camera_slots[camera] + first; at < end; at += step) {
+      add_in_world(blocks, blocks.slots_by_camera[at], totals);
     }
-    double parts[TOTALS] = {};
-    add_in_world(own, camera, parts);
-    for (int at = camera_slots[camera] + thread; at < camera_slots[camera + 1]; at += THREADS) {
-      const int slot = slots_by_camera[at], key = slot_keys[slot];
-      add_in_world(gradient_of(slot, view_of(key, cameras, frames)), slab_of(key), parts);
-    }
+  }
 
-    const double* totals = block_sums(parts);
-    if (thread < 3) {
+  // Writes one camera's 12 numbers of each.
+  __device__ static void store(const double (&totals)[TOTALS], double* gradient,
+                               double* direction) {
+#pragma unroll
+    for (int row = 0; row < 3; row++) {
       double x[4];
-      const bool solved = solve(totals, thread, x);
+      const bool solved = solve(totals, row, x);
 #pragma unroll
       for (int a = 0; a < 4; a++) {
-        gradient[12 * camera + 4 * thread + a] = totals[4 * thread + a];
-        direction[12 * camera + 4 * thread + a] = solved ? x[a] : 0;
+        gradient[4 * row + a] = totals[4 * row + a];
+        direction[4 * row + a] = solved ? x[a] : 0;
       }
+    }
+  }
+
+  __device__ void run() const {
+    for (int camera = grid_warp(); camera < blocks.n; camera += grid_warps()) {
+      double totals[TOTALS] = {};
+      gather(blocks, camera, lane_index(), WARP, totals);
+#pragma unroll
+      for (int term = 0; term < TOTALS; term++) totals[term] = warp_sum(totals[term]);
+      if (lane_index() == 0) store(totals, gradient + 12 * camera, direction + 12 * camera);
     }
   }
 };

@@ -1,5 +1,7 @@
 // The streaming pass, 1 of 3: each camera's frame H = [P^T (P P^T)^-1 | x], in which it is [I | 0].
 // Also clears the histogram. Grid: any.
+#pragma once
+
 #include "sweep.cuh"
 
 struct SweepFrames {

@@ -22,11 +22,14 @@ find_nvcc() {
   return 1
 }
 
-# Prints the path of nvcc, or skips the build.
-require_compilers() {
+# Prints the path of NVRTC's library, or fails. Python drives it.
+find_nvrtc() {
+  local library=${NVRTC:-$cache/nvrtc/nvidia/cuda_nvrtc/lib/libnvrtc.so.11.2}
+  [[ -f $library ]] && command -v python3 >/dev/null && echo "$library"
+}
+
+require_linux() {
   [[ $(uname -sm) == "Linux x86_64" ]] || skip "it needs Linux on x86-64"
-  command -v g++ >/dev/null || skip "g++ was not found"
-  find_nvcc || skip "nvcc was not found (native-build/install-nvcc installs it)"
 }
 
 # cached NAME FUNCTION: prints the folder that FUNCTION fills, and runs it only if standard input,

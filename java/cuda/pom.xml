@@ -104,6 +104,17 @@
       <artifactId>trisync-core</artifactId>
       <type>test-jar</type>
     </dependency>
+    <!-- Only for the suites that the stages inherit, and for whole routes. -->
+    <dependency>
+      <groupId>dev.trisync</groupId>
+      <artifactId>trisync-sfm</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.trisync</groupId>
+      <artifactId>trisync-sfm</artifactId>
+      <type>test-jar</type>
+    </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-nop</artifactId>
@@ -175,14 +186,6 @@
           </plugin>
         </plugins>
       </build>
-    </profile>
-    <!-- JCuda for the CUDA 12 libraries. The stand-in has the CUDA 11 names, so skip the tests. -->
-    <profile>
-      <id>cuda12</id>
-      <properties>
-        <jcuda.version>12.6.0</jcuda.version>
-        <skipTests>true</skipTests>
-      </properties>
     </profile>
   </profiles>
 </project>

@@ -18,12 +18,17 @@
       #name, sizeof(__VA_ARGS__),                                    \
       [](const void* arguments) { static_cast<const __VA_ARGS__*>(arguments)->run(); });
 
+using std::atan2;
+using std::copysign;
+using std::exp;
 using std::fabs;
 using std::fmax;
 using std::fmin;
 using std::isfinite;
+using std::log;
 using std::max;
 using std::min;
+using std::rint;
 using std::sqrt;
 
 inline void __syncthreads() { standin::sync_block(); }
@@ -55,6 +60,15 @@ __attribute__((no_sanitize("thread"), noinline)) void atomicAdd(T* address, T va
   static_assert(std::is_integral_v<T>);
   standin::atomic_access(address, sizeof(T));
   *address += value;
+}
+
+inline double sinpi(double x) { return std::sin(M_PI * x); }
+inline double cospi(double x) { return std::cos(M_PI * x); }
+
+inline float __int_as_float(int bits) {
+  float value;
+  std::memcpy(&value, &bits, sizeof value);
+  return value;
 }
 
 inline int __float_as_int(float value) {

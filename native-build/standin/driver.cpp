@@ -6,20 +6,14 @@
 #include <map>
 #include <string_view>
 
-#include "executor.h"
+#include "module.h"
 #include "standin.h"
 
 using namespace standin;
 
-struct CUfunc_st {
-  CUmodule module;
-  const Kernel* kernel;
-  size_t most_threads;
-};
-
-struct CUmod_st : Object {
-  std::string declarations;
-  std::map<std::string, CUfunc_st> functions;
+struct CUevent_st : Object {
+  CUstream stream = nullptr;
+  size_t copies = 0;  // How many its stream had been given when it was recorded.
 };
 
 namespace {
@@ -45,39 +39,6 @@ void require_page_locked(const void* host, size_t bytes) {
   require(allocation && !allocation->on_device &&
               static_cast<const char*>(host) + bytes <= allocation->begin + allocation->size,
           "the host side of a copy is not within page-locked memory");
-}
-
-// The declarations of the kernels in some PTX, or in the PTX of a fatbin.
-std::string declarations_in(const char* image) {
-  struct {
-    uint32_t magic;
-    uint16_t version, header_bytes;
-    uint64_t bytes;
-  } header;
-  std::memcpy(&header, image, sizeof header);
-  const bool fatbin = header.magic == 0xba55ed50;
-  const char* end = image + (fatbin ? header.header_bytes + header.bytes : std::strlen(image));
-  std::string found;
-  for (const char* at = image; (at = static_cast<char*>(memmem(at, end - at, ".entry ", 7)));) {
-    const char* body = std::find(at, end, '{');
-    found.append(at, body);
-    at = body;
-  }
-  return found;
-}
-
-// Reads a kernel's declaration in the PTX that nvcc wrote, and pairs it with the host's build.
-CUfunc_st find_function(CUmodule module, const std::string& name) {
-  const size_t entry = module->declarations.find(".entry " + name + "(");
-  if (entry == std::string::npos) refuse("the module has no kernel " + name);
-  size_t bytes = 0, threads = 0;
-  const char* format = "%*s %*s .param .align %*d .b8 %*[^[][%zu] ) .maxntid %zu";
-  require(std::sscanf(module->declarations.c_str() + entry, format, &bytes, &threads) == 2,
-          "the kernel does not take one struct and have a launch bound");
-  const auto kernel = kernels().find(name);
-  require(kernel != kernels().end() && kernel->second.argument_bytes == bytes,
-          "the module and the stand-in were built from different kernels");
-  return {module, &kernel->second, threads};
 }
 
 std::string_view argument_buffer(void** extra) {
@@ -203,12 +164,30 @@ CUresult cuStreamCreate(CUstream* stream, unsigned flags) {
   return API(CONTEXT, false, require(flags <= 1, "no such flag"); *stream = create<CUstream_st>());
 }
 
-CUresult cuStreamSynchronize(CUstream stream) { return API(CONTEXT, false, synchronize(stream)); }
+CUresult cuStreamSynchronize(CUstream stream) {
+  return API(CONTEXT, false, value("waits")++; synchronize(stream));
+}
 
 CUresult cuStreamDestroy_v2(CUstream stream) {
   return API(CONTEXT, true, live(stream).on_synchronize.clear(); synchronize(stream);
              destroy(stream));
 }
+
+CUresult cuEventCreate(CUevent* event, unsigned flags) {
+  return API(CONTEXT, false, require(flags <= 3, "no such flag"); *event = create<CUevent_st>());
+}
+
+CUresult cuEventRecord(CUevent event, CUstream stream) {
+  return API(CONTEXT, false, live(event).stream = &live(stream);
+             event->copies = stream->completed + stream->on_synchronize.size());
+}
+
+// An event that was never recorded is complete.
+CUresult cuEventSynchronize(CUevent event) {
+  return API(CONTEXT, false, if (live(event).stream) complete(event->stream, event->copies));
+}
+
+CUresult cuEventDestroy_v2(CUevent event) { return API(CONTEXT, true, destroy(event)); }
 
 CUresult cuMemcpyHtoDAsync_v2(CUdeviceptr to, const void* from, size_t bytes, CUstream stream) {
   return API(CONTEXT, false, {
@@ -216,6 +195,7 @@ CUresult cuMemcpyHtoDAsync_v2(CUdeviceptr to, const void* from, size_t bytes, CU
     use_on(stream, address(to), bytes, 1, "the destination");
     std::memcpy(address(to), from, bytes);
     value("copied_bytes") += bytes;
+    value("uploaded_bytes") += bytes;
     stream->on_synchronize.push_back([from, sent = std::string(address(to), bytes)] {
       require(std::memcmp(from, sent.data(), sent.size()) == 0,
               "the source of a copy changed before the copy was waited for");
@@ -254,8 +234,9 @@ CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char byte, size_t bytes, CUstr
 
 CUresult cuModuleLoadData(CUmodule* module, const void* image) {
   return API(CONTEXT, false, {
+    std::string loaded = load_image(static_cast<const char*>(image));
     *module = create<CUmod_st>();
-    (*module)->declarations = declarations_in(static_cast<const char*>(image));
+    (*module)->image = std::move(loaded);
   });
 }
 
@@ -284,10 +265,16 @@ CUresult cuLaunchKernel(CUfunction function, unsigned grid_x, unsigned grid_y, u
     const std::string_view arguments = argument_buffer(extra);
     require(arguments.size() == function->kernel->argument_bytes,
             "the arguments do not have the size that the kernel declares");
+    require(!value("ptx") || function->kernel->run_ptx, "the kernel is not in the shipped PTX");
     value("launches")++;
+    value("ptx_launches") += value("ptx");
     stream->context->launches++;
-    const std::string why = execute(
-        {function->kernel, {grid_x, grid_y}, block_x, arguments, reachable(arguments, stream)});
+    const std::string why = execute({function->kernel,
+                                     {grid_x, grid_y},
+                                     block_x,
+                                     arguments,
+                                     stream,
+                                     reachable(arguments, stream)});
     if (!why.empty()) fault(function->kernel->name + (": " + why));
   });
 }

@@ -42,6 +42,7 @@ Dim block;
 unsigned finished;
 long epochs = 0;
 const char* trapped;
+void (*body)(const void*);
 
 [[noreturn]] void run_threads();
 
@@ -74,7 +75,7 @@ void run_threads() {
     alignas(16) char arguments[4096];
     running.launch->arguments.copy(arguments, sizeof arguments);
     fibers[running.thread].exchanges = 0;
-    running.launch->kernel->run(arguments);
+    body(arguments);
     finished++;
     suspend();
   }
@@ -98,6 +99,7 @@ Warp& whole_warp(unsigned mask) {
 
 void run_block(unsigned threads) {
   running.first_epoch = running.block_epoch = ++epochs;
+  running.reachable = running.launch->reachable;
   finished = 0;
   ready.resize(threads);
   std::iota(ready.begin(), ready.end(), 0);
@@ -113,7 +115,20 @@ std::map<std::string, Kernel>& kernels() {
 }
 
 bool register_kernel(const char* name, size_t argument_bytes, void (*run)(const void*)) {
-  return kernels().insert({name, {name, argument_bytes, run}}).second;
+  Kernel& kernel = kernels()[name];
+  kernel.name = name;
+  kernel.argument_bytes = argument_bytes;
+  kernel.run = run;
+  return true;
+}
+
+bool register_ptx(const char* name, size_t argument_bytes, size_t most_threads,
+                  void (*run)(const void*)) {
+  Kernel& kernel = kernels()[name];
+  kernel.ptx_argument_bytes = argument_bytes;
+  kernel.ptx_most_threads = most_threads;
+  kernel.run_ptx = run;
+  return true;
 }
 
 Dim thread_index() { return {unsigned(running.thread), 0}; }
@@ -152,6 +167,7 @@ std::string execute(const Launch& launch) {
   warps.assign(launch.threads / WARP, {});
   at_barrier.clear();
   trapped = nullptr;
+  body = value("ptx") ? launch.kernel->run_ptx : launch.kernel->run;
   running.launch = &launch;
   for (size_t at = 0; at < order.size() && !trapped; at++) {
     block = {unsigned(order[at] % launch.grid.x), unsigned(order[at] / launch.grid.x)};

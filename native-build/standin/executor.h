@@ -11,10 +11,13 @@
 
 namespace standin {
 
+// A kernel as g++ built it from the source, with checks, and from the shipped PTX, without.
 struct Kernel {
-  const char* name;
-  size_t argument_bytes;
-  void (*run)(const void* arguments);
+  const char* name = nullptr;
+  size_t argument_bytes = 0;
+  void (*run)(const void* arguments) = nullptr;
+  size_t ptx_argument_bytes = 0, ptx_most_threads = 0;
+  void (*run_ptx)(const void* arguments) = nullptr;
 };
 
 // The host's builds of all kernels, by name.
@@ -25,6 +28,7 @@ struct Launch {
   Dim grid;
   unsigned threads;
   std::string_view arguments;
+  CUstream stream;
   std::vector<const Allocation*> reachable;
 };
 
@@ -40,6 +44,7 @@ struct Running {
   long first_epoch = 0;  // That of the thread block's start.
   long block_epoch = 0;
   long warp_epoch = 0;
+  std::vector<const Allocation*> reachable;  // By the arguments, and by pointers that were loaded.
 };
 
 constexpr size_t STACK_BYTES = 64 << 10;

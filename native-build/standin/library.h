@@ -10,6 +10,7 @@ namespace standin {
 
 struct LibraryHandle : Object {
   CUstream stream = nullptr;
+  LibraryHandle() { value("library_handles")++; }
 };
 
 inline void set_stream(LibraryHandle* handle, CUstream stream) {

@@ -89,12 +89,21 @@ void require_host(const void* address, const char* name) {
   }
 }
 
+void complete(CUstream stream, size_t copies) {
+  while (live(stream).completed < copies && !stream->on_synchronize.empty()) {
+    const auto end = std::move(stream->on_synchronize.front());
+    stream->on_synchronize.pop_front();
+    stream->completed++;
+    end();
+  }
+}
+
 void synchronize(CUstream stream) {
   for (const void* address : std::exchange(live(stream).busy, {})) {
     Allocation* allocation = allocation_at(address);
     if (allocation && allocation->busy_on == stream) allocation->busy_on = nullptr;
   }
-  for (const auto& complete : std::exchange(stream->on_synchronize, {})) complete();
+  complete(stream, SIZE_MAX);
 }
 
 }  // namespace standin

@@ -20,6 +20,7 @@ using CUcontext = struct CUctx_st*;
 using CUmodule = struct CUmod_st*;
 using CUfunction = struct CUfunc_st*;
 using CUstream = struct CUstream_st*;
+using CUevent = struct CUevent_st*;
 using cudaStream_t = CUstream;
 using cublasStatus_t = int;
 using cublasOperation_t = int;

@@ -3,6 +3,7 @@
 // instead.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <string>
 #include <vector>
@@ -106,7 +107,10 @@ void use_matrix(CUstream stream, const T* address, int rows, int columns, int ld
 
 void require_host(const void* address, const char* name);
 
-// Completes a stream's copies, and lets other streams use its memory.
+// Completes a stream's copies, up to a count since its creation.
+void complete(CUstream stream, size_t copies);
+
+// Completes all of a stream's copies, and lets other streams use its memory.
 void synchronize(CUstream stream);
 
 // The calling thread's stack of contexts.
@@ -125,7 +129,8 @@ struct CUctx_st {
 };
 
 struct CUstream_st : standin::Object {
-  std::vector<std::function<void()>> on_synchronize;
+  std::deque<std::function<void()>> on_synchronize;  // The ends of the copies under way.
+  size_t completed = 0;
   std::vector<const void*> busy;
 };
 

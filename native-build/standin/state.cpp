@@ -16,11 +16,27 @@ struct Refusal {
 };
 
 std::map<std::string, long> initial_values() {
-  std::map<std::string, long> values = {
-      {"devices", 1},      {"memory", 16L << 30}, {"driver_version", 99000}, {"capability", 80},
-      {"init_status", 0},  {"seed", 1},           {"fail_call", 0},          {"fail_fatally", 0},
-      {"tails_only", 0},   {"calls", 0},          {"launches", 0},           {"allocations", 0},
-      {"copied_bytes", 0}, {"live_bytes", 0},     {"live_handles", 0},       {"refusals", 0}};
+  std::map<std::string, long> values = {{"devices", 1},
+                                        {"memory", 16L << 30},
+                                        {"driver_version", 99000},
+                                        {"capability", 80},
+                                        {"init_status", 0},
+                                        {"seed", 1},
+                                        {"fail_call", 0},
+                                        {"fail_fatally", 0},
+                                        {"tails_only", 0},
+                                        {"calls", 0},
+                                        {"launches", 0},
+                                        {"allocations", 0},
+                                        {"copied_bytes", 0},
+                                        {"live_bytes", 0},
+                                        {"live_handles", 0},
+                                        {"refusals", 0},
+                                        {"ptx", 0},
+                                        {"ptx_launches", 0},
+                                        {"waits", 0},
+                                        {"uploaded_bytes", 0},
+                                        {"library_handles", 0}};
   const char* text = std::getenv("TRISYNC_STANDIN");
   std::istringstream settings(text ? text : "");
   for (std::string setting; std::getline(settings, setting, ',');) {

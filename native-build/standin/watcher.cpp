@@ -1,6 +1,8 @@
 // Checks every load and store of a kernel. The kernels are compiled with -fsanitize=thread,bounds
 // but linked without those runtimes, so the compiler's hooks land here.
+#include <algorithm>
 #include <cstdint>
+#include <cstring>
 
 #include "executor.h"
 
@@ -49,6 +51,22 @@ void watch_shared(size_t offset, size_t bytes, Access access) {
   }
 }
 
+// A thread block that loads a device pointer may use what it points into.
+void follow_pointers(const char* address, size_t bytes) {
+  for (size_t at = 0; at + sizeof(void*) <= bytes; at += sizeof(void*)) {
+    uintptr_t word;
+    std::memcpy(&word, address + at, sizeof word);
+    const Allocation* target =
+        word >> 47 || !(word >> 40) ? nullptr : allocation_at(reinterpret_cast<void*>(word));
+    auto& known = running.reachable;
+    if (target && target->on_device && target->context == running.launch->stream->context &&
+        (!target->busy_on || target->busy_on == running.launch->stream) &&
+        std::find(known.begin(), known.end(), target) == known.end()) {
+      known.push_back(target);
+    }
+  }
+}
+
 void watch(const void* pointer, size_t bytes, size_t alignment, Access access) {
   const char* address = static_cast<const char*>(pointer);
   if (!running.launch || within(address, bytes, running.stack, STACK_BYTES)) return;
@@ -56,8 +74,11 @@ void watch(const void* pointer, size_t bytes, size_t alignment, Access access) {
   if (within(address, bytes, __bss_start, _end - __bss_start)) {
     return watch_shared(address - __bss_start, bytes, access);
   }
-  for (const Allocation* allocation : running.launch->reachable) {
-    if (within(address, bytes, allocation->begin, allocation->size)) return;
+  for (const Allocation* allocation : running.reachable) {
+    if (within(address, bytes, allocation->begin, allocation->size)) {
+      if (access == READ) follow_pointers(address, bytes);
+      return;
+    }
   }
   trap("an access is outside the device memory that the arguments point into");
 }
@@ -77,6 +98,8 @@ HOOKS(2)
 HOOKS(4)
 HOOKS(8)
 
+void __tsan_read16(void* address) { watch(address, 16, 4, READ); }
+void __tsan_write16(void* address) { watch(address, 16, 4, WRITE); }
 void __tsan_read_range(void* address, size_t bytes) { watch(address, bytes, 1, READ); }
 void __tsan_write_range(void* address, size_t bytes) { watch(address, bytes, 1, WRITE); }
 void __tsan_init() {}

@@ -36,7 +36,7 @@ public final class Engine implements AutoCloseable {
     this.parts = parts;
   }
 
-  /** An engine on CUDA if that is usable, otherwise on the CPU, with the reason logged. */
+  /** An engine that gives large jobs to CUDA if that is usable, and all others to the CPU. */
   public static Engine open() {
     return open(EngineOptions.defaults());
   }
@@ -50,7 +50,9 @@ public final class Engine implements AutoCloseable {
     return new Engine(new EngineAccess.Parts(Scheduler.open(options), Piece::solveHere));
   }
 
-  /** The backend in use: never {@code AUTO}. */
+  /**
+   * The backend of the largest jobs: never {@code AUTO}. Under that choice, asking opens the GPUs.
+   */
   public BackendChoice backend() {
     return BackendChoice.valueOf(parts.scheduler().backendName().toUpperCase(Locale.ROOT));
   }

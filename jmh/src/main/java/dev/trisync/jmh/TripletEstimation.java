@@ -1,6 +1,5 @@
 package dev.trisync.jmh;
 
-import dev.trisync.BackendChoice;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.job.Job;
@@ -16,9 +15,9 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Benchmark;
 
-/** From the poses of all pairs to the default budget of adjusted triplets, on the host. */
+/** From the poses of all pairs to the default budget of adjusted triplets. */
 @SuppressWarnings("NullAway.Init")
-public class TripletEstimation extends Checked {
+public class TripletEstimation extends OnBackend {
   private List<PairGeometry> pairs;
   private Rays rays;
   private Job job;
@@ -28,7 +27,7 @@ public class TripletEstimation extends Checked {
     Generated<Input.Matches> generated =
         new MatchRecipe(Layout.PLAZA, cameras).verified(true).generate(1);
     Input.Matches scene = generated.input();
-    job = own(Machine.open(BackendChoice.CPU)).job();
+    job = machine().job();
     rays = Rays.of(scene, job.workers());
     pairs = PairEstimator.estimate(rays, 1, job);
 
@@ -47,6 +46,7 @@ public class TripletEstimation extends Checked {
 
   @Benchmark
   public Measurements run() {
-    return new TripletEstimator(pairs, rays, 1, job).estimate(TripletEstimator.defaultBudget(cameras));
+    return new TripletEstimator(pairs, rays, 1, precision, job)
+        .estimate(TripletEstimator.defaultBudget(cameras));
   }
 }

@@ -1,10 +1,9 @@
 package dev.trisync.jmh;
 
-import dev.trisync.BackendChoice;
-import dev.trisync.internal.Workers;
 import dev.trisync.internal.check.RandomProblem;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.job.Job;
 import dev.trisync.internal.refine.PoseRefiner;
 import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.synthetic.Layout;
@@ -12,12 +11,12 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.openjdk.jmh.annotations.Benchmark;
 
-/** The Gauss-Newton fit of calibrated cameras to the default budget of triplets, on the host. */
+/** The Gauss-Newton fit of calibrated cameras to the default budget of triplets. */
 @SuppressWarnings("NullAway.Init")
-public class TripletRefinement extends Checked {
+public class TripletRefinement extends OnBackend {
   private Measurements measurements;
   private List<Pose> start;
-  private Workers workers;
+  private Job job;
 
   @Override
   void prepare() {
@@ -26,12 +25,14 @@ public class TripletRefinement extends Checked {
     measurements =
         RandomProblem.measure(truth, observed, Problems.NOISE, 0, new SplittableRandom(1));
     start = Problems.disturbed(truth);
-    workers = own(Machine.open(BackendChoice.CPU)).job().workers();
+    job = machine().job();
     Problems.requirePoses("the refined poses", run(), truth);
   }
 
   @Benchmark
   public List<Pose> run() {
-    return new PoseRefiner(measurements, false, workers).refine(List.of(start), () -> {});
+    try (PoseRefiner refiner = PoseRefiner.on(job, measurements, false)) {
+      return refiner.refine(List.of(start), () -> {});
+    }
   }
 }

@@ -18,7 +18,13 @@ import org.junit.jupiter.params.provider.MethodSource;
 class BenchmarksTest {
   static Stream<Checked> benchmarks() {
     List<Checked> all =
-        new ArrayList<>(List.of(new PlainRead(), new TripletEstimation(), new TripletRefinement()));
+        new ArrayList<>(
+            List.of(
+                new PlainRead(),
+                new WholeRoute(),
+                new BundleAdjustment(),
+                new TripletEstimation(),
+                new TripletRefinement()));
     for (Precision precision : Precision.values()) {
       List<OnBackend> some =
           new ArrayList<>(

@@ -38,7 +38,12 @@ final class DevicesCommand implements Subcommand {
               backend.name(),
               backend.description(),
               Failures.size((double) backend.capacityBytes()));
-          if (selfTest && choice != BackendChoice.REFERENCE && !passes(backend, terminal)) {
+          if (selfTest
+              && choice != BackendChoice.REFERENCE
+              && !passes(
+                  backend,
+                  backend.equals(backends.get(0)) ? RouteCheck.run(choice) : List.of(),
+                  terminal)) {
             failed.add(backend.name());
           }
         }
@@ -64,8 +69,9 @@ final class DevicesCommand implements Subcommand {
     }
   }
 
-  private static boolean passes(Backend backend, Terminal terminal) {
+  private static boolean passes(Backend backend, List<SelfTest.Result> routes, Terminal terminal) {
     List<SelfTest.Result> results = new ArrayList<>(SelfTest.run(backend));
+    results.addAll(routes);
     if (backend.timed()) {
       try (Scheduler threads = new Scheduler(List.of(backend), EngineOptions.defaults())) {
         results.addAll(
@@ -83,6 +89,7 @@ final class DevicesCommand implements Subcommand {
           result.tolerance(),
           Double.isFinite(speed) ? ", " + Failures.size(speed) + "/s" : "");
     }
+    backend.whyNoLibraries().ifPresent(cause -> terminal.result("  skipped: %s", cause));
     return results.stream().allMatch(SelfTest.Result::passed);
   }
 }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.cli;
 
+import dev.trisync.BackendChoice;
 import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
 import dev.trisync.ProgressListener;
@@ -54,9 +55,11 @@ final class Solver implements AutoCloseable {
   private static final int MOST_WARNINGS = 10;
 
   private final Engine engine;
+  private final BackendChoice choice;
 
   Solver(EngineOptions options) {
     engine = Engine.open(options);
+    choice = options.backend();
   }
 
   /** What a result calls an input: the same from every working directory. */
@@ -74,8 +77,9 @@ final class Solver implements AutoCloseable {
     return Mapper.on(engine);
   }
 
+  /** Where jobs start. Asking the engine would open the GPUs, which small scenes never need. */
   String backendName() {
-    return Run.spelling(engine.backend());
+    return Run.spelling(choice == BackendChoice.AUTO ? BackendChoice.CPU : choice);
   }
 
   /** Solves one scene on all threads, with a progress bar and a closing note. */

@@ -4,6 +4,8 @@ import dev.trisync.BackendChoice;
 import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
 import dev.trisync.ProgressListener;
+import dev.trisync.Projection;
+import dev.trisync.Start;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.job.Job;
@@ -55,7 +57,22 @@ public final class EngineAccess {
     Parts parts = keys().open().apply(engine);
     return parts
         .scheduler()
-        .submit(job -> work.apply(job, parts.solver()), listener, options.timeout().orElse(null));
+        .submit(
+            job -> {
+              if (needsLibraries(options)) {
+                job.offload().needLibraries();
+              }
+              return work.apply(job, parts.solver());
+            },
+            listener,
+            options.timeout().orElse(null));
+  }
+
+  /** Known before the input is read, so a GPU that cannot serve the job says so at once. */
+  private static boolean needsLibraries(SyncOptions options) {
+    return options.projection() != Projection.STREAMING
+        || options.start() == Start.COLD
+        || options.start() == Start.RANDOM;
   }
 
   /** Runs work that needs no device on an engine of its own, and waits for it. */

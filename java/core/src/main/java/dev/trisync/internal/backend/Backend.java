@@ -33,4 +33,14 @@ public interface Backend extends AutoCloseable {
   /** Frees what is kept for reuse. All workspaces must be closed first. Safe to call twice. */
   @Override
   void close();
+
+  /** Why a plan that {@link MemoryPlan#needsLibraries} cannot be opened here. */
+  default Optional<String> whyNoLibraries() {
+    return Optional.empty();
+  }
+
+  /** Present on a GPU. */
+  default Optional<GpuStages> stages() {
+    return Optional.empty();
+  }
 }

@@ -10,4 +10,9 @@ public interface GpuProvider {
    * @throws dev.trisync.TrisyncException of kind {@code UNAVAILABLE}, with the true cause
    */
   List<Backend> open(List<Integer> ordinals);
+
+  /**
+   * Fails as {@link #open} does if it is plain, without loading anything, that there is no driver.
+   */
+  void requireDriver();
 }

@@ -22,6 +22,7 @@ public final class MemoryPlan {
   private final List<Matrix> factorable = new ArrayList<>();
   private @Nullable BlockTensor scattered;
   private @Nullable BlockTensor streamed;
+  private boolean keepsBlocks;
 
   public MemoryPlan(Precision precision) {
     this.precision = precision;
@@ -54,6 +55,20 @@ public final class MemoryPlan {
   /** Makes the blocks resident, for {@link Workspace#sweep}. */
   public void stream(BlockTensor blocks) {
     streamed = blocks;
+  }
+
+  /** Lets a GPU keep the streamed blocks for the job's next workspace. */
+  public void keepBlocks() {
+    keepsBlocks = true;
+  }
+
+  public boolean keepsBlocks() {
+    return keepsBlocks;
+  }
+
+  /** Whether it has matrices to multiply or to factor, which on a GPU takes NVIDIA's libraries. */
+  public boolean needsLibraries() {
+    return !factorable.isEmpty() || regions.stream().anyMatch(Region::bulk);
   }
 
   private Matrix add(int rows, int columns, boolean bulk) {

@@ -45,6 +45,9 @@ public record Sweep(double sharpness, boolean unitScales) {
     return Math.max(0, Math.min(BINS - 1, bin));
   }
 
+  /** A sweep's sums, and its gradient's inner products with its direction and with another. */
+  public record Sloped(Sums sums, double slope, double lastSlope) {}
+
   /** What a sweep adds up over the stored blocks. */
   public record Sums(ScaleSums scales, long[] histogram) {
     /**

@@ -90,6 +90,13 @@ public interface Workspace extends AutoCloseable {
    */
   Sweep.Sums sweep(Sweep sweep, Matrix cameras, Matrix gradient, Matrix direction);
 
+  /** A sweep and its slopes, for which a device is waited for once. */
+  default Sweep.Sloped sweep(
+      Sweep sweep, Matrix cameras, Matrix gradient, Matrix direction, Matrix lastDirection) {
+    Sweep.Sums sums = sweep(sweep, cameras, gradient, direction);
+    return new Sweep.Sloped(sums, dot(gradient, direction), dot(gradient, lastDirection));
+  }
+
   /** Frees the memory. Safe to call twice. */
   @Override
   void close();

@@ -212,4 +212,14 @@ public final class BlockTensor implements Blocks {
   public float[] singleSlab(int i) {
     return singles[i];
   }
+
+  /** Slab i of a double-precision tensor, block after block. Shared, so not to be changed. */
+  public double[] doubleSlab(int i) {
+    return doubles[i];
+  }
+
+  /** Where a block's first entry is in its slab. */
+  public int start(int i, int block) {
+    return start(panels[i], block);
+  }
 }

@@ -23,13 +23,17 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.DoubleSupplier;
+import java.util.function.Function;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
 
 /** Runs each operation, and a whole solve under each projection, on a backend and the reference. */
 public final class SelfTest {
   private static final int CAMERAS = 12;
-  private static final int SIDE = 3 * CAMERAS;
+
+  /** Enough for the vector kernels of the host, and for a GPU to lay the blocks out itself. */
+  private static final int MORE_CAMERAS = 35;
+
   private static final int WIDTH = 8;
 
   /** Large enough that the tensor, at 226 MB, is past any cache. */
@@ -49,24 +53,17 @@ public final class SelfTest {
 
   private SelfTest() {}
 
-  /** Checks a backend on small problems, and leaves it open. */
+  /** Checks a backend on small problems, as far as it has the libraries, and leaves it open. */
   public static List<Result> run(Backend backend) {
     List<Result> results = new ArrayList<>();
     for (Precision precision : Precision.values()) {
       String suffix = " " + precision.name().toLowerCase(Locale.ROOT);
       RandomProblem problem = RandomProblem.of(CAMERAS, 0.8, 0.005, 0, precision, 1);
-      Map<String, double[]> expected = operations(HostBackend.reference(), problem, precision);
-      double tolerance = precision == Precision.F32 ? 1e-3 : 1e-9;
-      operations(backend, problem, precision)
-          .forEach(
-              (name, actual) ->
-                  results.add(
-                      new Result(
-                          name + suffix,
-                          relativeError(actual, Objects.requireNonNull(expected.get(name))),
-                          tolerance,
-                          Double.NaN)));
+      results.addAll(compareOperations(backend, problem, precision, suffix));
       for (Projection projection : Projection.values()) {
+        if (projection != Projection.STREAMING && backend.whyNoLibraries().isPresent()) {
+          continue;
+        }
         SyncOptions options =
             SyncOptions.defaults()
                 .withPrecision(precision)
@@ -80,44 +77,83 @@ public final class SelfTest {
             new Result(name + suffix, error, precision == Precision.F32 ? 1e-3 : 1e-6, Double.NaN));
       }
     }
+    RandomProblem larger = RandomProblem.of(MORE_CAMERAS, 0.9, 0.005, 0, Precision.F32, 1);
+    results.addAll(
+        compareOperations(backend, larger, Precision.F32, " f32, " + MORE_CAMERAS + " cameras"));
     return results;
   }
 
-  /** Times the two passes that bound an iteration, each checked by what it must find. */
+  private static List<Result> compareOperations(
+      Backend backend, RandomProblem problem, Precision precision, String suffix) {
+    boolean dense = backend.whyNoLibraries().isEmpty();
+    Function<Backend, Map<String, double[]>> operations =
+        on -> {
+          Map<String, double[]> all = streamingOperations(on, problem, precision);
+          all.putAll(dense ? denseOperations(on, problem, precision) : Map.of());
+          return all;
+        };
+    Map<String, double[]> expected = operations.apply(HostBackend.reference());
+    double tolerance = precision == Precision.F32 ? 1e-3 : 1e-9;
+    List<Result> results = new ArrayList<>();
+    operations
+        .apply(backend)
+        .forEach(
+            (name, actual) ->
+                results.add(
+                    new Result(
+                        name + suffix,
+                        relativeError(actual, Objects.requireNonNull(expected.get(name))),
+                        tolerance,
+                        Double.NaN)));
+    return results;
+  }
+
+  /** Times the passes that bound an iteration, each checked by what it must find. */
   public static List<Result> bandwidth(Backend backend, Workers workers) {
     RandomProblem problem = RandomProblem.of(BANDWIDTH_CAMERAS, 1, 0, 0, Precision.F32, 1);
+    Result streaming = streamingBandwidth(backend, problem, workers);
+    return backend.whyNoLibraries().isPresent()
+        ? List.of(streaming)
+        : List.of(streaming, denseBandwidth(backend, problem, workers));
+  }
+
+  private static Result streamingBandwidth(
+      Backend backend, RandomProblem problem, Workers workers) {
     int side = 3 * BANDWIDTH_CAMERAS;
     double blocks = (double) problem.blocks().blockCount();
     MemoryPlan plan = new MemoryPlan(Precision.F32);
     plan.stream(problem.blocks());
-    Matrix tensor = plan.denseTensor(problem.blocks());
-    Matrix planes = plan.bulk(4, side * side);
-    Matrix factor = plan.bulk(4, side);
     Matrix cameras = plan.small(side, 4);
     Matrix gradient = plan.small(side, 4);
     Matrix direction = plan.small(side, 4);
     try (Workspace workspace = backend.open(plan, workers)) {
       workspace.upload(problem.cameras(), cameras);
+      return timed(
+          "streaming pass",
+          Float.BYTES * Trifocal.SIZE * blocks,
+          () ->
+              workspace.sweep(new Sweep(0, false), cameras, gradient, direction).scales().misfit()
+                  / blocks);
+    }
+  }
+
+  private static Result denseBandwidth(Backend backend, RandomProblem problem, Workers workers) {
+    int side = 3 * BANDWIDTH_CAMERAS;
+    double blocks = (double) problem.blocks().blockCount();
+    MemoryPlan plan = new MemoryPlan(Precision.F32);
+    Matrix tensor = plan.denseTensor(problem.blocks());
+    Matrix planes = plan.bulk(4, side * side);
+    Matrix factor = plan.bulk(4, side);
+    try (Workspace workspace = backend.open(plan, workers)) {
       workspace.scatter(0, tensor);
       workspace.gaussian(1, planes);
       workspace.gaussian(2, factor);
-      return List.of(
-          timed(
-              "streaming pass",
-              Float.BYTES * Trifocal.SIZE * blocks,
-              () ->
-                  workspace
-                          .sweep(new Sweep(0, false), cameras, gradient, direction)
-                          .scales()
-                          .misfit()
-                      / blocks),
-          timed(
-              "dense pass",
-              2.0 * Float.BYTES * (double) tensor.size(),
-              () ->
-                  Math.abs(
-                      workspace.rescaleAndImpute(planes, factor, tensor).blocks() / (2 * blocks)
-                          - 1)));
+      return timed(
+          "dense pass",
+          2.0 * Float.BYTES * (double) tensor.size(),
+          () ->
+              Math.abs(
+                  workspace.rescaleAndImpute(planes, factor, tensor).blocks() / (2 * blocks) - 1));
     }
   }
 
@@ -149,20 +185,18 @@ public final class SelfTest {
     };
   }
 
-  private static Map<String, double[]> operations(
+  private static Map<String, double[]> denseOperations(
       Backend backend, RandomProblem problem, Precision precision) {
+    int side = 3 * problem.poses().size();
     MemoryPlan plan = new MemoryPlan(precision);
-    plan.stream(problem.blocks());
     Matrix tensor = plan.denseTensor(problem.blocks());
-    Matrix sketch = plan.bulk(WIDTH, SIDE);
-    Matrix coordinates = plan.bulk(WIDTH, SIDE * SIDE);
-    Matrix gram = plan.bulk(SIDE, SIDE).transposed();
-    Matrix squares = plan.bulk(1, SIDE * SIDE);
-    Matrix factored = plan.factorable(SIDE, WIDTH);
+    Matrix sketch = plan.bulk(WIDTH, side);
+    Matrix coordinates = plan.bulk(WIDTH, side * side);
+    Matrix gram = plan.bulk(side, side).transposed();
+    Matrix squares = plan.bulk(1, side * side);
+    Matrix factored = plan.factorable(side, WIDTH);
     Matrix inverses = plan.small(1, 3);
-    Matrix cameras = plan.small(SIDE, 4);
-    Matrix gradient = plan.small(SIDE, 4);
-    Matrix direction = plan.small(SIDE, 4);
+
     Map<String, double[]> out = new LinkedHashMap<>();
     try (Workspace workspace = backend.open(plan, Workers.SERIAL)) {
       workspace.gaussian(1, tensor);
@@ -190,6 +224,20 @@ public final class SelfTest {
       workspace.upload(new double[] {1, 2, 5}, inverses);
       workspace.tylerWeigh(coordinates, squares, inverses, 1e-8);
       out.put("Tyler weights", workspace.download(coordinates));
+    }
+    return out;
+  }
+
+  private static Map<String, double[]> streamingOperations(
+      Backend backend, RandomProblem problem, Precision precision) {
+    int side = 3 * problem.poses().size();
+    MemoryPlan plan = new MemoryPlan(precision);
+    plan.stream(problem.blocks());
+    Matrix cameras = plan.small(side, 4);
+    Matrix gradient = plan.small(side, 4);
+    Matrix direction = plan.small(side, 4);
+    Map<String, double[]> out = new LinkedHashMap<>();
+    try (Workspace workspace = backend.open(plan, Workers.SERIAL)) {
 
       workspace.upload(
           Arrays.stream(problem.cameras()).map(x -> x + 0.02 * x * x).toArray(), cameras);
@@ -206,10 +254,10 @@ public final class SelfTest {
   /** The cameras after Algorithm 2, as the projector onto their span, which no frame changes. */
   private static double[] solve(Backend backend, RandomProblem problem, SyncOptions options) {
     MemoryPlan plan = new MemoryPlan(options.precision());
-    Synchronizer synchronizer = Synchronizer.plan(plan, problem.blocks(), options);
+    Synchronizer synchronizer = Synchronizer.planSeeded(plan, problem.blocks(), options);
     try (Workspace workspace = backend.open(plan, Workers.SERIAL)) {
       double[] cameras = synchronizer.run(workspace, problem.cameras(), () -> {}).cameras();
-      DMatrixRMaj span = Svd.of(DMatrixRMaj.wrap(SIDE, 4, cameras)).u();
+      DMatrixRMaj span = Svd.of(DMatrixRMaj.wrap(3 * CAMERAS, 4, cameras)).u();
       return CommonOps_DDRM.multTransB(span, span, null).data;
     }
   }

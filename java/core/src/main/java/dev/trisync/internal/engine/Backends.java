@@ -8,6 +8,7 @@ import dev.trisync.internal.backend.GpuProvider;
 import dev.trisync.internal.host.HostBackend;
 import java.util.List;
 import java.util.ServiceLoader;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -15,36 +16,51 @@ import org.slf4j.LoggerFactory;
 public final class Backends {
   private Backends() {}
 
-  /** One backend for each device. {@code AUTO} logs what it took and why. */
+  /** One backend for each device. {@code AUTO} is the CPU until {@link #laterGpus} are wanted. */
   public static List<Backend> open(BackendChoice choice, List<Integer> devices) {
     return switch (choice) {
-      case CPU -> List.of(HostBackend.cpu());
+      case CPU, AUTO -> List.of(HostBackend.cpu());
       case REFERENCE -> List.of(HostBackend.reference());
-      case CUDA -> gpus(devices);
-      case AUTO -> gpusOrCpu(devices);
+      case CUDA -> provider().open(devices);
     };
   }
 
-  private static List<Backend> gpus(List<Integer> devices) {
+  /** A way to open the GPUs, which gives none if they are unusable. Either is logged. */
+  static Supplier<List<Backend>> laterGpus(List<Integer> devices) {
+    try {
+      provider().requireDriver();
+    } catch (TrisyncException e) {
+      List<Backend> none = none(e);
+      return () -> none;
+    }
+    log().info("Using the cpu backend, until a job is large enough to repay opening CUDA");
+    return () -> {
+      try {
+        List<Backend> gpus = provider().open(devices);
+        gpus.forEach(gpu -> log().info("Using the cuda backend: {}", gpu.description()));
+        return gpus;
+      } catch (TrisyncException e) {
+        return none(e);
+      }
+    };
+  }
+
+  private static List<Backend> none(TrisyncException cause) {
+    log().info("Using the cpu backend, as {}", cause.getMessage());
+    return List.of();
+  }
+
+  private static Logger log() {
+    return LoggerFactory.getLogger(Backends.class);
+  }
+
+  private static GpuProvider provider() {
     return ServiceLoader.load(GpuProvider.class, GpuProvider.class.getClassLoader())
         .findFirst()
         .orElseThrow(
             () ->
                 Failures.of(
                     TrisyncException.Kind.UNAVAILABLE,
-                    "CUDA is unusable: trisync-cuda is not on the class path"))
-        .open(devices);
-  }
-
-  private static List<Backend> gpusOrCpu(List<Integer> devices) {
-    Logger log = LoggerFactory.getLogger(Backends.class);
-    try {
-      List<Backend> gpus = gpus(devices);
-      gpus.forEach(gpu -> log.info("Using the cuda backend: {}", gpu.description()));
-      return gpus;
-    } catch (TrisyncException e) {
-      log.info("Using the cpu backend, as {}", e.getMessage());
-      return List.of(HostBackend.cpu());
-    }
+                    "CUDA is unusable: trisync-cuda is not on the class path"));
   }
 }

@@ -3,7 +3,10 @@ package dev.trisync.internal.engine;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.Failures;
 import dev.trisync.internal.backend.Backend;
+import dev.trisync.internal.backend.GpuStages;
 import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.job.Offload;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
@@ -11,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.function.LongSupplier;
+import java.util.function.ToLongFunction;
 
 /** Admits workspaces to devices by their need of memory, first come first served. */
 final class DevicePool implements AutoCloseable {
@@ -30,7 +34,7 @@ final class DevicePool implements AutoCloseable {
   }
 
   /** Room on a device, held until it is closed. */
-  final class Lease implements AutoCloseable {
+  final class Lease implements Offload.Lease {
     private final Device device;
     private final long bytes;
 
@@ -39,6 +43,11 @@ final class DevicePool implements AutoCloseable {
       this.bytes = bytes;
       device.reserved += bytes;
       device.workspaces++;
+    }
+
+    @Override
+    public GpuStages stages() {
+      return device.backend.stages().orElseThrow();
     }
 
     Backend backend() {
@@ -78,7 +87,15 @@ final class DevicePool implements AutoCloseable {
 
   /** Fails unless a device that is not lost could hold this much. */
   void require(long bytes, String what, String advice) {
-    long largest = usable().stream().mapToLong(device -> device.capacity).max().orElseThrow();
+    require(devices, bytes, what, advice);
+  }
+
+  private long largest(List<Device> able) {
+    return usable(able).stream().mapToLong(device -> device.capacity).max().orElseThrow();
+  }
+
+  private void require(List<Device> able, long bytes, String what, String advice) {
+    long largest = largest(able);
     if (bytes > largest) {
       throw Failures.outOfMemory(what, bytes, largest, advice);
     }
@@ -88,18 +105,58 @@ final class DevicePool implements AutoCloseable {
   Lease lease(MemoryPlan plan, String advice, Runnable checkpoint) {
     // Outside the lock: a backend may be slow to size its first plan.
     long bytes =
-        usable().stream().mapToLong(device -> device.backend.bytesFor(plan)).max().orElseThrow();
-    return lease(bytes, advice, checkpoint);
+        usable(devices).stream()
+            .mapToLong(device -> device.backend.bytesFor(plan))
+            .max()
+            .orElseThrow();
+    List<Device> able =
+        devices.stream()
+            .filter(device -> !plan.needsLibraries() || device.backend.whyNoLibraries().isEmpty())
+            .toList();
+    return lease(able, bytes, "the projection", advice, checkpoint);
   }
 
-  private synchronized Lease lease(long bytes, String advice, Runnable checkpoint) {
+  /** The same for one of a GPU's stages. */
+  Lease lease(ToLongFunction<GpuStages> bytes, Runnable checkpoint) {
+    return lease(devices, size(bytes), "the scene", "raise `memoryBytes`", checkpoint);
+  }
+
+  boolean couldHold(ToLongFunction<GpuStages> bytes) {
+    return size(bytes) <= largest(devices);
+  }
+
+  private long size(ToLongFunction<GpuStages> bytes) {
+    return bytes.applyAsLong(devices.get(0).backend.stages().orElseThrow());
+  }
+
+  boolean isOfGpus() {
+    return devices.get(0).backend.stages().isPresent();
+  }
+
+  boolean isLost() {
+    return lost().size() == devices.size();
+  }
+
+  /** Why no device can open a plan that needs libraries. */
+  Optional<String> whyNoLibraries() {
+    List<String> causes =
+        devices.stream().flatMap(device -> device.backend.whyNoLibraries().stream()).toList();
+    return causes.size() < devices.size() ? Optional.empty() : Optional.of(causes.get(0));
+  }
+
+  void forget(BlockTensor blocks) {
+    devices.forEach(device -> device.backend.stages().ifPresent(stages -> stages.forget(blocks)));
+  }
+
+  private synchronized Lease lease(
+      List<Device> able, long bytes, String what, String advice, Runnable checkpoint) {
     waiting.add(Thread.currentThread());
     try {
       while (true) {
         checkpoint.run();
-        require(bytes, "the projection", advice);
+        require(able, bytes, what, advice);
         Optional<Device> roomy =
-            usable().stream()
+            usable(able).stream()
                 .filter(device -> bytes <= device.capacity)
                 .filter(
                     device ->
@@ -123,9 +180,8 @@ final class DevicePool implements AutoCloseable {
     }
   }
 
-  private List<Device> usable() {
-    List<Device> usable =
-        devices.stream().filter(device -> device.backend.lost().isEmpty()).toList();
+  private List<Device> usable(List<Device> able) {
+    List<Device> usable = able.stream().filter(device -> device.backend.lost().isEmpty()).toList();
     if (usable.isEmpty()) {
       throw Failures.of(
           TrisyncException.Kind.UNAVAILABLE, "every device is lost: %s", String.join("; ", lost()));

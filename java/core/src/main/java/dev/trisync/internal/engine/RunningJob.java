@@ -6,6 +6,7 @@ import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.job.Stage;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -15,7 +16,8 @@ import java.util.function.Function;
 
 /** A job on a scheduler's threads and devices. */
 final class RunningJob implements Job, AutoCloseable {
-  private final DevicePool devices;
+  private final JobOffload offload;
+  private final Gathering gathering;
   private final HeapPool heap;
   private final HeapPool.Share share;
   private final ProgressListener listener;
@@ -26,11 +28,13 @@ final class RunningJob implements Job, AutoCloseable {
 
   RunningJob(
       Threads threads,
-      DevicePool devices,
+      Devices devices,
+      Gathering gathering,
       HeapPool heap,
       ProgressListener listener,
       BooleanSupplier abandoned) {
-    this.devices = devices;
+    offload = new JobOffload(devices, gathering, this::checkpoint);
+    this.gathering = gathering;
     this.heap = heap;
     share = heap.new Share();
     this.listener = listener;
@@ -46,6 +50,7 @@ final class RunningJob implements Job, AutoCloseable {
   @Override
   public Stage timed(String name) {
     checkpoint();
+    offload.enter(name);
     long start = System.nanoTime();
     return new Stage() {
       @Override
@@ -101,7 +106,14 @@ final class RunningJob implements Job, AutoCloseable {
 
   @Override
   public void reserveHeap(long bytes) {
-    share.growTo(Math.min(bytes, heap.limit()), this::checkpoint);
+    gathering.awaitMemory(
+        waiting ->
+            share.growTo(
+                Math.min(bytes, heap.limit()),
+                () -> {
+                  waiting.run();
+                  checkpoint();
+                }));
   }
 
   @Override
@@ -114,20 +126,22 @@ final class RunningJob implements Job, AutoCloseable {
 
   @Override
   public void requireDevice(long bytes, String what, String advice) {
-    devices.require(bytes, what, advice);
+    offload.pool().require(bytes, what, advice);
   }
 
   @Override
   public <T> T compute(MemoryPlan plan, String advice, Function<Workspace, T> work) {
-    try (DevicePool.Lease lease = devices.lease(plan, advice, this::checkpoint);
-        Workspace workspace = lease.backend().open(plan, workers)) {
-      return work.apply(workspace);
-    }
+    return offload.compute(plan, advice, workers, work);
+  }
+
+  @Override
+  public Offload offload() {
+    return offload;
   }
 
   @Override
   public String backendName() {
-    return devices.backendName();
+    return offload.pool().backendName();
   }
 
   @Override
@@ -137,12 +151,13 @@ final class RunningJob implements Job, AutoCloseable {
 
   @Override
   public String backendDescription() {
-    return devices.description();
+    return offload.pool().description();
   }
 
-  /** Gives back the job's share of the heap. */
+  /** Gives back the job's share of the heap, and what it keeps on a GPU. */
   @Override
   public void close() {
+    offload.close();
     share.close();
   }
 }

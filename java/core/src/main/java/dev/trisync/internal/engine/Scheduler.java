@@ -1,5 +1,6 @@
 package dev.trisync.internal.engine;
 
+import dev.trisync.BackendChoice;
 import dev.trisync.EngineMetrics;
 import dev.trisync.EngineOptions;
 import dev.trisync.ProgressListener;
@@ -20,6 +21,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What is behind an {@link dev.trisync.Engine}, for any kind of work. Safe from any thread. */
@@ -35,7 +37,9 @@ public final class Scheduler implements AutoCloseable {
       List<String> lostDevices)
       implements EngineMetrics {}
 
-  private final DevicePool devices;
+  private final Devices devices;
+  private final Gathering gathering;
+  private final int threadCount;
   private final int queueCapacity;
   private final HeapPool heap;
   private final Threads threads;
@@ -51,6 +55,11 @@ public final class Scheduler implements AutoCloseable {
 
   /** Takes over the backends, and closes them with itself. */
   public Scheduler(List<Backend> backends, EngineOptions options) {
+    this(backends, List::of, options);
+  }
+
+  private Scheduler(
+      List<Backend> backends, Supplier<List<Backend>> laterGpus, EngineOptions options) {
     long limit = options.memoryBytes() > 0 ? options.memoryBytes() : Long.MAX_VALUE;
 
     queueCapacity = options.queueCapacity();
@@ -60,22 +69,31 @@ public final class Scheduler implements AutoCloseable {
             Math.min(
                 Runtime.getRuntime().maxMemory(),
                 onHost ? Math.min(limit, backends.get(0).capacityBytes()) : Long.MAX_VALUE));
-    devices = new DevicePool(backends, limit, onHost ? heap::reservedBytes : () -> 0);
-    int threadCount =
+    threadCount =
         options.threads() > 0
             ? options.threads()
             : Math.max(backends.size(), Runtime.getRuntime().availableProcessors());
+    devices =
+        new Devices(
+            new DevicePool(backends, limit, onHost ? heap::reservedBytes : () -> 0),
+            laterGpus,
+            limit,
+            threadCount);
     threads = new Threads(threadCount, Own::new);
+    gathering = new Gathering(threads);
     clock = new ScheduledThreadPoolExecutor(1, Own::new);
     clock.setRemoveOnCancelPolicy(true);
   }
 
   public static Scheduler open(EngineOptions options) {
-    return new Scheduler(Backends.open(options.backend(), options.devices()), options);
+    return options.backend() == BackendChoice.AUTO
+        ? new Scheduler(List.of(HostBackend.cpu()), Backends.laterGpus(options.devices()), options)
+        : new Scheduler(Backends.open(options.backend(), options.devices()), options);
   }
 
+  /** That of the largest jobs. Under {@code AUTO}, this opens the GPUs to find it out. */
   public String backendName() {
-    return devices.backendName();
+    return devices.best().backendName();
   }
 
   /**
@@ -83,7 +101,8 @@ public final class Scheduler implements AutoCloseable {
    * ends before the close.
    */
   public Job attach(ProgressListener listener) {
-    return new RunningJob(threads, devices, new HeapPool(heap.limit()), listener, () -> false);
+    return new RunningJob(
+        threads, devices, gathering, new HeapPool(heap.limit()), listener, () -> false);
   }
 
   /**
@@ -97,7 +116,7 @@ public final class Scheduler implements AutoCloseable {
     if (closed) {
       throw new IllegalStateException("the engine is closed");
     }
-    if (queued + running - threads.getCorePoolSize() >= queueCapacity) {
+    if (queued + running - threadCount >= queueCapacity) {
       rejected++;
       throw new RejectedExecutionException("the queue is full, at " + queueCapacity + " jobs");
     }
@@ -122,8 +141,8 @@ public final class Scheduler implements AutoCloseable {
   }
 
   public EngineMetrics metrics() {
-    long reservedBytes = devices.reservedBytes();
-    List<String> lost = devices.lost();
+    long reservedBytes = devices.opened().stream().mapToLong(DevicePool::reservedBytes).sum();
+    List<String> lost = devices.opened().stream().flatMap(pool -> pool.lost().stream()).toList();
     synchronized (this) {
       return new Counts(
           queued, running, succeeded, failed, cancelled, rejected, reservedBytes, lost);
@@ -185,12 +204,22 @@ public final class Scheduler implements AutoCloseable {
       }
     }
 
-    /** The counters move first, so that whoever sees the result finds the job's place free. */
     @Override
     public void run() {
       move(-1, 1);
+      gathering.takeTurn();
+      try {
+        compute();
+      } finally {
+        gathering.endTurn();
+      }
+    }
+
+    /** The counters move first, so that whoever sees the result finds the job's place free. */
+    private void compute() {
       T value;
-      try (RunningJob job = new RunningJob(threads, devices, heap, listener, result::isDone)) {
+      try (RunningJob job =
+          new RunningJob(threads, devices, gathering, heap, listener, result::isDone)) {
         job.checkpoint();
         value = work.apply(job);
       } catch (Throwable e) {
@@ -237,6 +266,7 @@ public final class Scheduler implements AutoCloseable {
   private synchronized void move(int intoQueue, int intoRunning) {
     queued += intoQueue;
     running += intoRunning;
+    gathering.countJobs(queued + running);
     notifyAll();
   }
 }

@@ -46,6 +46,9 @@ public interface Job {
    */
   <T> T compute(MemoryPlan plan, String advice, Function<Workspace, T> work);
 
+  /** The way to a GPU, and the account of what one could take. */
+  Offload offload();
+
   /** The name of the backend: "cuda", "cpu" or "reference". */
   String backendName();
 

@@ -2,12 +2,16 @@ package dev.trisync.internal.refine;
 
 import static dev.trisync.internal.FlatArrays.dot;
 
+import dev.trisync.Precision;
+import dev.trisync.StopReason;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.ScaleSums;
+import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.geometry.FlatPoses;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.ProjectiveCameras;
@@ -17,6 +21,7 @@ import dev.trisync.internal.sync.StepLength;
 import dev.trisync.internal.verdict.Assessment;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
@@ -31,6 +36,8 @@ public final class BlockRefiner {
 
   /** The fit ends with a step that is this share of the cameras' uncertainty. */
   private static final double LAST_STEP = 0.1;
+
+  private static final double ROUNDING = 1e-7;
 
   private BlockRefiner() {}
 
@@ -57,9 +64,14 @@ public final class BlockRefiner {
   /** From nearby poses. */
   public static Result refine(
       BlockTensor all, List<Pose> start, SyncOptions options, Job job, Runnable tick) {
-    BlockTensor blocks = all.narrowed(options.precision(), job.workers());
+    boolean onGpu = job.offload().isOnGpu();
+    if (onGpu && SmallScene.isSmall(all, MOST_SWEEPS)) {
+      return refineWhole(all, start, options.precision(), job);
+    }
+    BlockTensor blocks = onGpu ? all : all.narrowed(options.precision(), job.workers());
     MemoryPlan plan = new MemoryPlan(options.precision());
     plan.stream(blocks);
+    plan.keepBlocks();
     Matrix cameras = plan.small(3 * start.size(), 4);
     Matrix gradient = plan.small(3 * start.size(), 4);
     Matrix direction = plan.small(3 * start.size(), 4);
@@ -92,7 +104,7 @@ public final class BlockRefiner {
                     poses, Arrays.stream(last).map(step -> length.value() * step).toArray());
             ScaleSums scales = sums.scales();
             if (Math.sqrt(slope / scales.weights())
-                    <= LAST_STEP * scales.uncertainty(poses.size()) + 1e-7
+                    <= LAST_STEP * scales.uncertainty(poses.size()) + ROUNDING
                 && poses.stream().allMatch(Pose::isFinite)) {
               return new Result(poses, true, assess(poses, curvature, scales));
             }
@@ -100,6 +112,27 @@ public final class BlockRefiner {
           return new Result(
               poses.stream().allMatch(Pose::isFinite) ? poses : start, false, Assessment.NONE);
         });
+  }
+
+  /** The same loop as one kernel, which many jobs' scenes can share. */
+  private static Result refineWhole(
+      BlockTensor blocks, List<Pose> start, Precision precision, Job job) {
+    List<Pose> first = Poses.normalized(start);
+    double[] curvature = curvature(blocks, first);
+    double[] numbers =
+        DoubleStream.concat(Arrays.stream(FlatPoses.of(first)), Arrays.stream(curvature)).toArray();
+    ScaleSums unitResidual = new ScaleSums((double) blocks.blockCount(), 0, 0, 1, 1);
+    double tolerance = LAST_STEP * unitResidual.uncertainty(first.size());
+    SmallScene.Result result =
+        job.offload()
+            .solve(
+                new SmallScene(
+                    blocks, precision, true, numbers, MOST_SWEEPS, tolerance, ROUNDING, 0));
+    List<Pose> poses = FlatPoses.read(result.cameras(), 0, start.size());
+    boolean finite = poses.stream().allMatch(Pose::isFinite);
+    return finite && result.reason() == StopReason.CONVERGED
+        ? new Result(poses, true, assess(poses, curvature, result.scales()))
+        : new Result(finite ? poses : start, false, Assessment.NONE);
   }
 
   /** Each centre's deviation if the others were held, which in a well-knit tensor is most of it. */

@@ -4,6 +4,7 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LevenbergMarquardt;
 import dev.trisync.internal.solver.LinearSolver;
@@ -11,6 +12,9 @@ import dev.trisync.internal.solver.NormalEquations;
 import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,20 +29,31 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
   private final List<Constraint> constraints;
   private final Workers workers;
   private final List<NormalEquations> lanes;
-  private final LinearSolver solver;
+  private final @Nullable LinearSolver solver;
+  private final @Nullable GpuTriplets gpu;
+  private final @Nullable Offload offload;
   private final int parts;
   private final int rows;
   private final double[] scales;
   private final int unknowns;
   private boolean sampleable;
 
-  PoseProblem(int cameraCount, List<Constraint> constraints, Workers workers) {
+  /** With an offload, the constraints must be triplets, and a GPU takes them if the job has one. */
+  PoseProblem(
+      int cameraCount, List<Constraint> constraints, Workers workers, @Nullable Offload offload) {
+
     this.constraints = constraints;
     this.workers = workers;
     BlockPattern pattern =
         BlockPattern.of(cameraCount, constraints.stream().map(Constraint::cameras).toList());
-    lanes = NormalEquations.lanes(pattern, constraints.size());
-    solver = LinearSolver.of(pattern, workers);
+    gpu =
+        offload != null && offload.isOnGpu()
+            ? GpuTriplets.open(
+                constraints.stream().map(TripletConstraint.class::cast).toList(), pattern, offload)
+            : null;
+    this.offload = offload != null && offload.isOnGpu() == (gpu != null) ? offload : null;
+    lanes = gpu != null ? List.of() : NormalEquations.lanes(pattern, constraints.size());
+    solver = gpu != null ? null : LinearSolver.of(pattern, workers);
     parts = constraints.get(0).parts();
     rows = constraints.get(0).residualCount();
     scales = new double[parts];
@@ -55,6 +70,14 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
 
   /** For each part, each constraint's squared residual. */
   double[][] squares(List<Pose> poses) {
+    return timed(() -> gpu != null ? new double[][] {gpu.squares(poses)} : squaresOnHost(poses));
+  }
+
+  private <T> T timed(Supplier<T> operation) {
+    return offload == null ? operation.get() : offload.timed(operation);
+  }
+
+  private double[][] squaresOnHost(List<Pose> poses) {
     double[][] squares = new double[parts][constraints.size()];
     workers.forEachInChunks(
         constraints.size(),
@@ -123,7 +146,14 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
 
   @Override
   public @Nullable List<Pose> step(List<Pose> poses, double damping) {
-    double[] step = solver.solve(linearize(poses), damping);
+    double[] step =
+        timed(
+                () ->
+                    Optional.ofNullable(
+                        gpu != null
+                            ? gpu.step(poses, scales[0], damping)
+                            : Objects.requireNonNull(solver).solve(linearize(poses), damping)))
+            .orElse(null);
     sampleable = step != null && damping <= SAMPLING_DAMPING;
     return step == null ? null : Poses.moved(poses, step);
   }
@@ -134,7 +164,11 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
    */
   List<double[]> samples(List<Pose> poses) {
     return sampleable || step(poses, SAMPLING_DAMPING / 100) != null
-        ? solver.samples(Uncertainty.SAMPLES)
+        ? timed(
+            () ->
+                gpu != null
+                    ? gpu.samples(Uncertainty.SAMPLES)
+                    : Objects.requireNonNull(solver).samples(Uncertainty.SAMPLES))
         : List.of();
   }
 
@@ -146,6 +180,10 @@ final class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoC
 
   @Override
   public void close() {
-    solver.close();
+    if (gpu != null) {
+      gpu.close();
+    } else {
+      Objects.requireNonNull(solver).close();
+    }
   }
 }

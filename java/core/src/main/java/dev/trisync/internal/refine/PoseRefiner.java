@@ -1,16 +1,20 @@
 package dev.trisync.internal.refine;
 
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Triplet;
+import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.solver.LevenbergMarquardt;
 import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The robust Gauss-Newton fit of calibrated cameras to the measurements of one component. */
 public final class PoseRefiner implements AutoCloseable {
@@ -28,13 +32,30 @@ public final class PoseRefiner implements AutoCloseable {
    * @param eitherSign whether a triplet's centres may be mirrored
    */
   public PoseRefiner(Measurements measurements, boolean eitherSign, Workers workers) {
+    this(measurements, eitherSign, workers, null);
+  }
+
+  /**
+   * The same on a job's backend, whose device it holds until it is closed. Pairs stay on the host.
+   * So do the triplets of a small scene of blocks, which shares its launches with other scenes.
+   */
+  public static PoseRefiner on(Job job, Measurements measurements, boolean eitherSign) {
+    boolean offloads =
+        measurements.pairs().isEmpty()
+            && (!eitherSign || measurements.cameraCount() > SmallScene.MOST_CAMERAS);
+    return new PoseRefiner(
+        measurements, eitherSign, job.workers(), offloads ? job.offload() : null);
+  }
+
+  private PoseRefiner(
+      Measurements measurements, boolean eitherSign, Workers workers, @Nullable Offload offload) {
     List<Triplet> triplets = measurements.triplets();
     List<Constraint> constraints =
         measurements.pairs().isEmpty()
             ? workers.map(
                 triplets.size(), at -> new TripletConstraint(triplets.get(at), eitherSign))
             : measurements.pairs().stream().<Constraint>map(PairConstraint::new).toList();
-    problem = new PoseProblem(measurements.cameraCount(), constraints, workers);
+    problem = new PoseProblem(measurements.cameraCount(), constraints, workers, offload);
   }
 
   /** Poses near those that fit best, which is enough to start a bundle adjustment. */

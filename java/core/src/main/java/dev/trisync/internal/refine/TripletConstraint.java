@@ -8,6 +8,9 @@ import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,6 +69,19 @@ final class TripletConstraint implements Constraint {
       Cholesky.solve(covariance, ROWS, information, ROWS * row);
     }
     return information;
+  }
+
+  Stream<Pose> measured() {
+    return Stream.of(triplet.poseB(), triplet.poseC());
+  }
+
+  /** L by rows, with zeros above its diagonal. */
+  DoubleStream root() {
+    return IntStream.range(0, root.length).mapToDouble(at -> at % ROWS <= at / ROWS ? root[at] : 0);
+  }
+
+  boolean eitherSign() {
+    return eitherSign;
   }
 
   @Override

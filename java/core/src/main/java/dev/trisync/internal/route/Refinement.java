@@ -112,8 +112,9 @@ final class Refinement {
 
   private Refined decoded(
       Problem problem, List<Pose> solved, List<List<Pose>> starts, Stage stage) {
-    try (PoseRefiner refiner =
-        new PoseRefiner(problem.measurements(), problem.eitherSign(), job.workers())) {
+    List<Pose> poses;
+    Assessment assessment;
+    try (PoseRefiner refiner = PoseRefiner.on(job, problem.measurements(), problem.eitherSign())) {
       if (!options.refinement()) {
         return new Refined(solved, refiner.assessUnrefined(starts.get(0), problem.decodedShare()));
       }
@@ -121,12 +122,12 @@ final class Refinement {
         return new Refined(
             MetricUpgrade.unmirrored(refiner.approach(starts), problem.blocks()), Assessment.NONE);
       }
-      List<Pose> poses = refiner.refine(starts, stage::advance);
-      Assessment assessment = refiner.assess(poses, problem.decodedShare());
-      if (problem.source() == Problem.Source.MANY_BLOCKS) {
-        poses = BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance).poses();
-      }
-      return new Refined(MetricUpgrade.unmirrored(poses, problem.blocks()), assessment);
+      poses = refiner.refine(starts, stage::advance);
+      assessment = refiner.assess(poses, problem.decodedShare());
     }
+    if (problem.source() == Problem.Source.MANY_BLOCKS) {
+      poses = BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance).poses();
+    }
+    return new Refined(MetricUpgrade.unmirrored(poses, problem.blocks()), assessment);
   }
 }

@@ -95,6 +95,11 @@ public final class BlockPattern {
         Workers.SERIAL);
   }
 
+  /** The columns of each row. Shared, so not to be changed. */
+  public Groups rows() {
+    return new Groups(starts, columns);
+  }
+
   public int size() {
     return starts.length - 1;
   }

@@ -13,7 +13,7 @@ public interface Iterate {
   /** Adds the memory of the form that the options' projection needs to a plan. */
   static Iterate plan(MemoryPlan plan, BlockTensor blocks, SyncOptions options) {
     return options.projection() == Projection.STREAMING
-        ? new StreamingIterate(plan, blocks, options)
+        ? new StreamingIterate(plan, blocks, options, false)
         : new DenseIterate(plan, blocks, options);
   }
 

@@ -7,6 +7,7 @@ import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,12 +24,12 @@ final class StreamingIterate implements Iterate {
   private final Matrix gradient;
   private final Matrix direction;
   private final Matrix lastDirection;
-  private final Matrix factored;
+  private final @Nullable Matrix factored;
   private final StepLength length = new StepLength();
   private Sweep sweep = new Sweep(0, false);
   private double slope;
 
-  StreamingIterate(MemoryPlan plan, BlockTensor blocks, SyncOptions options) {
+  StreamingIterate(MemoryPlan plan, BlockTensor blocks, SyncOptions options, boolean seeded) {
     this.blocks = blocks;
     randomSeed = options.seed();
     plan.stream(blocks);
@@ -37,7 +38,7 @@ final class StreamingIterate implements Iterate {
     gradient = plan.small(side, 4);
     direction = plan.small(side, 4);
     lastDirection = plan.small(side, 4);
-    factored = plan.factorable(side, 4);
+    factored = seeded ? null : plan.factorable(side, 4);
   }
 
   @Override
@@ -45,15 +46,16 @@ final class StreamingIterate implements Iterate {
     if (seed != null) {
       workspace.upload(seed, cameras);
     } else {
-      startCold(workspace);
+      startCold(workspace, Objects.requireNonNull(factored, "the plan was made for a seed"));
     }
     workspace.copy(cameras, startCameras);
-    measure(workspace); // Finds the typical angle, so that the first step is already robust.
-    measure(workspace);
+    measure(
+        workspace, direction); // Finds the typical angle, so that the first step is already robust.
+    measure(workspace, direction);
   }
 
   /** Orthogonal iteration on the tensor of unit blocks, from a Gaussian start. */
-  private void startCold(Workspace workspace) {
+  private void startCold(Workspace workspace, Matrix factored) {
     workspace.gaussian(randomSeed, gradient);
     for (int power = 0; power <= POWER_ITERATIONS; power++) {
       if (power > 0) {
@@ -77,16 +79,17 @@ final class StreamingIterate implements Iterate {
   @Override
   public Trace.Step rescaleAndImpute(Workspace workspace) {
     double slopeBefore = slope;
-    ScaleSums sums = measure(workspace);
-    length.adapt(slopeBefore, workspace.dot(gradient, lastDirection));
+    Sweep.Sloped measured = measure(workspace, lastDirection);
+    length.adapt(slopeBefore, measured.lastSlope());
+    ScaleSums sums = measured.sums().scales();
     return new Trace.Step(
         sums.residual(), Math.sqrt(slope / sums.weights()), sums.relativeVariance());
   }
 
-  private ScaleSums measure(Workspace workspace) {
-    Sweep.Sums sums = workspace.sweep(sweep, cameras, gradient, direction);
-    sweep = sums.robustSweep();
-    slope = workspace.dot(gradient, direction);
-    return sums.scales();
+  private Sweep.Sloped measure(Workspace workspace, Matrix last) {
+    Sweep.Sloped measured = workspace.sweep(sweep, cameras, gradient, direction, last);
+    sweep = measured.sums().robustSweep();
+    slope = measured.slope();
+    return measured;
   }
 }

@@ -7,8 +7,10 @@ import dev.trisync.SyncOptions;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
+import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.job.HostSeconds;
 import dev.trisync.internal.job.Job;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,6 +47,14 @@ public final class Synchronizer {
         plan, Iterate.plan(plan, blocks, options), blocks.cameraCount(), options);
   }
 
+  /** The same for a run that will get a seed. If it streams, it then needs no library. */
+  public static Synchronizer planSeeded(MemoryPlan plan, BlockTensor blocks, SyncOptions options) {
+    return options.projection() == Projection.STREAMING
+        ? new Synchronizer(
+            plan, new StreamingIterate(plan, blocks, options, true), blocks.cameraCount(), options)
+        : plan(plan, blocks, options);
+  }
+
   /**
    * Synchronizes one component on one of a job's devices.
    *
@@ -53,14 +63,45 @@ public final class Synchronizer {
    */
   public static Result run(
       BlockTensor blocks, double @Nullable [] seed, SyncOptions options, Job job, Runnable tick) {
+    job.offload().expect(HostSeconds.ofSynchronizing(blocks, options));
     requireMemory(blocks.cameraCount(), options, job);
+    boolean streams = options.projection() == Projection.STREAMING;
+    boolean onGpu = job.offload().isOnGpu();
+    if (onGpu && streams && seed != null && SmallScene.isSmall(blocks, options.iterations())) {
+      return runWhole(blocks, seed, options, job, tick);
+    }
     MemoryPlan plan = new MemoryPlan(options.precision());
+    plan.keepBlocks();
     BlockTensor resident =
-        options.projection() == Projection.STREAMING
-            ? blocks.narrowed(options.precision(), job.workers())
-            : blocks;
-    Synchronizer synchronizer = plan(plan, resident, options);
+        streams && !onGpu ? blocks.narrowed(options.precision(), job.workers()) : blocks;
+    Synchronizer synchronizer =
+        seed == null ? plan(plan, resident, options) : planSeeded(plan, resident, options);
     return job.compute(plan, advice(options), workspace -> synchronizer.run(workspace, seed, tick));
+  }
+
+  /** The same loop as one kernel, which many jobs' scenes can share. */
+  private static Result runWhole(
+      BlockTensor blocks, double[] seed, SyncOptions options, Job job, Runnable tick) {
+    SmallScene.Result result =
+        job.offload()
+            .solve(
+                new SmallScene(
+                    blocks,
+                    options.precision(),
+                    false,
+                    seed,
+                    options.iterations(),
+                    options.tolerance(),
+                    rounding(options),
+                    options.refinement() ? SETTLED * options.tolerance() : 0));
+    double[] trace = result.trace();
+    List<Trace.Step> steps = new ArrayList<>();
+    for (int at = 0; at < trace.length; at += 3) {
+      steps.add(new Trace.Step(trace[at], trace[at + 1], trace[at + 2]));
+      tick.run();
+    }
+    double typical = steps.isEmpty() ? 0 : result.seconds() / steps.size();
+    return new Result(result.cameras(), new Trace(List.copyOf(steps), result.reason(), typical));
   }
 
   /** The loop, in a workspace of the plan. */
@@ -99,9 +140,12 @@ public final class Synchronizer {
   }
 
   private boolean converged(Trace.Step step) {
-    double rounding = 16 * (options.precision() == Precision.F32 ? Math.ulp(1f) : Math.ulp(1d));
     return options.tolerance() > 0
-        && step.change() <= options.tolerance() * step.residual() + rounding;
+        && step.change() <= options.tolerance() * step.residual() + rounding(options);
+  }
+
+  private static double rounding(SyncOptions options) {
+    return 16 * (options.precision() == Precision.F32 ? Math.ulp(1f) : Math.ulp(1d));
   }
 
   /**

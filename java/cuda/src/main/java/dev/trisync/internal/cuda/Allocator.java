@@ -6,4 +6,12 @@ import jcuda.driver.CUdeviceptr;
 interface Allocator {
   /** Undefined memory, aligned to 256 bytes, that lives as long as the workspace. */
   CUdeviceptr take(long bytes);
+
+  default CUdeviceptr doubles(long count) {
+    return take(Double.BYTES * count);
+  }
+
+  default CUdeviceptr ints(long count) {
+    return take(Integer.BYTES * count);
+  }
 }

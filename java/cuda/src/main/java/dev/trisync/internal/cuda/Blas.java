@@ -7,8 +7,6 @@ import static jcuda.jcublas.cublasOperation.CUBLAS_OP_T;
 import dev.trisync.Precision;
 import dev.trisync.internal.backend.Gemm;
 import dev.trisync.internal.backend.Matrix;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import jcuda.Pointer;
 import jcuda.jcublas.JCublas2;
 import jcuda.jcublas.cublasHandle;
@@ -17,10 +15,6 @@ import jcuda.jcublas.cublasHandle;
 final class Blas {
   private final cublasHandle handle;
   private final Regions regions;
-
-  /** Direct, since JCuda would hold up the garbage collector while it waits with an array. */
-  private final ByteBuffer result =
-      ByteBuffer.allocateDirect(Double.BYTES).order(ByteOrder.nativeOrder());
 
   Blas(cublasHandle handle, Regions regions) {
     this.handle = handle;
@@ -70,27 +64,6 @@ final class Blas {
             scalar(slab.accumulate() ? 1 : 0, single),
             regions.at(slab.c()),
             slab.c().leadingDimension()));
-  }
-
-  void add(double alpha, Matrix x, Matrix y) {
-    CUBLAS.check(
-        "cublasDaxpy",
-        JCublas2.cublasDaxpy(
-            handle, length(x, y), scalar(alpha, false), regions.whole(x), 1, regions.whole(y), 1));
-  }
-
-  /** Waits for the stream, as the result is on the host. */
-  double dot(Matrix x, Matrix y) {
-    CUBLAS.check(
-        "cublasDdot",
-        JCublas2.cublasDdot(
-            handle, length(x, y), regions.whole(x), 1, regions.whole(y), 1, Pointer.to(result)));
-    return result.getDouble(0);
-  }
-
-  private static int length(Matrix x, Matrix y) {
-    y.requireShape(x.rows(), x.columns());
-    return Math.toIntExact(x.size());
   }
 
   private static int operation(Matrix operand) {

@@ -2,76 +2,64 @@ package dev.trisync.internal.cuda;
 
 import static dev.trisync.internal.cuda.Library.DRIVER;
 
-import dev.trisync.TrisyncException;
 import dev.trisync.internal.Failures;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.backend.AllocationCache;
 import dev.trisync.internal.backend.Backend;
+import dev.trisync.internal.backend.GpuStages;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Workspace;
-import java.util.Deque;
+import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentLinkedDeque;
-import java.util.concurrent.atomic.AtomicLong;
-import jcuda.driver.CUdeviceptr;
-import jcuda.driver.CUresult;
+import java.util.Queue;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import jcuda.driver.JCudaDriver;
 
 /** One GPU. Streams, handles and small allocations pass from job to job. */
 final class CudaBackend implements Backend {
-  /** Leaves room for more streams' handles, for idle allocations and for the libraries' own. */
+  /** Leaves room for what is idle: one set of library handles, and small allocations. */
   private static final double USABLE_SHARE = 0.9;
-
-  /** The driver hands out whole pages for large allocations, and packs small ones. */
-  private static final long PAGE_BYTES = 2 << 20;
-
-  private static final long GRAIN_BYTES = 512;
 
   private final Device device;
   private final Resources resources;
   private final Kernel.Loaded kernels;
-  private final AllocationCache<CUdeviceptr> cache;
-  private final Deque<JobStream> idleStreams = new ConcurrentLinkedDeque<>();
+  private final DeviceMemory memory;
+  private final Queue<JobStream> idleStreams = new ConcurrentLinkedQueue<>();
+  private final Queue<JobStream> idleWithLibraries = new ArrayBlockingQueue<>(1);
   private final long capacity;
   private final String description;
 
-  static CudaBackend open(int ordinal, Fatbin fatbin, Version driver) {
+  static CudaBackend open(int ordinal, List<KernelImage> images, Version driver) {
     Device device = new Device(ordinal);
     Resources resources = new Resources(device);
     resources.add(device::close);
-    return resources.build(() -> new CudaBackend(device, fatbin, driver, resources));
+    return resources.build(() -> new CudaBackend(device, images, driver, resources));
   }
 
-  private CudaBackend(Device device, Fatbin fatbin, Version driver, Resources resources) {
+  private CudaBackend(
+      Device device, List<KernelImage> images, Version driver, Resources resources) {
     this.device = device;
     this.resources = resources;
-    if (device.capability().isBefore(Fatbin.LEAST_CAPABILITY)) {
-      throw Failures.of(
-          TrisyncException.Kind.UNAVAILABLE,
-          "%s has compute capability %s, and the kernels need %s",
-          device.label(),
-          device.capability(),
-          Fatbin.LEAST_CAPABILITY);
-    }
-    kernels = new Kernel.Loaded(fatbin, resources);
-    cache = new AllocationCache<>(this::allocate, this::free);
-    resources.add(cache::close);
+    KernelImage image = KernelImage.choose(images, device.label(), device.capability(), driver);
+    kernels = new Kernel.Loaded(image, resources);
+    memory = new DeviceMemory(device);
+    resources.add(memory::close);
     resources.add(() -> idleStreams.forEach(JobStream::close));
-    // Libraries that cannot start show now, while the engine can still take the CPU.
-    idleStreams.push(JobStream.open(device, kernels));
+    resources.add(() -> idleWithLibraries.forEach(JobStream::close));
 
     long[] free = new long[1];
     long[] total = new long[1];
     DRIVER.check("cuMemGetInfo", JCudaDriver.cuMemGetInfo(free, total));
     capacity = (long) (USABLE_SHARE * (double) free[0]);
     description =
-        "%s, compute capability %s, %s of %s free, driver for CUDA %s"
+        "%s, compute capability %s, %s of %s free, driver for CUDA %s, %s"
             .formatted(
                 device.label(),
                 device.capability(),
                 Failures.size((double) free[0]),
                 Failures.size((double) total[0]),
-                driver);
+                driver,
+                image);
   }
 
   @Override
@@ -96,70 +84,63 @@ final class CudaBackend implements Backend {
 
   @Override
   public long bytesFor(MemoryPlan plan) {
-    AtomicLong total = new AtomicLong();
-    WorkspaceMemory.of(
-        plan,
-        bytes -> {
-          total.addAndGet(rounded(bytes));
-          return new CUdeviceptr();
-        },
-        null);
-    return total.get();
+    long handles = plan.needsLibraries() ? LibraryHandles.BYTES : 0;
+    return handles
+        + DeviceMemory.count(
+            counter ->
+                WorkspaceMemory.of(
+                    plan,
+                    counter,
+                    null,
+                    tensor -> {
+                      DeviceBlocks blocks = new DeviceBlocks(tensor, plan.precision(), counter);
+                      return new BlockUpload(blocks, counter).blocks;
+                    }));
   }
 
-  private static long rounded(long bytes) {
-    long grain = bytes > PAGE_BYTES / 2 ? PAGE_BYTES : GRAIN_BYTES;
-    return (bytes + grain - 1) / grain * grain;
+  @Override
+  public Optional<String> whyNoLibraries() {
+    return LibraryHandles.whyUnusable(device);
   }
 
   @Override
   public Workspace open(MemoryPlan plan, Workers workers) {
-    JobStream idle = idleStreams.poll();
-    JobStream stream = idle != null ? idle : JobStream.open(device, kernels);
-    Resources allocations = new Resources(device);
-    Resources owned = new Resources(device);
-    owned.add(allocations::close);
-    owned.add(() -> retire(stream));
-    return owned.build(
-        () -> {
-          WorkspaceMemory memory =
-              WorkspaceMemory.of(
-                  plan, bytes -> take(Math.max(1, bytes), allocations), stream.solver);
-          memory.streaming().ifPresent(pass -> pass.upload(device, stream, workers));
-          return new CudaWorkspace(device, stream, memory, owned);
-        });
+    if (plan.needsLibraries()) {
+      LibraryHandles.require(device);
+    }
+    Session session = session(plan.needsLibraries());
+    return session.build(
+        () ->
+            new CudaWorkspace(
+                session,
+                WorkspaceMemory.of(
+                    plan,
+                    session,
+                    plan.factorable().isEmpty() ? null : session.stream.libraries.solver(),
+                    tensor -> session.resident(tensor, plan.precision(), plan.keepsBlocks()))));
   }
 
-  private CUdeviceptr take(long bytes, Resources owner) {
-    CUdeviceptr address = cache.take(bytes);
-    owner.add(() -> cache.give(bytes, address));
-    return address;
+  @Override
+  public Optional<GpuStages> stages() {
+    return Optional.of(stages(DenseCholesky.MOST_UNKNOWNS));
   }
 
-  /** Waits for a job's last work, so that another stream may have its memory. */
+  GpuStages stages(int mostFactored) {
+    return new CudaStages(() -> session(false), memory, mostFactored);
+  }
+
+  private Session session(boolean withLibraries) {
+    JobStream idle = withLibraries ? idleWithLibraries.poll() : null;
+    idle = idle != null ? idle : idleStreams.poll();
+    return new Session(
+        device, memory, idle != null ? idle : JobStream.open(device, kernels), this::retire);
+  }
+
+  /** Idle handles are in no job's plan, so only one set is kept. */
   private void retire(JobStream stream) {
-    try {
-      device.run(stream::await);
-      idleStreams.push(stream);
-    } catch (RuntimeException e) {
-      // The job has its result or its own failure, and the device has noted if it is lost.
+    if (!(stream.libraries.isAnyOpen() ? idleWithLibraries : idleStreams).offer(stream)) {
       stream.close();
     }
-  }
-
-  private CUdeviceptr allocate(long bytes) {
-    CUdeviceptr address = new CUdeviceptr();
-    int status = JCudaDriver.cuMemAlloc(address, bytes);
-    if (status == CUresult.CUDA_ERROR_OUT_OF_MEMORY) {
-      cache.close();
-      status = JCudaDriver.cuMemAlloc(address, bytes);
-    }
-    DRIVER.check("cuMemAlloc", status);
-    return address;
-  }
-
-  private void free(CUdeviceptr address) {
-    device.release(() -> DRIVER.check("cuMemFree", JCudaDriver.cuMemFree(address)));
   }
 
   @Override

@@ -23,6 +23,11 @@ public final class CudaProvider implements GpuProvider {
     return new TrisyncException(TrisyncException.Kind.UNAVAILABLE, UNUSABLE.concat(cause));
   }
 
+  @Override
+  public void requireDriver() {
+    NativeLibraries.requireDriver();
+  }
+
   /** A GPU that was asked for must work. Of all GPUs, those that do not are left out. */
   @Override
   public List<Backend> open(List<Integer> ordinals) {
@@ -35,28 +40,22 @@ public final class CudaProvider implements GpuProvider {
         }
       }
       Version driver = driverVersion();
-      Fatbin fatbin = Fatbin.read();
-      if (driver.major() < fatbin.compiler().major()) {
-        throw unusable(
-            "the driver supports CUDA %s, but the kernels were built by nvcc %s (update the driver, or rebuild with an older nvcc)"
-                .formatted(driver, fatbin.compiler()));
-      }
-      NativeLibraries.loadMathLibraries();
+      List<KernelImage> images = KernelImage.shipped();
       return ordinals.isEmpty()
-          ? open(IntStream.range(0, count).boxed().toList(), false, fatbin, driver)
-          : open(ordinals.stream().distinct().toList(), true, fatbin, driver);
+          ? open(IntStream.range(0, count).boxed().toList(), false, images, driver)
+          : open(ordinals.stream().distinct().toList(), true, images, driver);
     } catch (Library.Failure failure) {
       throw unusable(String.valueOf(failure.getMessage()));
     }
   }
 
   private static List<Backend> open(
-      List<Integer> ordinals, boolean allOrNone, Fatbin fatbin, Version driver) {
+      List<Integer> ordinals, boolean allOrNone, List<KernelImage> images, Version driver) {
     List<Backend> backends = new ArrayList<>();
     List<String> causes = new ArrayList<>();
     for (int ordinal : ordinals) {
       try {
-        backends.add(CudaBackend.open(ordinal, fatbin, driver));
+        backends.add(CudaBackend.open(ordinal, images, driver));
       } catch (RuntimeException e) {
         causes.add(String.valueOf(e.getMessage()));
       }

@@ -12,29 +12,16 @@ import java.util.Arrays;
 
 /** One job's memory and stream. An operation waits for the device only if it returns numbers. */
 final class CudaWorkspace implements Workspace {
-  private final Device device;
+  private final Session session;
   private final JobStream stream;
   private final WorkspaceMemory memory;
   private final Regions regions;
-  private final Blas blas;
-  private final Resources resources;
-  private boolean closed;
 
-  CudaWorkspace(Device device, JobStream stream, WorkspaceMemory memory, Resources resources) {
-    this.device = device;
-    this.stream = stream;
+  CudaWorkspace(Session session, WorkspaceMemory memory) {
+    this.session = session;
     this.memory = memory;
-    this.resources = resources;
+    stream = session.stream;
     regions = memory.regions();
-    blas = new Blas(stream.blas, regions);
-  }
-
-  /** The stream and the memory of a closed workspace may belong to another job by now. */
-  private Device device() {
-    if (closed) {
-      throw new IllegalStateException("the workspace is closed");
-    }
-    return device;
   }
 
   /** Where the entry with a row-major index lies, counted from the view's first. */
@@ -49,7 +36,7 @@ final class CudaWorkspace implements Workspace {
     for (int index = 0; index < to.size(); index++) {
       numbers.set(position(to, index), values[index]);
     }
-    device().run(() -> stream.upload(numbers.bytes(), regions.whole(to)));
+    session.run(() -> stream.upload(numbers.bytes(), regions.whole(to)));
   }
 
   @Override
@@ -57,7 +44,7 @@ final class CudaWorkspace implements Workspace {
     Precision precision = regions.precision(from);
     int bytes = Math.toIntExact(from.size() * Numbers.width(precision));
     Numbers numbers =
-        new Numbers(precision, device().call(() -> stream.download(regions.whole(from), bytes)));
+        new Numbers(precision, session.call(() -> stream.download(regions.whole(from), bytes)));
     double[] values = new double[(int) from.size()];
     Arrays.setAll(values, index -> numbers.get(position(from, index)));
     return values;
@@ -67,9 +54,9 @@ final class CudaWorkspace implements Workspace {
   public void copy(Matrix from, Matrix to) {
     to.requireShape(from.rows(), from.columns());
     if (to.rowStride() == 1) {
-      device().run(() -> copyDownColumns(from, to));
+      session.run(() -> copyDownColumns(from, to));
     } else {
-      device().run(() -> copyDownColumns(from.transposed(), to.transposed()));
+      session.run(() -> copyDownColumns(from.transposed(), to.transposed()));
     }
   }
 
@@ -91,22 +78,43 @@ final class CudaWorkspace implements Workspace {
 
   @Override
   public void gaussian(long seed, Matrix to) {
-    device().run(() -> memory.gaussians().fill(stream, seed, to));
+    session.run(() -> memory.gaussians().fill(stream, seed, to));
   }
 
   @Override
   public void add(double alpha, Matrix x, Matrix y) {
-    device().run(() -> blas.add(alpha, x, y));
+    int length = length(x, y);
+    session.run(
+        () ->
+            stream.launchOver(
+                Kernel.ADD_SCALED, length, regions.whole(x), regions.whole(y), alpha, length));
   }
 
   @Override
   public double dot(Matrix x, Matrix y) {
-    return device().call(() -> blas.dot(x, y));
+    int length = length(x, y);
+    return session.call(
+        () -> {
+          stream.launchOver(
+              Kernel.INNER_PRODUCTS,
+              1,
+              regions.whole(x),
+              regions.whole(y),
+              regions.whole(y),
+              memory.product(),
+              length);
+          return stream.downloadDoubles(memory.product(), 1)[0];
+        });
+  }
+
+  private static int length(Matrix x, Matrix y) {
+    y.requireShape(x.rows(), x.columns());
+    return Math.toIntExact(x.size());
   }
 
   @Override
   public void multiply(double alpha, Matrix a, Matrix b, Matrix c) {
-    device().run(() -> blas.multiply(Gemm.of(alpha, a, b, c)));
+    session.run(() -> new Blas(stream.libraries.blas(), regions).multiply(Gemm.of(alpha, a, b, c)));
   }
 
   /** A GEMM, as the result is small and the sum long, and both triangles are wanted. */
@@ -117,39 +125,38 @@ final class CudaWorkspace implements Workspace {
 
   @Override
   public void orthonormalize(Matrix a) {
-    device().run(() -> memory.factorizer().orthonormalize(stream, a));
+    session.run(() -> memory.factorizer().orthonormalize(stream, a));
   }
 
   @Override
   public double[] leftSingularVectors(Matrix a) {
-    return device().call(() -> memory.factorizer().leftSingularVectors(stream, a));
+    return session.call(() -> memory.factorizer().leftSingularVectors(stream, a));
   }
 
   @Override
   public void columnSquares(Matrix a, Matrix squares) {
     squares.requireShape(1, a.columns());
     long threads = (long) a.columns() * (a.columnStride() == 1 ? 1 : Kernel.WARP);
-    device()
-        .run(
-            () ->
-                stream.launch(
-                    Kernel.COLUMN_SQUARES,
-                    regions.precision(a),
-                    Kernel.blocksFor(threads),
-                    1,
-                    regions.at(a),
-                    regions.whole(squares),
-                    a.rows(),
-                    a.columns(),
-                    a.rowStride(),
-                    a.columnStride()));
+    session.run(
+        () ->
+            stream.launch(
+                Kernel.COLUMN_SQUARES,
+                regions.precision(a),
+                Kernel.blocksFor(threads),
+                1,
+                regions.at(a),
+                regions.whole(squares),
+                a.rows(),
+                a.columns(),
+                a.rowStride(),
+                a.columnStride()));
   }
 
   @Override
   public TylerSums tylerWeigh(
       Matrix coordinates, Matrix squares, Matrix inverses, double negligible) {
     squares.requireShape(1, coordinates.columns());
-    ByteBuffer sums = device().call(() -> weigh(coordinates, squares, inverses, negligible));
+    ByteBuffer sums = session.call(() -> weigh(coordinates, squares, inverses, negligible));
     return new TylerSums(sums.getDouble(), sums.getDouble());
   }
 
@@ -175,24 +182,29 @@ final class CudaWorkspace implements Workspace {
   @Override
   public void scatter(double missingScale, Matrix tensor) {
     DenseTensor dense = memory.dense().orElseThrow();
-    device().run(() -> dense.scatter(stream, missingScale, tensor));
+    session.run(() -> dense.scatter(stream, missingScale, tensor));
   }
 
   @Override
   public ScaleSums rescaleAndImpute(Matrix planes, Matrix cameras, Matrix tensor) {
     DenseTensor dense = memory.dense().orElseThrow();
-    return device().call(() -> dense.rescaleAndImpute(stream, planes, cameras, tensor));
+    return session.call(() -> dense.rescaleAndImpute(stream, planes, cameras, tensor));
   }
 
   @Override
   public Sweep.Sums sweep(Sweep sweep, Matrix cameras, Matrix gradient, Matrix direction) {
+    return sweep(sweep, cameras, gradient, direction, direction).sums();
+  }
+
+  @Override
+  public Sweep.Sloped sweep(
+      Sweep sweep, Matrix cameras, Matrix gradient, Matrix direction, Matrix lastDirection) {
     StreamingPass pass = memory.streaming().orElseThrow();
-    return device().call(() -> pass.run(stream, sweep, cameras, gradient, direction));
+    return session.call(() -> pass.run(stream, sweep, cameras, gradient, direction, lastDirection));
   }
 
   @Override
   public void close() {
-    closed = true;
-    resources.close();
+    session.close();
   }
 }

@@ -89,10 +89,12 @@ final class Factorizer {
     CUdeviceptr secondInfo = results.withByteOffset(Integer.BYTES);
     CUSOLVER.check(
         "cusolverDnDgeqrf",
-        cusolverDnDgeqrf(stream.solver, m, n, entries, m, tau, work, workLength, results));
+        cusolverDnDgeqrf(
+            stream.libraries.solver(), m, n, entries, m, tau, work, workLength, results));
     CUSOLVER.check(
         "cusolverDnDorgqr",
-        cusolverDnDorgqr(stream.solver, m, n, n, entries, m, tau, work, workLength, secondInfo));
+        cusolverDnDorgqr(
+            stream.libraries.solver(), m, n, n, entries, m, tau, work, workLength, secondInfo));
     ByteBuffer infos = stream.download(results, INFO_BYTES);
     checkInfo("cusolverDnDgeqrf", infos.getInt());
     checkInfo("cusolverDnDorgqr", infos.getInt());
@@ -106,7 +108,7 @@ final class Factorizer {
     CUSOLVER.check(
         "cusolverDnDgesvd",
         cusolverDnDgesvd(
-            stream.solver,
+            stream.libraries.solver(),
             'S',
             'S',
             m,

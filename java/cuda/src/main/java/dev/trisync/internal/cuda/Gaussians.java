@@ -28,9 +28,11 @@ final class Gaussians {
   void fill(JobStream stream, long seed, Matrix matrix) {
     CURAND.check(
         "curandSetPseudoRandomGeneratorSeed",
-        JCurand.curandSetPseudoRandomGeneratorSeed(stream.generator, seed));
+        JCurand.curandSetPseudoRandomGeneratorSeed(stream.libraries.generator(), seed));
     // A new seed does not rewind the generator.
-    CURAND.check("curandSetGeneratorOffset", JCurand.curandSetGeneratorOffset(stream.generator, 0));
+    CURAND.check(
+        "curandSetGeneratorOffset",
+        JCurand.curandSetGeneratorOffset(stream.libraries.generator(), 0));
 
     Precision precision = regions.precision(matrix);
     long width = Numbers.width(precision);
@@ -51,11 +53,12 @@ final class Gaussians {
   private static void generate(JobStream stream, Precision precision, CUdeviceptr to, long count) {
     if (precision == Precision.F32) {
       CURAND.check(
-          "curandGenerateNormal", JCurand.curandGenerateNormal(stream.generator, to, count, 0, 1));
+          "curandGenerateNormal",
+          JCurand.curandGenerateNormal(stream.libraries.generator(), to, count, 0, 1));
     } else {
       CURAND.check(
           "curandGenerateNormalDouble",
-          JCurand.curandGenerateNormalDouble(stream.generator, to, count, 0, 1));
+          JCurand.curandGenerateNormalDouble(stream.libraries.generator(), to, count, 0, 1));
     }
   }
 }

@@ -1,77 +1,44 @@
 package dev.trisync.internal.cuda;
 
-import static dev.trisync.internal.cuda.Library.CUBLAS;
-import static dev.trisync.internal.cuda.Library.CURAND;
-import static dev.trisync.internal.cuda.Library.CUSOLVER;
 import static dev.trisync.internal.cuda.Library.DRIVER;
 import static jcuda.driver.CUstream_flags.CU_STREAM_NON_BLOCKING;
-import static jcuda.jcurand.curandRngType.CURAND_RNG_PSEUDO_PHILOX4_32_10;
 
 import dev.trisync.Precision;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import jcuda.Pointer;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUstream;
 import jcuda.driver.JCudaDriver;
-import jcuda.jcublas.JCublas2;
-import jcuda.jcublas.cublasHandle;
-import jcuda.jcurand.JCurand;
-import jcuda.jcurand.curandGenerator;
-import jcuda.jcusolver.JCusolverDn;
-import jcuda.jcusolver.cusolverDnHandle;
-import jcuda.runtime.cudaStream_t;
 
-/**
- * A stream with its own library handles and page-locked buffer. One job has it at a time; cuBLAS
- * repeats its results beside other streams only if each has its own handle.
- */
+/** A stream with its own page-locked buffer and library handles. One job has it at a time. */
 final class JobStream implements AutoCloseable {
-  private static final int STAGING_BYTES = 1 << 20;
-
-  final cublasHandle blas = new cublasHandle();
-  final cusolverDnHandle solver = new cusolverDnHandle();
-  final curandGenerator generator = new curandGenerator();
+  final LibraryHandles libraries;
 
   private final Kernel.Loaded kernels;
   private final Resources resources;
   private final CUstream stream = new CUstream();
   private final KernelArguments arguments = new KernelArguments();
-  private final Pointer stagingAddress = new Pointer();
-  private final ByteBuffer staging;
+  private final Staging staging;
 
   static JobStream open(Device device, Kernel.Loaded kernels) {
     Resources resources = new Resources(device);
-    return resources.build(() -> new JobStream(kernels, resources));
+    return resources.build(() -> new JobStream(device, kernels, resources));
   }
 
-  private JobStream(Kernel.Loaded kernels, Resources resources) {
+  private JobStream(Device device, Kernel.Loaded kernels, Resources resources) {
     this.kernels = kernels;
     this.resources = resources;
-    DRIVER.check("cuMemAllocHost", JCudaDriver.cuMemAllocHost(stagingAddress, STAGING_BYTES));
-    resources.add(DRIVER, "cuMemFreeHost", () -> JCudaDriver.cuMemFreeHost(stagingAddress));
-    staging = stagingAddress.getByteBuffer(0, STAGING_BYTES);
+    staging = new Staging(stream, resources);
     DRIVER.check("cuStreamCreate", JCudaDriver.cuStreamCreate(stream, CU_STREAM_NON_BLOCKING));
     resources.add(DRIVER, "cuStreamDestroy", () -> JCudaDriver.cuStreamDestroy(stream));
-    cudaStream_t shared = new cudaStream_t(stream);
+    libraries = new LibraryHandles(device, stream, resources);
+  }
 
-    CUBLAS.check("cublasCreate", JCublas2.cublasCreate(blas));
-    resources.add(CUBLAS, "cublasDestroy", () -> JCublas2.cublasDestroy(blas));
-    CUBLAS.check("cublasSetStream", JCublas2.cublasSetStream(blas, shared));
-
-    CUSOLVER.check("cusolverDnCreate", JCusolverDn.cusolverDnCreate(solver));
-    resources.add(CUSOLVER, "cusolverDnDestroy", () -> JCusolverDn.cusolverDnDestroy(solver));
-    CUSOLVER.check("cusolverDnSetStream", JCusolverDn.cusolverDnSetStream(solver, shared));
-
-    // Philox is counter-based, so a new seed costs almost nothing.
-    CURAND.check(
-        "curandCreateGenerator",
-        JCurand.curandCreateGenerator(generator, CURAND_RNG_PSEUDO_PHILOX4_32_10));
-    resources.add(
-        CURAND, "curandDestroyGenerator", () -> JCurand.curandDestroyGenerator(generator));
-    CURAND.check("curandSetStream", JCurand.curandSetStream(generator, shared));
-    // Sets up the generator's state now, which its first use would do inside a job.
-    CURAND.check("curandGenerateSeeds", JCurand.curandGenerateSeeds(generator));
+  /**
+   * Launches a double-precision kernel on enough thread blocks for so many threads, within limits.
+   */
+  void launchOver(Kernel kernel, long threads, Object... fields) {
+    launch(kernel, Precision.F64, Math.max(1, Kernel.blocksFor(threads)), 1, fields);
   }
 
   /** Launches a grid of {@code width x height} thread blocks; the fields are the kernel's. */
@@ -102,32 +69,48 @@ final class JobStream implements AutoCloseable {
     }
   }
 
-  /** Copies a whole buffer up, and waits. Threads that prepare one job's data may share it. */
-  synchronized void upload(ByteBuffer from, CUdeviceptr to) {
-    for (int done = 0; done < from.capacity(); ) {
-      int bytes = Math.min(STAGING_BYTES, from.capacity() - done);
-      staging.put(0, from, done, bytes);
-      DRIVER.check(
-          "cuMemcpyHtoDAsync",
-          JCudaDriver.cuMemcpyHtoDAsync(to.withByteOffset(done), stagingAddress, bytes, stream));
-      await();
-      done += bytes;
-    }
+  /** Queues a copy of a whole buffer. Like every upload, it leaves the source free to change. */
+  void upload(ByteBuffer from, CUdeviceptr to) {
+    staging.upload((buffer, at, count) -> buffer.put(0, from, at, count), from.capacity(), 1, to);
+  }
+
+  void upload(int[] from, CUdeviceptr to) {
+    upload(from, 0, from.length, to);
+  }
+
+  void upload(int[] from, int first, int length, CUdeviceptr to) {
+    staging.upload(
+        (buffer, at, count) -> buffer.asIntBuffer().put(from, first + at, count),
+        length,
+        Integer.BYTES,
+        to);
+  }
+
+  void upload(float[] from, CUdeviceptr to) {
+    staging.upload(
+        (buffer, at, count) -> buffer.asFloatBuffer().put(from, at, count),
+        from.length,
+        Float.BYTES,
+        to);
+  }
+
+  void upload(double[] from, CUdeviceptr to) {
+    staging.upload(
+        (buffer, at, count) -> buffer.asDoubleBuffer().put(from, at, count),
+        from.length,
+        Double.BYTES,
+        to);
   }
 
   /** Waits for all work so far, and returns what it left in some memory. */
   ByteBuffer download(CUdeviceptr from, int size) {
-    ByteBuffer to = buffer(size);
-    for (int done = 0; done < size; ) {
-      int bytes = Math.min(STAGING_BYTES, size - done);
-      DRIVER.check(
-          "cuMemcpyDtoHAsync",
-          JCudaDriver.cuMemcpyDtoHAsync(stagingAddress, from.withByteOffset(done), bytes, stream));
-      await();
-      to.put(done, staging, 0, bytes);
-      done += bytes;
-    }
-    return to;
+    return staging.download(from, size);
+  }
+
+  double[] downloadDoubles(CUdeviceptr from, int count) {
+    double[] numbers = new double[count];
+    download(from, Math.multiplyExact(Double.BYTES, count)).asDoubleBuffer().get(numbers);
+    return numbers;
   }
 
   /** Heap memory in the device's byte order. */
@@ -136,7 +119,7 @@ final class JobStream implements AutoCloseable {
   }
 
   void await() {
-    DRIVER.check("cuStreamSynchronize", JCudaDriver.cuStreamSynchronize(stream));
+    staging.await();
   }
 
   @Override

@@ -11,20 +11,41 @@ import java.util.Objects;
 import jcuda.driver.CUfunction;
 import jcuda.driver.CUmodule;
 import jcuda.driver.JCudaDriver;
+import org.jspecify.annotations.Nullable;
 
 /** The kernels in {@code cuda/}. Each is exported under its name and its precision. */
 enum Kernel {
+  ADD_SCALED(Precision.F64),
+  /** From single precision to the precision of the launch. */
+  ARRANGE_F32,
+  ARRANGE_F64,
+  ASSEMBLE_SYSTEM(Precision.F64),
+  BUNDLE_ELIMINATE(Precision.F64),
+  BUNDLE_MOVE(Precision.F64),
+  BUNDLE_OBSERVE(Precision.F64),
+  BUNDLE_REFIT(Precision.F64),
+  CHOLESKY_COLUMN(Precision.F64),
+  CHOLESKY_FILL(Precision.F64),
+  CHOLESKY_SOLVE(Precision.F64),
+  CHOLESKY_UPDATE(Precision.F64),
   COLUMN_SQUARES,
   /** From single precision to the precision of the launch. */
   COPY_F32,
   COPY_F64,
+  FIT_TRIPLETS,
+  GRADIENTS_ADVANCE(Precision.F64),
+  GRADIENTS_MULTIPLY(Precision.F64),
+  INNER_PRODUCTS(Precision.F64),
   RESCALE_IMPUTE,
   SCATTER_BLOCKS,
   SKEW_SLICES,
-  SUM_PARTIALS,
+  SOLVE_SCENES,
+  SUM_GRAMS(Precision.F64),
+  SUM_PARTIALS(Precision.F64),
   SWEEP_BLOCKS,
   SWEEP_CAMERAS,
-  SWEEP_FRAMES,
+  SWEEP_FRAMES(Precision.F64),
+  TRIPLET_ROWS(Precision.F64),
   TYLER_WEIGH;
 
   /** The threads of every thread block, as in kernel.cuh. */
@@ -40,10 +61,18 @@ enum Kernel {
     return (int) Math.min(MOST_BLOCKS, (threads + THREADS - 1) / THREADS);
   }
 
+  private final @Nullable Precision only;
+
+  Kernel() {
+    only = null;
+  }
+
+  Kernel(Precision only) {
+    this.only = only;
+  }
+
   private List<Precision> precisions() {
-    return this == SUM_PARTIALS || this == SWEEP_FRAMES
-        ? List.of(Precision.F64)
-        : List.of(Precision.values());
+    return only == null ? List.of(Precision.values()) : List.of(only);
   }
 
   /** All kernels on one device, found at once so that none is loaded in the middle of a job. */
@@ -52,9 +81,9 @@ enum Kernel {
 
     private record Key(Kernel kernel, Precision precision) {}
 
-    Loaded(Fatbin fatbin, Resources resources) {
+    Loaded(KernelImage image, Resources resources) {
       CUmodule module = new CUmodule();
-      DRIVER.check("cuModuleLoadData", JCudaDriver.cuModuleLoadData(module, fatbin.image()));
+      DRIVER.check("cuModuleLoadData", JCudaDriver.cuModuleLoadData(module, image.bytes()));
       resources.add(DRIVER, "cuModuleUnload", () -> JCudaDriver.cuModuleUnload(module));
       for (Kernel kernel : values()) {
         for (Precision precision : kernel.precisions()) {

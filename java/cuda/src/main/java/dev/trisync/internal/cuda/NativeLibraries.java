@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -25,8 +26,8 @@ final class NativeLibraries {
 
   private NativeLibraries() {}
 
-  /** Loads the driver. Most machines have none, which is found out before JCuda unpacks a file. */
-  static void loadDriver() {
+  /** Fails if there is no driver, as on most machines. It loads nothing, and unpacks no file. */
+  static void requireDriver() {
     String platform = System.getProperty("os.name") + " on " + System.getProperty("os.arch");
     if (!platform.equals("Linux on amd64")) {
       throw CudaProvider.unusable("it needs Linux on x86-64, and this is " + platform);
@@ -34,13 +35,21 @@ final class NativeLibraries {
     if (!driverIsInstalled()) {
       throw CudaProvider.unusable(DRIVER + " was not found (no NVIDIA driver)");
     }
-    load("jcuda.driver.JCudaDriver");
   }
 
-  static void loadMathLibraries() {
-    load("jcuda.jcublas.JCublas2");
-    load("jcuda.jcusolver.JCusolverDn");
-    load("jcuda.jcurand.JCurand");
+  static void loadDriver() {
+    requireDriver();
+    Optional<String> cause = load("jcuda.driver.JCudaDriver");
+    if (cause.isPresent()) {
+      throw CudaProvider.unusable(cause.get());
+    }
+  }
+
+  /** Returns why one of them did not load. */
+  static Optional<String> loadMathLibraries() {
+    return load("jcuda.jcublas.JCublas2")
+        .or(() -> load("jcuda.jcusolver.JCusolverDn"))
+        .or(() -> load("jcuda.jcurand.JCurand"));
   }
 
   private static boolean driverIsInstalled() {
@@ -58,13 +67,14 @@ final class NativeLibraries {
     }
   }
 
-  private static synchronized void load(String binding) {
+  private static synchronized Optional<String> load(String binding) {
     try {
       Class.forName(binding);
+      return Optional.empty();
     } catch (ClassNotFoundException e) {
-      throw CudaProvider.unusable(binding + " is not on the class path");
+      return Optional.of(binding + " is not on the class path");
     } catch (LinkageError e) {
-      throw CudaProvider.unusable(FAILURES.computeIfAbsent(binding, key -> causeOf(e)));
+      return Optional.of(FAILURES.computeIfAbsent(binding, key -> causeOf(e)));
     }
   }
 

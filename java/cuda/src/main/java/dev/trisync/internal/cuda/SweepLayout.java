@@ -1,5 +1,7 @@
 package dev.trisync.internal.cuda;
 
+import dev.trisync.Precision;
+import dev.trisync.internal.Groups;
 import dev.trisync.internal.blocks.BlockTensor;
 import java.util.Arrays;
 import java.util.stream.IntStream;
@@ -7,222 +9,197 @@ import java.util.stream.IntStream;
 /**
  * The order in which the streaming pass holds and adds the blocks; see sweep_blocks.cu.
  *
- * <p>A slab is cut into <i>chunks</i>, each with a <i>slot</i> for up to 64 cameras. A chunk's
- * blocks are dealt into <i>rounds</i> of up to 32, in which no two have the same j or the same k.
- * Blocks are taken by tiles of 32 x 32 neighbours, and each goes to the first round that has room.
- * So a full tile becomes one chunk of 32 full rounds, and sparse tiles share a chunk. Nothing is
- * padded.
+ * <p>A <i>chunk</i> is the work of a thread block: a part of a large slab, or several small ones.
+ * Its part of one slab is a <i>run</i>, with a <i>slot</i> for the slab's first camera and then one
+ * for each neighbour. A chunk's blocks are dealt into <i>rounds</i>, in which no two have the same
+ * slot as j or the same as k. Nothing is padded.
  *
  * <p>An array named for two things, such as {@code chunkRounds}, holds where each chunk's rounds
  * start, and then their total.
  *
- * @param places for each block in this order, its number in its slab
- * @param pairs for each block in this order, the slots of j and k within its chunk
+ * @param targets for each block in the tensor's order, its number in this one
+ * @param pairs for each block in this order, the slot of j within its chunk, and above it that of k
  * @param slotKeys for each slot, its slab in the high half and its camera in the low half
  */
 record SweepLayout(
-    int[] places,
-    byte[] pairs,
+    int[] targets,
+    int[] pairs,
     int[] roundBlocks,
     int[] chunkRounds,
-    int[] chunkSlots,
-    int[] slabRounds,
-    int[] slabSlots,
+    int[] chunkRuns,
+    int[] runSlots,
     int[] slotKeys,
-    int[] slotsByCamera,
-    int[] cameraSlots) {
+    Groups slotsByCamera) {
 
-  static final int SLOTS = 64;
+  /** The slots whose sums fill a thread block's shared memory. */
+  static int mostSlots(Precision precision) {
+    return 2688 / Numbers.width(precision);
+  }
 
-  private static final int TILE = SLOTS / 2;
-
-  static SweepLayout of(BlockTensor blocks) {
-    return new Builder(blocks).build();
+  static SweepLayout of(BlockTensor blocks, Precision precision) {
+    return new Builder(blocks, mostSlots(precision)).build();
   }
 
   int chunkCount() {
     return chunkRounds.length - 1;
   }
 
-  /** The indices of some keys in stable sorted order, and where each key's start. */
-  private record Sorted(int[] order, int[] starts) {
-    static Sorted byKey(int[] keys, int keyCount) {
-      int[] starts = new int[keyCount + 1];
-      for (int key : keys) {
-        starts[key + 1]++;
-      }
-      for (int key = 0; key < keyCount; key++) {
-        starts[key + 1] += starts[key];
-      }
-      int[] next = starts.clone();
-      int[] order = new int[keys.length];
-      for (int index = 0; index < keys.length; index++) {
-        order[next[keys[index]]++] = index;
-      }
-      return new Sorted(order, starts);
-    }
-  }
+  /**
+   * Deals each block to the first round that can take it. A set of rounds is the bits of an int.
+   */
+  private static final class Builder {
+    private final BlockTensor blocks;
+    private final int mostSlots;
+    private final int[] targets;
+    private final int[] pairs;
+    private final IntStream.Builder roundBlocks = IntStream.builder().add(0);
+    private final IntStream.Builder chunkRounds = IntStream.builder().add(0);
+    private final IntStream.Builder chunkRuns = IntStream.builder().add(0);
+    private final IntStream.Builder runSlots = IntStream.builder();
+    private final IntStream.Builder slotKeys = IntStream.builder();
+    private int placed;
+    private int roundCount;
+    private int runCount;
+    private int slotCount;
 
-  /** The chunk that is being filled. A set of its rounds is the bits of a long. */
-  private static final class Chunk {
-    final int[] cameras = new int[SLOTS];
-    final long[] roundsAsJ = new long[SLOTS];
-    final long[] roundsAsK = new long[SLOTS];
-    final int[] roundSizes = new int[Long.SIZE];
+    /** Each camera's place among the current slab's neighbours. */
+    private final int[] ranks;
 
-    /** The slot of each camera, or -1. */
-    final int[] slots;
+    /** Each camera's latest slot. It is the current run's if it lies after that run's first. */
+    private final int[] slots;
 
-    long fullRounds;
-    int slotCount;
-    int roundCount;
+    private int runStart;
+    private int chunkStart;
 
-    Chunk(int cameraCount) {
-      slots = new int[cameraCount];
-      Arrays.fill(slots, -1);
-    }
+    // The chunk that is being filled.
+    private final int[] roundsAsJ;
+    private final int[] roundsAsK;
+    private final int[] roundSizes = new int[Integer.SIZE];
+    private final int[] dealtBlocks = new int[Integer.SIZE * Kernel.THREADS];
+    private final int[] dealtPairs = new int[dealtBlocks.length];
+    private int fullRounds;
 
-    /** Adds a block and returns its round, or returns -1 if it does not fit. */
-    int add(int j, int k) {
-      int newSlots = (slots[j] < 0 ? 1 : 0) + (slots[k] < 0 && k != j ? 1 : 0);
-      long taken =
-          fullRounds
-              | (slots[j] < 0 ? 0 : roundsAsJ[slots[j]])
-              | (slots[k] < 0 ? 0 : roundsAsK[slots[k]]);
-      if (slotCount + newSlots > SLOTS || taken == -1) {
-        return -1;
-      }
-      int round = Long.numberOfTrailingZeros(~taken);
-      roundsAsJ[slotOf(j)] |= 1L << round;
-      roundsAsK[slotOf(k)] |= 1L << round;
-      if (++roundSizes[round] == Kernel.WARP) {
-        fullRounds |= 1L << round;
-      }
-      roundCount = Math.max(roundCount, round + 1);
-      return round;
+    Builder(BlockTensor blocks, int mostSlots) {
+      this.blocks = blocks;
+      this.mostSlots = mostSlots;
+      targets = new int[Math.toIntExact(blocks.blockCount())];
+      pairs = new int[targets.length];
+      ranks = new int[blocks.cameraCount()];
+      slots = new int[blocks.cameraCount()];
+      roundsAsJ = new int[mostSlots];
+      roundsAsK = new int[mostSlots];
     }
 
-    private int slotOf(int camera) {
-      if (slots[camera] < 0) {
-        cameras[slotCount] = camera;
+    SweepLayout build() {
+      for (int i = 0, first = 0; i < blocks.cameraCount(); first += blocks.slabSize(i++)) {
+        if (blocks.slabSize(i) > 0) {
+          addSlab(i, first);
+        }
+      }
+      endChunk();
+      int[] keys = slotKeys.build().toArray();
+      return new SweepLayout(
+          targets,
+          pairs,
+          roundBlocks.build().toArray(),
+          chunkRounds.build().toArray(),
+          chunkRuns.build().toArray(),
+          runSlots.add(slotCount).build().toArray(),
+          keys,
+          Groups.of(blocks.cameraCount(), Arrays.stream(keys).map(key -> key & 0xffff).toArray()));
+    }
+
+    private void addSlab(int i, int first) {
+      int[] neighbours = blocks.neighbours(i);
+      // Slabs share a chunk only while its views fit beside its sums.
+      if (slotCount - chunkStart + neighbours.length >= mostSlots / 2) {
+        endChunk();
+      }
+      startRun(i);
+      for (int place : byDiagonals(i, neighbours)) {
+        int j = blocks.second(i, place);
+        int k = blocks.third(i, place);
+        int taken =
+            fullRounds
+                | (slots[j] > runStart ? roundsAsJ[slots[j] - chunkStart] : 0)
+                | (slots[k] > runStart ? roundsAsK[slots[k] - chunkStart] : 0);
+        int added = (slots[j] > runStart ? 0 : 1) + (slots[k] > runStart ? 0 : 1);
+        if (taken == -1 || slotCount - chunkStart + added > mostSlots) {
+          endChunk();
+          startRun(i);
+          taken = 0;
+        }
+        deal(first + place, slotOf(i, j), slotOf(i, k), Integer.numberOfTrailingZeros(~taken));
+      }
+    }
+
+    /**
+     * Blocks with one difference between the ranks of j and k can share a round. If the neighbours
+     * are too many for a chunk, the blocks come tile by tile.
+     */
+    private int[] byDiagonals(int i, int[] neighbours) {
+      for (int rank = 0; rank < neighbours.length; rank++) {
+        ranks[neighbours[rank]] = rank;
+      }
+      int[] keys = new int[blocks.slabSize(i)];
+      Arrays.setAll(keys, at -> ranks[blocks.third(i, at)] - ranks[blocks.second(i, at)]);
+      int[] order = Groups.of(neighbours.length, keys).items();
+      if (neighbours.length < mostSlots) {
+        return order;
+      }
+      int side = (mostSlots - 1) / 2;
+      int across = neighbours.length / side + 1;
+      Arrays.setAll(
+          keys,
+          at ->
+              ranks[blocks.second(i, order[at])] / side * across
+                  + ranks[blocks.third(i, order[at])] / side);
+      return Arrays.stream(Groups.of(across * across, keys).items()).map(at -> order[at]).toArray();
+    }
+
+    private void startRun(int i) {
+      runSlots.add(slotCount);
+      runCount++;
+      slotKeys.add(i << 16 | i);
+      runStart = slotCount++;
+    }
+
+    private int slotOf(int i, int camera) {
+      if (slots[camera] <= runStart) {
+        slotKeys.add(i << 16 | camera);
         slots[camera] = slotCount++;
       }
-      return slots[camera];
+      return slots[camera] - chunkStart;
     }
 
-    void clear() {
-      for (int slot = 0; slot < slotCount; slot++) {
-        slots[cameras[slot]] = -1;
+    private void deal(int block, int j, int k, int round) {
+      roundsAsJ[j] |= 1 << round;
+      roundsAsK[k] |= 1 << round;
+      int at = Kernel.THREADS * round + roundSizes[round]++;
+      dealtBlocks[at] = block;
+      dealtPairs[at] = k << 16 | j;
+      fullRounds |= roundSizes[round] == Kernel.THREADS ? 1 << round : 0;
+    }
+
+    private void endChunk() {
+      if (slotCount == chunkStart) {
+        return;
       }
+      for (int round = 0; round < Integer.SIZE && roundSizes[round] > 0; round++) {
+        System.arraycopy(dealtPairs, Kernel.THREADS * round, pairs, placed, roundSizes[round]);
+        for (int thread = 0; thread < roundSizes[round]; thread++) {
+          targets[dealtBlocks[Kernel.THREADS * round + thread]] = placed++;
+        }
+        roundBlocks.add(placed);
+        roundCount++;
+      }
+      chunkRounds.add(roundCount);
+      chunkRuns.add(runCount);
       Arrays.fill(roundsAsJ, 0);
       Arrays.fill(roundsAsK, 0);
       Arrays.fill(roundSizes, 0);
       fullRounds = 0;
-      slotCount = 0;
-      roundCount = 0;
-    }
-  }
-
-  private static final class Builder {
-    private final BlockTensor blocks;
-    private final Chunk chunk;
-    private final int[] places;
-    private final byte[] pairs;
-
-    /** Each camera's band of tiles in the current slab. */
-    private final int[] bands;
-
-    private final IntStream.Builder roundBlocks = IntStream.builder().add(0);
-    private final IntStream.Builder chunkRounds = IntStream.builder().add(0);
-    private final IntStream.Builder chunkSlots = IntStream.builder().add(0);
-    private final IntStream.Builder slotKeys = IntStream.builder();
-    private int blockCount;
-    private int roundCount;
-    private int slotCount;
-
-    Builder(BlockTensor blocks) {
-      this.blocks = blocks;
-      chunk = new Chunk(blocks.cameraCount());
-      bands = new int[blocks.cameraCount()];
-      pairs = new byte[Math.toIntExact(2 * blocks.blockCount())];
-      places = new int[pairs.length / 2];
-    }
-
-    SweepLayout build() {
-      int n = blocks.cameraCount();
-      int[] slabRounds = new int[n + 1];
-      int[] slabSlots = new int[n + 1];
-      for (int i = 0; i < n; i++) {
-        addSlab(i);
-        slabRounds[i + 1] = roundCount;
-        slabSlots[i + 1] = slotCount;
-      }
-      int[] keys = slotKeys.build().toArray();
-      Sorted byCamera = Sorted.byKey(Arrays.stream(keys).map(key -> key & 0xffff).toArray(), n);
-      return new SweepLayout(
-          places,
-          pairs,
-          roundBlocks.build().toArray(),
-          chunkRounds.build().toArray(),
-          chunkSlots.build().toArray(),
-          slabRounds,
-          slabSlots,
-          keys,
-          byCamera.order(),
-          byCamera.starts());
-    }
-
-    private void addSlab(int i) {
-      int size = blocks.slabSize(i);
-      int[] rounds = new int[size];
-      byte[] slots = new byte[2 * size];
-      int firstRound = roundCount;
-      for (int place : inTileOrder(i)) {
-        int j = blocks.second(i, place);
-        int k = blocks.third(i, place);
-        int round = chunk.add(j, k);
-        if (round < 0) {
-          endChunk(i);
-          round = chunk.add(j, k);
-        }
-        rounds[place] = roundCount - firstRound + round;
-        slots[2 * place] = (byte) chunk.slots[j];
-        slots[2 * place + 1] = (byte) chunk.slots[k];
-      }
-      if (size > 0) {
-        endChunk(i);
-      }
-      int at = blockCount - size;
-      for (int place : Sorted.byKey(rounds, roundCount - firstRound).order()) {
-        System.arraycopy(slots, 2 * place, pairs, 2 * at, 2);
-        places[at++] = place;
-      }
-    }
-
-    private int[] inTileOrder(int i) {
-      int[] neighbours = blocks.neighbours(i);
-      for (int rank = 0; rank < neighbours.length; rank++) {
-        bands[neighbours[rank]] = rank / TILE;
-      }
-      int across = neighbours.length / TILE + 1;
-      int[] tiles = new int[blocks.slabSize(i)];
-      Arrays.setAll(tiles, at -> across * bands[blocks.second(i, at)] + bands[blocks.third(i, at)]);
-      return Sorted.byKey(tiles, across * across).order();
-    }
-
-    private void endChunk(int i) {
-      for (int round = 0; round < chunk.roundCount; round++) {
-        blockCount += chunk.roundSizes[round];
-        roundBlocks.add(blockCount);
-      }
-      for (int slot = 0; slot < chunk.slotCount; slot++) {
-        slotKeys.add(i << 16 | chunk.cameras[slot]);
-      }
-      roundCount += chunk.roundCount;
-      slotCount += chunk.slotCount;
-      chunkRounds.add(roundCount);
-      chunkSlots.add(slotCount);
-      chunk.clear();
+      chunkStart = slotCount;
     }
   }
 }

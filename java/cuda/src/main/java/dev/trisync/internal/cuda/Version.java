@@ -10,4 +10,10 @@ record Version(int major, int minor) {
   public String toString() {
     return major + "." + minor;
   }
+
+  /** From text such as "11.8". */
+  static Version parse(String text) {
+    String[] parts = text.split("\\.", 2);
+    return new Version(Integer.parseInt(parts[0]), Integer.parseInt(parts[1]));
+  }
 }

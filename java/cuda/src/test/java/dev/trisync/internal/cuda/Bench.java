@@ -27,7 +27,11 @@ final class Bench implements Allocator, AutoCloseable {
     DRIVER.check("push", JCudaDriver.cuCtxPushCurrent(context));
     resources.add(() -> DRIVER.check("release", JCudaDriver.cuDevicePrimaryCtxRelease(first)));
     resources.add(() -> DRIVER.check("pop", JCudaDriver.cuCtxPopCurrent(context)));
-    kernels = new Kernel.Loaded(Fatbin.read(), resources);
+    kernels =
+        new Kernel.Loaded(
+            KernelImage.choose(
+                KernelImage.shipped(), device.label(), device.capability(), new Version(99, 0)),
+            resources);
     stream = newStream();
   }
 

@@ -11,13 +11,11 @@ import dev.trisync.EngineOptions;
 import dev.trisync.Precision;
 import dev.trisync.Projection;
 import dev.trisync.Solution;
+import dev.trisync.Start;
 import dev.trisync.SyncOptions;
 import dev.trisync.TrisyncException;
 import dev.trisync.TrisyncException.Kind;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.geometry.Pose;
-import dev.trisync.internal.geometry.Poses;
-import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.testing.MixedJobs;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -32,17 +30,15 @@ class CudaEngineTest {
       EngineOptions.defaults().withBackend(BackendChoice.CUDA);
   private static final Blocks BLOCKS =
       RandomProblem.of(11, 0.85, 0.001, 0, Precision.F64, 1).blocks();
-  private static final SyncOptions SHORT =
-      SyncOptions.defaults().withTolerance(0).withIterations(3);
 
-  private static List<Pose> poses(Solution solution) {
-    return solution.cameras().stream().map(camera -> Pose.nearest(camera.matrix())).toList();
-  }
+  /** From a cold start, so that the host runs the loop and a test can step in. */
+  private static final SyncOptions SHORT =
+      SyncOptions.defaults().withStart(Start.COLD).withTolerance(0).withIterations(3);
 
   @ParameterizedTest
   @EnumSource(Projection.class)
   void agreesWithTheReference(Projection projection) {
-    try (Engine cuda = Engine.open();
+    try (Engine cuda = Engine.open(CUDA);
         Engine reference = Engine.open(CUDA.withBackend(BackendChoice.REFERENCE))) {
       assertThat(cuda.backend()).isEqualTo(BackendChoice.CUDA);
       for (Precision precision : Precision.values()) {
@@ -51,18 +47,11 @@ class CudaEngineTest {
                 .withProjection(projection)
                 .withPrecision(precision)
                 .withRefinement(false);
-        List<Pose> expected = poses(reference.synchronize(BLOCKS, options));
-        List<Pose> actual = poses(cuda.synchronize(BLOCKS, options));
-        Similarity aligned = Similarity.between(actual, expected);
-        double size = Poses.radius(Poses.centres(expected));
-        assertThat(actual)
-            .hasSize(11)
-            .zipSatisfy(
-                expected,
-                (own, other) ->
-                    assertThat(aligned.apply(own.centre()).distance(other.centre()) / size)
-                        .as("%s", precision)
-                        .isBetween(0.0, precision == Precision.F32 ? 1e-3 : 1e-6));
+        assertThat(
+                StandIn.distance(
+                    cuda.synchronize(BLOCKS, options), reference.synchronize(BLOCKS, options)))
+            .as("%s", precision)
+            .isBetween(0.0, precision == Precision.F32 ? 1e-3 : 1e-6);
       }
     }
   }
@@ -113,9 +102,9 @@ class CudaEngineTest {
     try (Engine engine = Engine.open(CUDA)) {
       List<Camera> expected = engine.synchronize(BLOCKS, SHORT).cameras();
       long live = StandIn.get("live_bytes");
-      // The next call enters the context, and the one after it is cuBLAS's.
+      // The next call enters the context, and the one after it is a launch.
       Runnable trouble = () -> StandIn.configure("fail_call", StandIn.get("calls") + 2);
-      assertFailsMidway(engine, trouble, Kind.OUT_OF_MEMORY, "CUBLAS_STATUS_ALLOC_FAILED");
+      assertFailsMidway(engine, trouble, Kind.OUT_OF_MEMORY, "CUDA_ERROR_OUT_OF_MEMORY");
       assertThat(StandIn.get("live_bytes")).isEqualTo(live);
       assertThat(engine.metrics().lostDevices()).isEmpty();
       assertThat(engine.synchronize(BLOCKS, SHORT).cameras()).isEqualTo(expected);

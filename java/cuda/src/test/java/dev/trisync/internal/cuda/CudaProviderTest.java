@@ -6,10 +6,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.trisync.BackendChoice;
+import dev.trisync.Blocks;
 import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
+import dev.trisync.Precision;
+import dev.trisync.Projection;
+import dev.trisync.SyncOptions;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.backend.Backend;
+import dev.trisync.internal.check.RandomProblem;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -37,7 +42,7 @@ class CudaProviderTest {
   @ParameterizedTest
   @CsvSource({
     "devices,0,the driver sees no GPU",
-    "driver_version,10020,'the driver supports CUDA 10.2, but the kernels were built by nvcc'",
+    "driver_version,10020,'the driver supports CUDA 10.2, but the kernels were built by CUDA'",
     "capability,61,has compute capability 6.1",
     "init_status," + CUresult.CUDA_ERROR_SYSTEM_DRIVER_MISMATCH + ",differ in version",
     "init_status," + CUresult.CUDA_ERROR_UNKNOWN + ",cuInit returned CUDA_ERROR_UNKNOWN"
@@ -74,12 +79,18 @@ class CudaProviderTest {
     assertUnusable(List.of(0, 1), "is lost");
   }
 
-  /** Prints why CUDA is unusable, twice, and which backend an engine then takes. */
+  /** Tries a default solve and a dense one on CUDA, and prints the backend of large jobs. */
   static final class Probe {
     public static void main(String[] arguments) {
-      for (int attempt = 0; attempt < 2; attempt++) {
-        try {
-          Engine.open(EngineOptions.defaults().withBackend(BackendChoice.CUDA)).close();
+      Blocks blocks = RandomProblem.of(5, 1, 0.001, 0, Precision.F32, 1).blocks();
+      for (Projection projection : List.of(Projection.STREAMING, Projection.HOSVD)) {
+        try (Engine engine =
+            Engine.open(EngineOptions.defaults().withBackend(BackendChoice.CUDA))) {
+          System.out.println(
+              engine
+                  .synchronize(blocks, SyncOptions.defaults().withProjection(projection))
+                  .cameras()
+                  .size());
         } catch (TrisyncException e) {
           System.out.println(e.getMessage());
         }
@@ -115,11 +126,11 @@ class CudaProviderTest {
   }
 
   @Test
-  void namesTheLibraryThatACudaOfAnotherVersionLacks() throws Exception {
+  void solvesWithTheDriverAloneAndNamesTheLibraryThatADenseJobLacks() throws Exception {
     Files.copy(StandIn.FOLDER.resolve("libcuda.so.1"), folder.resolve("libcuda.so.1"));
     List<String> lines = probe();
-    assumeFalse(lines.equals(List.of("CUDA")), "this machine has the CUDA 11 libraries");
-    assertThat(lines).containsExactly(lines.get(0), lines.get(0), "CPU");
-    assertThat(lines.get(0)).startsWith("CUDA is unusable: libcublas.so.11 was not found");
+    assumeFalse(lines.equals(List.of("5", "5", "CUDA")), "this machine has the CUDA 11 libraries");
+    assertThat(lines).containsExactly("5", lines.get(1), "CUDA");
+    assertThat(lines.get(1)).contains("libcublas.so.11 was not found");
   }
 }

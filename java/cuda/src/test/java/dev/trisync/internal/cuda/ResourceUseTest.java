@@ -26,17 +26,21 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** What Algorithm 2 allocates, copies and launches, and what it frees when a call fails. */
 @ExtendWith(StandIn.class)
 class ResourceUseTest {
-  private record Counts(long allocations, long copiedBytes, long launches) {
+  private record Counts(long allocations, long copiedBytes, long launches, long waits) {
     static Counts now() {
       return new Counts(
-          StandIn.get("allocations"), StandIn.get("copied_bytes"), StandIn.get("launches"));
+          StandIn.get("allocations"),
+          StandIn.get("copied_bytes"),
+          StandIn.get("launches"),
+          StandIn.get("waits"));
     }
 
     Counts since(Counts before) {
       return new Counts(
           allocations - before.allocations,
           copiedBytes - before.copiedBytes,
-          launches - before.launches);
+          launches - before.launches,
+          waits - before.waits);
     }
   }
 
@@ -84,6 +88,8 @@ class ResourceUseTest {
               assertThat(counts.allocations()).isZero();
               assertThat(counts.copiedBytes()).isBetween(1L, 4000L);
               assertThat(counts.launches()).isPositive();
+              assertThat(counts.waits())
+                  .isBetween(1L, projection == Projection.STREAMING ? 1 : counts.launches());
             });
   }
 

@@ -2,13 +2,21 @@ package dev.trisync.internal.cuda;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.trisync.EngineOptions;
+import dev.trisync.Solution;
 import dev.trisync.internal.backend.Backend;
+import dev.trisync.internal.backend.GpuStages;
+import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.testing.Tools;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -17,12 +25,12 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * The host stand-in for NVIDIA's libraries. As an extension, it fails a test that leaks, leaves a
  * context current or has a call refused, and it restores the settings.
  */
-final class StandIn implements BeforeEachCallback, AfterEachCallback {
+public final class StandIn implements BeforeEachCallback, AfterEachCallback {
   static final Path FOLDER = Path.of(System.getenv().getOrDefault("LD_LIBRARY_PATH", ""));
 
   private static final Map<String, Long> CHANGED = new HashMap<>();
 
-  static native long get(String name);
+  public static native long get(String name);
 
   private static native void set(String name, long value);
 
@@ -37,7 +45,7 @@ final class StandIn implements BeforeEachCallback, AfterEachCallback {
   static native int contextDepth();
 
   /** Changes a setting for the rest of the test. */
-  static void configure(String name, long value) {
+  public static void configure(String name, long value) {
     CHANGED.putIfAbsent(name, get(name));
     set(name, value);
   }
@@ -49,7 +57,35 @@ final class StandIn implements BeforeEachCallback, AfterEachCallback {
     return lastRefusal();
   }
 
-  static Backend backend() {
+  public static Scheduler scheduler() {
+    return new Scheduler(List.of(backend()), EngineOptions.defaults());
+  }
+
+  /** Stages that factor every system, or none. */
+  public static GpuStages stages(Backend backend, boolean factors) {
+    return ((CudaBackend) backend).stages(factors ? Integer.MAX_VALUE : 0);
+  }
+
+  /**
+   * The largest distance of a camera from its place in another solution, over that one's radius.
+   */
+  static double distance(Solution actual, Solution expected) {
+    List<Pose> own = poses(actual);
+    List<Pose> other = poses(expected);
+    assertThat(own).hasSameSizeAs(other);
+    Similarity aligned = Similarity.between(own, other);
+    return IntStream.range(0, own.size())
+            .mapToDouble(at -> aligned.apply(own.get(at).centre()).distance(other.get(at).centre()))
+            .max()
+            .orElseThrow()
+        / Poses.radius(Poses.centres(other));
+  }
+
+  private static List<Pose> poses(Solution solution) {
+    return solution.cameras().stream().map(camera -> Pose.nearest(camera.matrix())).toList();
+  }
+
+  public static Backend backend() {
     return new CudaProvider().open(List.of(0)).get(0);
   }
 

@@ -9,6 +9,9 @@ import dev.trisync.Precision;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import jcuda.Pointer;
@@ -87,6 +90,7 @@ class StandInTest {
     ByteBuffer rising = JobStream.buffer(BYTES);
     IntStream.range(0, Kernel.THREADS).forEach(rising::putFloat);
     stream.upload(rising, values);
+    stream.await();
     assertThat(runFaulty(values, 0, Kernel.THREADS)).isZero();
     ByteBuffer reversed = stream.download(values, BYTES);
     for (int expected = Kernel.THREADS - 1; expected >= 0; expected--) {
@@ -132,7 +136,7 @@ class StandInTest {
 
   private int square(Pointer alpha, Pointer a, int lda, int side) {
     return JCublas2.cublasSgemm(
-        stream.blas,
+        stream.libraries.blas(),
         CUBLAS_OP_N,
         CUBLAS_OP_N,
         side,
@@ -159,7 +163,7 @@ class StandInTest {
 
   private int factor(int rows, int columns, int workLength) {
     return JCusolverDn.cusolverDnDgeqrf(
-        stream.solver,
+        stream.libraries.solver(),
         rows,
         columns,
         values,
@@ -175,8 +179,10 @@ class StandInTest {
     assertThat(factor(4, 2, 1000)).isZero();
     assertRefused(factor(4, 2, 8), "too short");
     assertRefused(factor(2, 4, 1000), "wider than tall");
-    assertThat(JCurand.curandGenerateNormal(stream.generator, values, 6, 0, 1)).isZero();
-    assertRefused(JCurand.curandGenerateNormal(stream.generator, values, 7, 0, 1), "odd");
+    assertThat(JCurand.curandGenerateNormal(stream.libraries.generator(), values, 6, 0, 1))
+        .isZero();
+    assertRefused(
+        JCurand.curandGenerateNormal(stream.libraries.generator(), values, 7, 0, 1), "odd");
   }
 
   @Test
@@ -193,6 +199,31 @@ class StandInTest {
     assertRefused(() -> other.zero(values, BYTES), "in use on another stream");
     stream.await();
     other.zero(values, BYTES);
+  }
+
+  @Test
+  void refusesAnImageThatTheCardOrTheDriverCannotRun() {
+    List<KernelImage> images = KernelImage.shipped();
+    StandIn.configure("capability", 61);
+    assertRefused(
+        JCudaDriver.cuModuleLoadData(new CUmodule(), images.get(0).bytes()), "for another card");
+    StandIn.configure("driver_version", 10020);
+    for (KernelImage image : images) {
+      StandIn.configure("capability", 10L * image.target().major() + image.target().minor());
+      assertRefused(
+          JCudaDriver.cuModuleLoadData(new CUmodule(), image.bytes()), "needs a newer driver");
+    }
+  }
+
+  /** The stand-in refuses a source that changes before its copy is waited for. */
+  @Test
+  void anUploadOfManyStagingBuffersNeverWaitsForTheStream() {
+    double[] numbers = new SplittableRandom(1).doubles(1_200_001).toArray();
+    CUdeviceptr to = bench.doubles(numbers.length);
+    long waits = StandIn.get("waits");
+    stream.upload(numbers, to);
+    assertThat(StandIn.get("waits")).isEqualTo(waits);
+    assertThat(Arrays.mismatch(stream.downloadDoubles(to, numbers.length), numbers)).isNegative();
   }
 
   @Test

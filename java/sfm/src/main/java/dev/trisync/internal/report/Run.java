@@ -24,6 +24,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,14 +33,20 @@ import org.jspecify.annotations.Nullable;
  *
  * @param device one line on the hardware and the libraries
  * @param seconds by stage, then "total"
+ * @param backendSeconds the part of the total in operations that the cuda backend has on the device
  */
 public record Run(
     SolvedScene scene,
     MapperOptions options,
     String backend,
     String device,
-    Map<String, Double> seconds)
+    Map<String, Double> seconds,
+    List<String> backendStages,
+    double backendSeconds)
     implements Reconstruction {
+
+  private static final Set<String> BACKEND_STAGES =
+      Set.of("triplets", "synchronize", "refine", "adjust");
 
   /** The run of a job that started at some {@link System#nanoTime}, and ends now. */
   public static Run of(SolvedScene scene, MapperOptions options, Job job, long start) {
@@ -50,7 +57,9 @@ public record Run(
         options,
         job.backendName(),
         job.backendDescription(),
-        Collections.unmodifiableMap(seconds));
+        Collections.unmodifiableMap(seconds),
+        job.offload().stages().stream().filter(BACKEND_STAGES::contains).toList(),
+        job.offload().seconds());
   }
 
   @Override
@@ -148,6 +157,8 @@ public record Run(
             .with("warnings", warnings().stream().map(Run::fields).toList())
             .with("version", Resources.version())
             .with("device", device)
+            .with("backend_stages", backendStages)
+            .with("backend_seconds", backendSeconds)
             .with("options", fields(options));
     if (!scene.models().isEmpty() && !scene.models().get(0).origin().isEmpty()) {
       fields.put("origin_wgs84", scene.models().get(0).origin());

@@ -5,6 +5,7 @@ import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.solver.NormalEquations;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -49,7 +50,18 @@ public final class BundleAdjuster {
 
   /** On a job's backend. */
   public static BundleAdjuster on(Job job) {
-    return job.backendName().equals("reference") ? reference() : cpu(job.workers());
+    BundleAdjuster host = job.backendName().equals("reference") ? reference() : cpu(job.workers());
+    return new BundleAdjuster(
+        (bundle, objective) -> {
+          if (!GpuBundle.serves(bundle, objective)) {
+            return host.open(bundle, objective);
+          }
+          Optional<BundleWorkspace> gpu = GpuBundle.open(bundle, objective, job);
+          BundleWorkspace workspace = gpu.orElseGet(() -> host.open(bundle, objective));
+          return gpu.isPresent() == job.offload().isOnGpu()
+              ? new TimedBundle(workspace, job.offload())
+              : workspace;
+        });
   }
 
   public static BundleAdjuster cpu(Workers workers) {

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class CameraUnknowns {
   /** A prior on a position bends at this many of its deviations. */
-  private static final double POSITION_BEND = 3;
+  static final double POSITION_BEND = 3;
 
   /** A step of a lens beyond this is no estimate, and could overflow. */
   private static final double WILDEST_STEP = 10;
@@ -92,7 +92,7 @@ final class CameraUnknowns {
     return blocks;
   }
 
-  private int sensorBlock(CameraSet cameras, int image) {
+  int sensorBlock(CameraSet cameras, int image) {
     return cameras.sensorOf()[image] < 0 ? -1 : sensorBlocks[cameras.sensorOf()[image]];
   }
 

@@ -6,6 +6,7 @@ import dev.trisync.DropReason;
 import dev.trisync.Precision;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Measurements;
+import dev.trisync.internal.job.HostSeconds;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.Placement;
@@ -90,6 +91,7 @@ public final class Pipeline {
 
   private SolvedScene fromMatches(Input.Matches input) {
     long seed = options.sync().seed();
+    job.offload().expect(HostSeconds.ofMatchedImages(input.images().size()));
     synchronization.requireMemory(input.images().size());
     job.reserveHeap(HeapNeeds.of(input));
 
@@ -97,7 +99,8 @@ public final class Pipeline {
     scene = scene.withLenses(FocalSearch.search(scene, options.intrinsics(), seed, job));
     Rays rays = Rays.of(scene, job.workers());
     List<PairGeometry> pairs = PairEstimator.estimate(rays, seed, job);
-    TripletEstimator estimator = new TripletEstimator(pairs, rays, seed, job);
+    TripletEstimator estimator =
+        new TripletEstimator(pairs, rays, seed, options.sync().precision(), job);
     int budget = synchronization.budget(TripletEstimator.defaultBudget(scene.images().size()));
     Measurements triplets =
         options.isPaper() ? estimator.estimateAsInPaper(budget) : estimator.estimate(budget);

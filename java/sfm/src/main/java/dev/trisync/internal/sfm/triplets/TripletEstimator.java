@@ -1,26 +1,26 @@
 package dev.trisync.internal.sfm.triplets;
 
+import dev.trisync.Start;
+
+import dev.trisync.Precision;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
-import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
-import dev.trisync.internal.lanes.LaneKernels;
-import dev.trisync.internal.lanes.PlainLaneKernels;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
 import dev.trisync.sfm.Lens;
 import java.util.List;
+import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Triplets from matches: under a budget, each from its pairs or its tensor, then adjusted. */
 public final class TripletEstimator {
-  
 
   private static final int MOST_POINTS = 48;
   private static final int LEAST_FEATURES = 10;
@@ -42,13 +42,16 @@ public final class TripletEstimator {
   private final List<PairGeometry> pairs;
   private final Rays rays;
   private final long seed;
+  private final Precision precision;
   private final Job job;
   private final PairStanding standing;
 
   /** The reprojection error that half a triplet's features must stay under, in pixels. */
   private final double gate;
 
-  public TripletEstimator(List<PairGeometry> pairs, Rays rays, long seed, Job job) {
+  public TripletEstimator(
+      List<PairGeometry> pairs, Rays rays, long seed, Precision precision, Job job) {
+    this.precision = precision;
     this.pairs = pairs;
     this.rays = rays;
     this.seed = seed;
@@ -60,10 +63,15 @@ public final class TripletEstimator {
     gate = Double.isNaN(noise) ? 2 : Math.max(1, GATE_OVER_NOISE * noise);
   }
 
-  /** The triplets for each camera. A small scene can afford more, and has fewer to outvote a bad one. */
-public static int defaultBudget(int cameraCount) { return Math.max(10, Math.min(20, 1000 / cameraCount)); }
+  /**
+   * The triplets for each camera. A small scene can afford more, and has fewer to outvote a bad
+   * one.
+   */
+  public static int defaultBudget(int cameraCount) {
+    return Math.max(10, Math.min(20, 1000 / cameraCount));
+  }
 
-/** The triplets that pass, or a failure that says why none did. */
+  /** The triplets that pass, or a failure that says why none did. */
   public Measurements estimate(int budget) {
     try (Stage stage = job.stage("triplets", 4)) {
       List<Candidate> candidates = candidates(budget, TriangleChooser.Open.ALLOWED, MOST_POINTS);
@@ -146,25 +154,30 @@ public static int defaultBudget(int cameraCount) { return Math.max(10, Math.min(
   }
 
   private void fitFromPairs(List<Candidate> open, int rank) {
-    LaneKernels kernels =
-        job.backendName().equals("reference") ? new PlainLaneKernels() : VectorKernels.lanes();
     job.workers()
-        .forEachWith(
+        .forEachInChunks(
             open.size(),
-            () -> new ThreeViewSolver(kernels, MOST_POINTS),
-            (solver, at) -> {
+            at -> {
               Candidate one = open.get(at);
               List<Pose> start =
                   one.views.pointCount() < LEAST_FEATURES / 2
                       ? null
                       : TripletStarts.fromPairs(one.triangle, pairs, one.views, rank);
-              one.fit =
-                  start == null
-                      ? null
-                      : one.views.lineCount() > 0
-                          ? LineTriplets.fit(one.views, start, gate)
-                          : solver.fit(one.views, start, gate);
+              boolean lined = one.views.lineCount() > 0;
+              one.fit = start != null && lined ? LineTriplets.fit(one.views, start, gate) : null;
+              one.start =
+                  start != null && !lined ? new ThreeViewFits.Start(one.views, start) : null;
             });
+    List<Candidate> started = open.stream().filter(one -> one.start != null).toList();
+    List<TripletFit> fits =
+        ThreeViewFits.of(
+            started.stream().map(one -> Objects.requireNonNull(one.start)).toList(),
+            gate,
+            precision,
+            job);
+    for (int at = 0; at < fits.size(); at++) {
+      started.get(at).fit = fits.get(at);
+    }
   }
 
   /** A lens that is off bends every triplet. The adjustment will mend it, if they get that far. */
@@ -187,6 +200,7 @@ public static int defaultBudget(int cameraCount) { return Math.max(10, Math.min(
     final Triangle triangle;
     final ThreeViews views;
     private final boolean hopeless;
+    ThreeViewFits.@Nullable Start start;
     @Nullable TripletFit fit;
     Estimate<Triplet> estimate;
 
