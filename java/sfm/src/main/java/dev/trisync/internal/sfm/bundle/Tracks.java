@@ -43,7 +43,7 @@ public Tracks dealt(int longest) {
     for (int hand = 0; hand < hands; hand++) {
       for (int round = starts[track]; round < starts[track + 1]; round += hands) {
         // Dealt in turn, the frames of a video would fall into classes that share no track.
-        int at = round + (hand + (int) (round * 0x9e37_79b9_7f4a_7c15L >>> 40)) % hands;
+        int at = round + (hand + (int) ((round * 0x9e37_79b9_7f4a_7c15L) >>> 40)) % hands;
         if (at < starts[track + 1]) { dealt.observe(images[at], features[at]); }
       }
       dealt.end(isLine(track));
