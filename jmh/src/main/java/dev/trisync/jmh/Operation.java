@@ -1,6 +1,7 @@
 package dev.trisync.jmh;
 
 import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.backend.Workspace;
 import java.util.Arrays;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -27,6 +28,15 @@ public enum Operation {
     }
   },
   MULTIPLY(on -> on.workspace.multiply(1, on.sketch, on.tensor, on.planes), on -> on.planes),
+  MULTIPLY_BY_GRAM(
+      on -> {
+        on.workspace.copy(on.sketch.rows(0, 4), on.sketch.rows(4, 8));
+        on.workspace.multiplyByGram(
+            on.tensor.reshaped(on.tensor.columns(), on.tensor.rows()).transposed(),
+            on.sketch.rows(4, 8).transposed(),
+            on.planes.rows(0, 4));
+      },
+      on -> on.sketch.rows(4, 8)),
   GRAM(on -> on.workspace.gram(on.tensor, on.gram), on -> on.gram.columns(0, 1)) {
     /** One column: all of them would take the reference minutes. */
     @Override
@@ -59,7 +69,8 @@ public enum Operation {
 
   /** Sets what the operation reads, beyond what all {@link Operands} have. */
   void fill(Operands on) {
-    if (Set.of(MULTIPLY, GRAM, COLUMN_SQUARES, RESCALE_AND_IMPUTE).contains(this)) {
+    if (Set.of(MULTIPLY, MULTIPLY_BY_GRAM, GRAM, COLUMN_SQUARES, RESCALE_AND_IMPUTE)
+        .contains(this)) {
       SCATTER.work.accept(on);
     }
   }

@@ -9,6 +9,7 @@ import dev.trisync.Verdict;
 import dev.trisync.Warning;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.evaluate.Scores;
+import dev.trisync.internal.format.result.FolderClaim;
 import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.internal.report.Accuracy;
 import dev.trisync.internal.report.Fields;
@@ -90,7 +91,8 @@ final class Solver implements AutoCloseable {
   /** The same, with something else written than the result folder. */
   Written solveAlone(Request request, Terminal terminal, Function<Run, Written> writer) {
     Written written;
-    try (Progress progress = new Progress(terminal)) {
+    try (FolderClaim claim = FolderClaim.of(request.output());
+        Progress progress = new Progress(terminal)) {
       ProgressListener listener =
           (stage, done, total) -> {
             // Until the input and any reference have passed, an error should be the only line.

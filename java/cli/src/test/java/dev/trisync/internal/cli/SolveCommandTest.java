@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.trisync.internal.format.result.FolderClaim;
 import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.testing.Tools;
 import java.io.IOException;
@@ -197,5 +198,18 @@ class SolveCommandTest {
 
   private Outcome solve(String flags) {
     return trisync("solve", scene, "--output", result, flags);
+  }
+
+  @Test
+  void aFolderThatAnotherRunIsSolvingIntoIsRefused() throws IOException {
+    Path scene = generate(folder.resolve("claimed scene"), "--cameras 6");
+    Path output = folder.resolve("claimed");
+    try (FolderClaim claim = FolderClaim.of(output)) {
+      Outcome refused = trisync("solve", scene, "-o", folder.resolve("other/../claimed"));
+      assertThat(refused.code()).isEqualTo(ExitCode.BAD_INPUT);
+      assertThat(refused.err()).contains("another run");
+      assertThat(output).doesNotExist();
+    }
+    trisync("solve", scene, "-o", output).succeeded();
   }
 }
