@@ -206,7 +206,7 @@ class SolveCommandTest {
     Path output = folder.resolve("claimed");
     try (FolderClaim claim = FolderClaim.of(output)) {
       Outcome refused = trisync("solve", scene, "-o", folder.resolve("other/../claimed"));
-      assertThat(refused.code()).isEqualTo(ExitCode.BAD_INPUT);
+      assertThat(refused.exitCode()).isEqualTo(ExitCode.BAD_INPUT);
       assertThat(refused.err()).contains("another run");
       assertThat(output).doesNotExist();
     }
