@@ -1,17 +1,16 @@
 package dev.trisync.internal.cli;
 
-import dev.trisync.EngineOptions;
-import dev.trisync.Engine;
-import dev.trisync.sfm.MapperOptions;
-import java.nio.file.Path;
-import dev.trisync.internal.synthetic.MatchRecipe;
-import dev.trisync.sfm.Scene;
-import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.BackendChoice;
-import dev.trisync.sfm.Mapper;
+import dev.trisync.Engine;
+import dev.trisync.EngineOptions;
+import dev.trisync.internal.synthetic.Layout;
+import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
-
+import dev.trisync.sfm.Mapper;
+import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Scene;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
@@ -35,23 +34,36 @@ public final class Rehearsal {
       Main.run(terminal, "evaluate", result, scene + "/" + GenerateCommand.REFERENCE);
 
       rehearsePhotos(Path.of(result + "-photos"));
-// A database with no scene is refused, but only after the driver has been at work.
+      // A database with no scene is refused, but only after the driver has been at work.
       String database = scratch.folder().resolve("empty.db").toString();
       try (Connection connection = DriverManager.getConnection("jdbc:sqlite:" + database);
           Statement statement = connection.createStatement()) {
         statement.execute("CREATE TABLE images (image_id)");
       }
-      Main.run(terminal, "solve", database, "--output", result); } }
+      Main.run(terminal, "solve", database, "--output", result);
+    }
+  }
 
-/** Large enough to reach the sparse solver, the lenses and the focal search. */
-private static void rehearsePhotos(Path result) {
- MatchRecipe survey = new MatchRecipe(Layout.RING, 60).points(1500).verified(true).outliers(0.02)
-   .visibility((image, point) -> Math.floorMod(image - point, 60) < 2 + point % 13)
-   .lens(CameraModel.SIMPLE_RADIAL, 1200, 800, 600, -0.05);
- Scene rough = survey.statedAs(Lens.of(CameraModel.SIMPLE_RADIAL, 1600, 1200, 1220, 800, 600, 0)).generate(1).input();
- Scene unknown = new MatchRecipe(Layout.PLAZA, 12).verified(true).guessedFocal(1920).generate(1).input();
- try (Engine engine = Engine.open(EngineOptions.defaults().withBackend(BackendChoice.CPU))) {
-  for (Scene scene : List.of(unknown, rough)) { Mapper.on(engine).reconstruct(scene, MapperOptions.defaults()).write(result); }
- }
-}
+  /** Large enough to reach the sparse solver, the lenses and the focal search. */
+  private static void rehearsePhotos(Path result) {
+    MatchRecipe survey =
+        new MatchRecipe(Layout.RING, 60)
+            .points(1500)
+            .verified(true)
+            .outliers(0.02)
+            .visibility((image, point) -> Math.floorMod(image - point, 60) < 2 + point % 13)
+            .lens(CameraModel.SIMPLE_RADIAL, 1200, 800, 600, -0.05);
+    Scene rough =
+        survey
+            .statedAs(Lens.of(CameraModel.SIMPLE_RADIAL, 1600, 1200, 1220, 800, 600, 0))
+            .generate(1)
+            .input();
+    Scene unknown =
+        new MatchRecipe(Layout.PLAZA, 12).verified(true).guessedFocal(1920).generate(1).input();
+    try (Engine engine = Engine.open(EngineOptions.defaults().withBackend(BackendChoice.CPU))) {
+      for (Scene scene : List.of(unknown, rough)) {
+        Mapper.on(engine).reconstruct(scene, MapperOptions.defaults()).write(result);
+      }
+    }
+  }
 }

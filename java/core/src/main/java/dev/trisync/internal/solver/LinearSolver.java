@@ -1,9 +1,8 @@
 package dev.trisync.internal.solver;
 
-import java.util.Comparator;
-
 import dev.trisync.internal.Workers;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
@@ -54,7 +53,13 @@ public interface LinearSolver extends AutoCloseable {
     if (plain.work() <= PLAIN_WORK) {
       return plain;
     }
-    Tiling best = Stream.of(new Tiling(pattern, List.of(banded), Tiling.SMALL), new Tiling(pattern, List.of(banded), Tiling.LARGE), new Tiling(pattern, graph.dissected(), Tiling.SMALL)).min(Comparator.comparingDouble(Tiling::time)).orElseThrow();
+    Tiling best =
+        Stream.of(
+                new Tiling(pattern, List.of(banded), Tiling.SMALL),
+                new Tiling(pattern, List.of(banded), Tiling.LARGE),
+                new Tiling(pattern, graph.dissected(), Tiling.SMALL))
+            .min(Comparator.comparingDouble(Tiling::time))
+            .orElseThrow();
     return best.work() <= WORK_PER_ENTRY * NormalEquations.AREA * pattern.columns.length
         ? new TileCholesky(pattern, best, workers)
         : new ConjugateGradients(pattern, workers);

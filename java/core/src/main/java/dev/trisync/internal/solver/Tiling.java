@@ -13,12 +13,14 @@ import java.util.stream.IntStream;
  */
 final class Tiling {
   /** The most blocks along a tile. Larger tiles run faster, but fill more and share out worse. */
-static final int SMALL = 12;
+  static final int SMALL = 12;
 
-static final int LARGE = 32;
+  static final int LARGE = 32;
 
-/** BLAS copies a tile before it multiplies, which costs as much as this many more columns would. */
-private static final int OVERHEAD = 70;
+  /**
+   * BLAS copies a tile before it multiplies, which costs as much as this many more columns would.
+   */
+  private static final int OVERHEAD = 70;
 
   /** Each block's run, and its place within that. */
   final int[] runOf;
@@ -88,9 +90,13 @@ private static final int OVERHEAD = 70;
   }
 
   /** About the time of one factorization, in multiply-adds. */
-double time() { return IntStream.range(0, below.length).mapToDouble(run -> (side(run) + OVERHEAD) * Math.pow(height(run), 2) / 2).sum(); }
+  double time() {
+    return IntStream.range(0, below.length)
+        .mapToDouble(run -> (side(run) + OVERHEAD) * Math.pow(height(run), 2) / 2)
+        .sum();
+  }
 
-/** About the multiply-adds of one factorization. */
+  /** About the multiply-adds of one factorization. */
   double work() {
     return IntStream.range(0, below.length)
         .mapToDouble(run -> side(run) * Math.pow(height(run), 2) / 2)

@@ -5,22 +5,28 @@ import dev.trisync.internal.lanes.PlainLaneKernels;
 import jdk.incubator.vector.DoubleVector;
 import jdk.incubator.vector.VectorSpecies;
 
-/** The twins of {@link PlainLaneKernels}, on four doubles at a time. They round as those do, with no
- * fused operation, so a result is the same to the bit with and without the Vector API. */
+/**
+ * The twins of {@link PlainLaneKernels}, on four doubles at a time. They round as those do, with no
+ * fused operation, so a result is the same to the bit with and without the Vector API.
+ */
 final class VectorLaneKernels implements LaneKernels {
   private static final VectorSpecies<Double> FOUR = DoubleVector.SPECIES_256;
 
   private static final VectorSpecies<Double> TWO = DoubleVector.SPECIES_128;
 
-private static DoubleVector at(double[] array, int index) {
+  private static DoubleVector at(double[] array, int index) {
     return DoubleVector.fromArray(FOUR, array, index);
   }
 
-  private static DoubleVector two(double[] array, int index) { return DoubleVector.fromArray(TWO, array, index); }
+  private static DoubleVector two(double[] array, int index) {
+    return DoubleVector.fromArray(TWO, array, index);
+  }
 
-private static DoubleVector both(double value) { return DoubleVector.broadcast(TWO, value); }
+  private static DoubleVector both(double value) {
+    return DoubleVector.broadcast(TWO, value);
+  }
 
-private static DoubleVector all(double value) {
+  private static DoubleVector all(double value) {
     return DoubleVector.broadcast(FOUR, value);
   }
 
@@ -79,7 +85,11 @@ private static DoubleVector all(double value) {
   public void threeProducts(
       int n, double[] a, double[] b, double[] c, double[] d, double[] e, double[] f, double[] out) {
     for (int i = 0; i < n; i += 4) {
-      at(a, i).mul(at(b, i)).add(at(c, i).mul(at(d, i))).add(at(e, i).mul(at(f, i))).intoArray(out, i);
+      at(a, i)
+          .mul(at(b, i))
+          .add(at(c, i).mul(at(d, i)))
+          .add(at(e, i).mul(at(f, i)))
+          .intoArray(out, i);
     }
   }
 
@@ -105,7 +115,10 @@ private static DoubleVector all(double value) {
     return (v.lane(0) + v.lane(1)) + (v.lane(2) + v.lane(3));
   }
 
-  /** A row of six is four lanes and two. Vectors that overlapped would stall on one another's stores. */
+  /**
+   * A row of six is four lanes and two. Vectors that overlapped would stall on one another's
+   * stores.
+   */
   @Override
   public void subtractProducts(
       double[] rows,
@@ -127,10 +140,14 @@ private static DoubleVector all(double value) {
       DoubleVector tail2 = two(rows, right + 16);
       for (int i = 0; i < 6; i++, block += 6) {
         double first = rows[a + i];
-double second = rows[a + 6 + i];
-double third = rows[a + 12 + i];
-at(matrix, block).sub(head0.mul(all(first)).add(head1.mul(all(second))).add(head2.mul(all(third)))).intoArray(matrix, block);
-two(matrix, block + 4).sub(tail0.mul(both(first)).add(tail1.mul(both(second))).add(tail2.mul(both(third)))).intoArray(matrix, block + 4);
+        double second = rows[a + 6 + i];
+        double third = rows[a + 12 + i];
+        at(matrix, block)
+            .sub(head0.mul(all(first)).add(head1.mul(all(second))).add(head2.mul(all(third))))
+            .intoArray(matrix, block);
+        two(matrix, block + 4)
+            .sub(tail0.mul(both(first)).add(tail1.mul(both(second))).add(tail2.mul(both(third))))
+            .intoArray(matrix, block + 4);
       }
     }
   }

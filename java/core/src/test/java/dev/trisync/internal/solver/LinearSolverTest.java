@@ -57,7 +57,9 @@ class LinearSolverTest {
               new TileCholesky(
                   pattern,
                   new Tiling(
-                      pattern, kind.equals("band") ? List.of(graph.banded()) : graph.dissected(), Tiling.SMALL),
+                      pattern,
+                      kind.equals("band") ? List.of(graph.banded()) : graph.dissected(),
+                      Tiling.SMALL),
                   TestJobs.cpu().workers());
         }) {
       double[] solved = solver.solve(equations, 0.01);

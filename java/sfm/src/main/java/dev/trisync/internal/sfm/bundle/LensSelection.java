@@ -38,7 +38,7 @@ public final class LensSelection {
   private final List<Lens> starts;
   private final MapperOptions.Intrinsics mode;
   private FreeLens.Terms terms = FreeLens.Terms.NONE;
-private boolean settled;
+  private boolean settled;
 
   /** For lenses as the adjustment first meets them. */
   public LensSelection(List<Lens> starts, MapperOptions.Intrinsics mode) {
@@ -101,28 +101,36 @@ private boolean settled;
   public Optional<Bundle> widen(Bundle bundle, Objective objective, BundleAdjuster adjuster) {
     ScoreTest test = new ScoreTest(bundle, objective, adjuster);
     // If all the terms together do not matter, then neither do the main ones.
-    ScoreTest.Outcome richer = test.of(bundle.cameras(), free(FreeLens.Terms.ALL), LensSelection::matters);
-settled = false;
-LOG.debug("more terms of the lenses: {}", richer);
-if (matters(richer)) {
+    ScoreTest.Outcome richer =
+        test.of(bundle.cameras(), free(FreeLens.Terms.ALL), LensSelection::matters);
+    settled = false;
+    LOG.debug("more terms of the lenses: {}", richer);
+    if (matters(richer)) {
       boolean mainIsNew = !free(FreeLens.Terms.MAIN).equals(free());
       terms = mainIsNew ? FreeLens.Terms.MAIN : FreeLens.Terms.ALL;
       return Optional.of(bundle);
     }
     CameraSet apart = parted(bundle.cameras());
     if (!Arrays.equals(apart.lensOf(), bundle.cameras().lensOf())
-        && test.of(apart, free(FreeLens.Terms.MAIN), outcome -> outcome.share() > PARTING_GAIN).share() > PARTING_GAIN) {
+        && test.of(apart, free(FreeLens.Terms.MAIN), outcome -> outcome.share() > PARTING_GAIN)
+                .share()
+            > PARTING_GAIN) {
       terms = FreeLens.Terms.MAIN;
       return Optional.of(bundle.withCameras(apart));
     }
-    settled = richer.shift() <= MATERIAL_SHIFT  && Arrays.equals(apart.lensOf(), bundle.cameras().lensOf());
-return Optional.empty(); }
+    settled =
+        richer.shift() <= MATERIAL_SHIFT
+            && Arrays.equals(apart.lensOf(), bundle.cameras().lensOf());
+    return Optional.empty();
+  }
 
-/** Whether the last test saw clearly that no more matters, so that more matches would agree. */
-public boolean isSettled() { return settled; }
+  /** Whether the last test saw clearly that no more matters, so that more matches would agree. */
+  public boolean isSettled() {
+    return settled;
+  }
 
   private static boolean matters(ScoreTest.Outcome outcome) {
-    
+
     return outcome.share() > MATERIAL_GAIN
         || (outcome.share() > 0 && outcome.shift() > MATERIAL_SHIFT);
   }

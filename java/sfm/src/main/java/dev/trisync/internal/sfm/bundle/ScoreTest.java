@@ -1,11 +1,10 @@
 package dev.trisync.internal.sfm.bundle;
 
-import java.util.function.Predicate;
-
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.sfm.lens.FreeLens;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -47,15 +46,22 @@ public final class ScoreTest {
     if (more <= 0) {
       return new Outcome(0, 0, cameras);
     }
-    
+
     BundleAdjuster.Probe richer =
         adjuster.probe(bundle.withCameras(cameras), objective.withLenses(lenses));
 
     // That step includes what the adjustment left undone. If even so it is small, that settles it.
-Outcome whole = new Outcome((richer.cameraGain() - chance(more, objective)) / richer.cost(), shift(bundle.cameras(), richer.cameras()), richer.cameras());
-if (!matters.test(whole)) { return whole; }
-present = present == null ? adjuster.probe(bundle, objective) : present;
-return new Outcome( (richer.gain() - present.gain() - chance(more, objective)) / present.cost(),
+    Outcome whole =
+        new Outcome(
+            (richer.cameraGain() - chance(more, objective)) / richer.cost(),
+            shift(bundle.cameras(), richer.cameras()),
+            richer.cameras());
+    if (!matters.test(whole)) {
+      return whole;
+    }
+    present = present == null ? adjuster.probe(bundle, objective) : present;
+    return new Outcome(
+        (richer.gain() - present.gain() - chance(more, objective)) / present.cost(),
         shift(present.cameras(), richer.cameras()),
         richer.cameras());
   }

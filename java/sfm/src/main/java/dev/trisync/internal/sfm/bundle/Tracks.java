@@ -36,23 +36,25 @@ public record Tracks(int pointCount, int[] starts, int[] images, int[] features)
   }
 
   /** With each long track dealt into several that span it, and have at most some observations. */
-public Tracks dealt(int longest) {
-  Builder dealt = new Builder();
-  for (int track = 0; track < count(); track++) {
-    int hands = (length(track) + longest - 1) / longest;
-    for (int hand = 0; hand < hands; hand++) {
-      for (int round = starts[track]; round < starts[track + 1]; round += hands) {
-        // Dealt in turn, the frames of a video would fall into classes that share no track.
-        int at = round + (hand + (int) ((round * 0x9e37_79b9_7f4a_7c15L) >>> 40)) % hands;
-        if (at < starts[track + 1]) { dealt.observe(images[at], features[at]); }
+  public Tracks dealt(int longest) {
+    Builder dealt = new Builder();
+    for (int track = 0; track < count(); track++) {
+      int hands = (length(track) + longest - 1) / longest;
+      for (int hand = 0; hand < hands; hand++) {
+        for (int round = starts[track]; round < starts[track + 1]; round += hands) {
+          // Dealt in turn, the frames of a video would fall into classes that share no track.
+          int at = round + (hand + (int) ((round * 0x9e37_79b9_7f4a_7c15L) >>> 40)) % hands;
+          if (at < starts[track + 1]) {
+            dealt.observe(images[at], features[at]);
+          }
+        }
+        dealt.end(isLine(track));
       }
-      dealt.end(isLine(track));
     }
+    return dealt.build();
   }
-  return dealt.build();
-}
 
-/** Collects tracks, one observation at a time. */
+  /** Collects tracks, one observation at a time. */
   public static final class Builder {
     private final DogArray_I32 starts = DogArray_I32.zeros(1);
     private final DogArray_I32 images = new DogArray_I32();

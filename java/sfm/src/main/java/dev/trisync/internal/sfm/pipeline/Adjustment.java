@@ -42,19 +42,19 @@ final class Adjustment {
   private static final double BEND = 3.5;
 
   /**
- * How much a round takes on.
- *
- * @param observations for each image
- * @param longest the most observations in a track
- */
-private record Effort(int observations, int longest, double tolerance, int samples) {}
+   * How much a round takes on.
+   *
+   * @param observations for each image
+   * @param longest the most observations in a track
+   */
+  private record Effort(int observations, int longest, double tolerance, int samples) {}
 
-private static final Effort COARSE = new Effort(100, 10, 3e-3, 0);
+  private static final Effort COARSE = new Effort(100, 10, 3e-3, 0);
 
-/** The last round takes this many observations, but no fewer than so many for each image. */
-private static final int FINE_OBSERVATIONS = 60_000;
+  /** The last round takes this many observations, but no fewer than so many for each image. */
+  private static final int FINE_OBSERVATIONS = 60_000;
 
-private static final int LEAST_FINE_OBSERVATIONS = 1000;
+  private static final int LEAST_FINE_OBSERVATIONS = 1000;
 
   private static final int MOST_STEPS = 30;
 
@@ -109,8 +109,7 @@ private static final int LEAST_FINE_OBSERVATIONS = 1000;
    */
   Outcome triangulate(CameraSet start) {
     tracks.update(start, false);
-    CameraSet cameras =
-        anchors.isEmpty() ? start : anchors.anchor(triangulate(start, COARSE));
+    CameraSet cameras = anchors.isEmpty() ? start : anchors.anchor(triangulate(start, COARSE));
     if (!anchors.isEmpty()) {
       tracks.update(cameras, true);
     }
@@ -158,9 +157,15 @@ private static final int LEAST_FINE_OBSERVATIONS = 1000;
   }
 
   /** Its last step gains less than noise alone would give the cameras. */
-private static Effort fine(int images) { return new Effort(Math.max(LEAST_FINE_OBSERVATIONS, FINE_OBSERVATIONS / images), 16, 2e-3, Uncertainty.SAMPLES); }
+  private static Effort fine(int images) {
+    return new Effort(
+        Math.max(LEAST_FINE_OBSERVATIONS, FINE_OBSERVATIONS / images),
+        16,
+        2e-3,
+        Uncertainty.SAMPLES);
+  }
 
-/** Coarse rounds, until one has little to do and no image moves. */
+  /** Coarse rounds, until one has little to do and no image moves. */
   private Settled settle(CameraSet start, Runnable tick) {
     ViewGraph graph = ViewGraph.of(start.size(), pairs);
     CameraSet cameras = start;
@@ -181,11 +186,15 @@ private static Effort fine(int images) { return new Effort(Math.max(LEAST_FINE_O
 
   private Bundle triangulate(CameraSet cameras, Effort effort) {
     return Triangulator.triangulate(
-        cameras, tracks.spread(cameras.size(), effort.observations, effort.longest), gate, job.workers());
+        cameras,
+        tracks.spread(cameras.size(), effort.observations, effort.longest),
+        gate,
+        job.workers());
   }
 
   /** One round, in which the lenses get as much freedom as it asks for. */
-  private Round round(CameraSet cameras, Effort effort) { Bundle bundle = triangulate(cameras, effort);
+  private Round round(CameraSet cameras, Effort effort) {
+    Bundle bundle = triangulate(cameras, effort);
     double shrinkage = 1;
     while (true) {
       BundleAdjuster.Result result =
@@ -204,7 +213,10 @@ private static Effort fine(int images) { return new Effort(Math.max(LEAST_FINE_O
           Math.max(
               INLIER_PIXELS,
               Math.min(TrackSet.AGREEMENT_PIXELS, INLIER_DEVIATIONS * objective.noise()));
-      Optional<Bundle> wider = !effort.equals(COARSE) && lenses.isSettled() ? Optional.empty() : lenses.widen(result.bundle(), objective, adjuster);
+      Optional<Bundle> wider =
+          !effort.equals(COARSE) && lenses.isSettled()
+              ? Optional.empty()
+              : lenses.widen(result.bundle(), objective, adjuster);
       if (wider.isEmpty()) {
         return new Round(result, objective, result.converged() && !(shrinkage < SETTLED_SHARE));
       }

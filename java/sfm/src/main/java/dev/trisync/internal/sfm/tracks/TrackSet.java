@@ -71,14 +71,16 @@ public final class TrackSet {
   }
 
   /**
- * The longest tracks, until every image has some number of observations.
- *
- * @param longest longer tracks are dealt into several. A track costs the square of its length, but
- *     a dozen views that span it fix its point nearly as well as all of them
- */
-public Tracks spread(int imageCount, int wanted, int longest) { return spread(tracks.dealt(longest), imageCount, wanted); }
+   * The longest tracks, until every image has some number of observations.
+   *
+   * @param longest longer tracks are dealt into several. A track costs the square of its length,
+   *     but a dozen views that span it fix its point nearly as well as all of them
+   */
+  public Tracks spread(int imageCount, int wanted, int longest) {
+    return spread(tracks.dealt(longest), imageCount, wanted);
+  }
 
-private static Tracks spread(Tracks tracks, int imageCount, int wanted) {
+  private static Tracks spread(Tracks tracks, int imageCount, int wanted) {
     int[] rank = new int[tracks.count()];
     Arrays.setAll(rank, track -> LONG - Math.min(LONG, tracks.length(track)));
     Groups byLength = Groups.of(LONG, rank);
@@ -91,7 +93,11 @@ private static Tracks spread(Tracks tracks, int imageCount, int wanted) {
         int track = byLength.items()[byLength.starts()[key] + (int) (turn * 2_147_483_647L % size)];
         chosen.set(
             track,
-            take(tracks, track, observations, tracks.length(track) > 2 ? wanted : TWO_VIEW_OBSERVATIONS));
+            take(
+                tracks,
+                track,
+                observations,
+                tracks.length(track) > 2 ? wanted : TWO_VIEW_OBSERVATIONS));
       }
     }
     return tracks.select(chosen::get);

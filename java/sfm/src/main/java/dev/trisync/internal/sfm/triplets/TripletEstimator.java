@@ -1,7 +1,5 @@
 package dev.trisync.internal.sfm.triplets;
 
-import dev.trisync.Start;
-
 import dev.trisync.Precision;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Measurements;
