@@ -89,7 +89,7 @@ class SmallScenesTest {
     RandomProblem problem = RandomProblem.of(cameras, 0.3, 0.01, 0.1, Precision.F64, 1);
     List<Pose> start =
         Poses.moved(
-            problem.poses(), new SplittableRandom(2).doubles(6 * cameras, -0.02, 0.02).toArray());
+            problem.poses(), new SplittableRandom(2).doubles(6L * cameras, -0.02, 0.02).toArray());
     SyncOptions options = SyncOptions.defaults().withPrecision(Precision.F64);
     BlockRefiner.Result expected =
         BlockRefiner.refine(problem.blocks(), start, options, TestJobs.cpu(), () -> {});
