@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import rivals
 from .processes import Failed
-from .tables import Outcome, Row, table
+from .tables import Row, table
 from .workbench import Scene, Workbench, read_summary
 
 EXACT = [
@@ -91,8 +91,7 @@ def photos(bench: Workbench) -> Iterator[str]:
     without = judge(bench, scenes, "--iterations 0")
 
     def row(scene: Scene, ours: Judged, bare: Judged) -> Row:
-        peer = bench.remembered(scene, rivals.global_mapper(bench, scene).trial)
-        theirs = Outcome(peer) if peer else Outcome(failure="no model")
+        theirs = rivals.global_errors(bench, scene)
         placed = "at least 98%" if ours.whole else "fewer"
         return [
             f"`{scene.name}`",

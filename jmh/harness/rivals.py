@@ -3,9 +3,10 @@
 import json
 from pathlib import Path
 
-from .processes import Figures
+from .processes import Failed, Figures
 from .race import Contender
-from .workbench import PROGRAMS, ROOT, Scene, Workbench
+from .tables import Outcome
+from .workbench import PROGRAMS, ROOT, Scene, Workbench, slug
 
 
 def baseline(
@@ -38,10 +39,31 @@ def plain_read(bench: Workbench, cameras: int, java: str, folder: Path) -> Figur
     return {"iteration": row["primaryMetric"]["scorePercentiles"]["50.0"] / 1000}
 
 
+def global_poses(bench: Workbench, scene: Scene) -> Path:
+    """Where the global mapper's last result is kept. It is empty if that failed."""
+    (bench.work / "global-mapper").mkdir(exist_ok=True)
+    return bench.work / f"global-mapper/{slug(scene.name)}.txt"
+
+
 def global_mapper(bench: Workbench, scene: Scene) -> Contender:
-    def trial(folder: Path) -> Figures:
-        poses = folder / "poses.txt"
-        done = bench.python(bench.tools / "peer.py", "global", scene.input, poses)
+    def trial(_: Path) -> Figures:
+        poses = global_poses(bench, scene)
+        try:
+            done = bench.python(bench.tools / "peer.py", "global", scene.input, poses)
+        except Failed:
+            poses.write_text("", "utf-8")
+            raise
         return done.cost | {"inside": float(done.output)} | bench.score(poses, scene)
 
     return Contender("peer.py global", trial)
+
+
+def global_errors(bench: Workbench, scene: Scene) -> Outcome:
+    """Runs the global mapper only if no result of it is kept."""
+    poses = global_poses(bench, scene)
+    try:
+        if not poses.exists():
+            global_mapper(bench, scene).trial(bench.work)
+        return Outcome(bench.score(poses, scene))
+    except Failed:
+        return Outcome(failure="no model")

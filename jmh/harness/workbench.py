@@ -109,20 +109,6 @@ class Workbench:
         )
         return self.run(["bash", "-c", sourced, "java", *arguments])
 
-    def remembered(self, scene: Scene, trial: Callable[[Path], Figures]) -> Figures:
-        """A peer's errors, which do not change from run to run. Empty if it fails."""
-        file = self.work / f"errors/{slug(scene.name)}.json"
-        if not file.exists():
-            print(f"{scene.name}: the peer", file=sys.stderr)
-            file.parent.mkdir(exist_ok=True)
-            try:
-                with self.scratch() as folder:
-                    figures = trial(Path(folder))
-            except Failed:
-                figures = {}
-            file.write_text(json.dumps(figures), "utf-8")
-        return json.loads(file.read_text("utf-8"))
-
     def scratch(self) -> tempfile.TemporaryDirectory[str]:
         return tempfile.TemporaryDirectory(dir=self.work, prefix="scratch-")
 

@@ -14,7 +14,6 @@ import java.io.InputStreamReader;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -73,15 +72,7 @@ final class TrialTable implements Closeable {
   }
 
   private void lock() {
-    boolean free;
-    try {
-      free = channel.tryLock() != null;
-    } catch (OverlappingFileLockException e) {
-      free = false;
-    } catch (IOException e) {
-      free = true; // Cluster file systems are often mounted without locks.
-    }
-    checkInput(free, "%s: another run is writing to it", file);
+    checkInput(OutputFiles.tryLock(channel), "%s: another run is writing to it", file);
   }
 
   /** Counts the rows, and cuts off one that a kill left without its end. */

@@ -17,6 +17,7 @@ import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.testing.Scenes;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
 import jcuda.driver.CUdeviceptr;
@@ -125,12 +126,12 @@ class LargeOffsetsTest {
     try (Bench bench = new Bench()) {
       JobStream stream = bench.stream();
       CUdeviceptr values = bench.take(4L * Trifocal.SIZE * (first + 1));
-      CUdeviceptr pairs = bench.take(2L * (first + 1));
+      CUdeviceptr pairs = bench.take(4L * (first + 1));
       CUdeviceptr cameras = bench.take(36 * Double.BYTES);
       CUdeviceptr frames = bench.take(48 * Double.BYTES);
       GridSums sums = new GridSums(bench, GridSums.SCALE_TERMS, 1, Sweep.BINS);
       stream.upload(bytes(Precision.F32, block), values.withByteOffset(4L * Trifocal.SIZE * first));
-      stream.upload(ByteBuffer.wrap(new byte[] {0, 1}), pairs.withByteOffset(2L * first));
+      stream.upload(new int[] {1 << 16}, pairs.withByteOffset(4L * first));
       stream.upload(bytes(Precision.F64, problem.cameras()), cameras);
       stream.launch(Kernel.SWEEP_FRAMES, Precision.F64, 1, 1, cameras, frames, sums.counters(), 3);
       stream.launch(
@@ -138,15 +139,21 @@ class LargeOffsetsTest {
           Precision.F32,
           1,
           1,
-          values,
-          pairs,
-          ints(bench, first, first + 1),
-          ints(bench, 0, 1),
-          ints(bench, 0, 2),
-          ints(bench, 1, 2),
+          List.of(
+              values,
+              pairs,
+              ints(bench, first, first + 1),
+              ints(bench, 0, 1),
+              ints(bench, 0, 1),
+              ints(bench, 0, 2),
+              ints(bench, 1, 2),
+              ints(bench, 0, 1),
+              ints(bench, 0, 0, 1, 2),
+              frames,
+              bench.take(2 * DeviceBlocks.RECORD * Float.BYTES),
+              3,
+              1),
           cameras,
-          frames,
-          bench.take(2 * 17 * Float.BYTES),
           sums.partials,
           sums.counters(),
           0.0,
@@ -166,9 +173,9 @@ class LargeOffsetsTest {
     return numbers.bytes();
   }
 
-  private static CUdeviceptr ints(Bench bench, int first, int second) {
-    CUdeviceptr address = bench.take(8);
-    bench.stream().upload(JobStream.buffer(8).putInt(first).putInt(second), address);
-    return address;
+  private static CUdeviceptr ints(Bench bench, int... numbers) {
+    CUdeviceptr memory = bench.take((long) Integer.BYTES * numbers.length);
+    bench.stream().upload(numbers, memory);
+    return memory;
   }
 }

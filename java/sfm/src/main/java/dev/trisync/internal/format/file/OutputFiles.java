@@ -7,6 +7,7 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -24,6 +25,17 @@ import java.util.zip.CheckedOutputStream;
 /** Writes and removes single files and trees. */
 public final class OutputFiles {
   private OutputFiles() {}
+
+  /** Locks a file until its channel closes. False if another run has it. */
+  public static boolean tryLock(FileChannel channel) {
+    try {
+      return channel.tryLock() != null;
+    } catch (OverlappingFileLockException e) {
+      return false;
+    } catch (IOException e) {
+      return true; // Cluster file systems are often mounted without locks.
+    }
+  }
 
   /** Writes text in UTF-8, whole or not at all. */
   public static void replace(Path file, String text) {

@@ -1,6 +1,7 @@
 package dev.trisync.internal.format.result;
 
 import dev.trisync.internal.format.file.FileFailures;
+import dev.trisync.internal.format.file.OutputFiles;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
@@ -37,7 +38,7 @@ public final class FolderClaim implements AutoCloseable {
       FileChannel channel =
           FileChannel.open(
               file, StandardOpenOption.CREATE, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
-      if (!FolderUpdate.tryLock(channel)) {
+      if (!OutputFiles.tryLock(channel)) {
         channel.close();
         throw FileFailures.bad(output, "cannot write: another run is solving into this folder");
       }

@@ -5,7 +5,6 @@ import dev.trisync.internal.format.file.OutputFiles;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -54,23 +53,13 @@ final class FolderUpdate implements Closeable {
     lock =
         FileChannel.open(work.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
     try {
-      if (!tryLock(lock)) {
+      if (!OutputFiles.tryLock(lock)) {
         throw new IOException("another run is writing to this folder");
       }
       settle();
     } catch (IOException e) {
       lock.close();
       throw e;
-    }
-  }
-
-  static boolean tryLock(FileChannel lock) {
-    try {
-      return lock.tryLock() != null;
-    } catch (OverlappingFileLockException e) {
-      return false;
-    } catch (IOException e) {
-      return true; // Cluster file systems are often mounted without locks.
     }
   }
 

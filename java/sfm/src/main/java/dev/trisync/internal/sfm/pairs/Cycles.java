@@ -17,10 +17,6 @@ import java.util.List;
 public final class Cycles {
   private static final int MOST_CYCLES = 24;
 
-  /** An edge is not probed further once this many of its triangles have closed. */
-  private static final int ENOUGH_CLOSED = 8;
-
-  private static final double CLOSED_RADIANS = 0.1;
   private static final int MOST_PROBES = 400;
   private static final int ROUNDS = 6;
 
@@ -88,12 +84,10 @@ public final class Cycles {
     int[] others = new int[2 * MOST_CYCLES];
     float[] errors = new float[MOST_CYCLES];
     int count = 0;
-    int closed = 0;
+
     int stride = 32771 % neighbours.length; // A prime beyond any degree, so no neighbour repeats.
     for (int probe = 0, place = a % neighbours.length;
-        probe < Math.min(MOST_PROBES, neighbours.length)
-            && count < MOST_CYCLES
-            && closed < ENOUGH_CLOSED;
+        probe < Math.min(MOST_PROBES, neighbours.length) && count < MOST_CYCLES;
         probe++) {
       place += place + stride < neighbours.length ? stride : stride - neighbours.length;
       int c = neighbours[place];
@@ -102,7 +96,6 @@ public final class Cycles {
         others[2 * count + 1] = edgeTo[c];
         errors[count++] =
             angle(turns, edgeTo[b], a < b, graph.edges(b)[place], b < c, edgeTo[c], c < a);
-        closed += errors[count - 1] < CLOSED_RADIANS ? 1 : 0;
       }
     }
     return new Triangles(Arrays.copyOf(others, 2 * count), Arrays.copyOf(errors, count));

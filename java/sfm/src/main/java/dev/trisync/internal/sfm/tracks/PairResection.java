@@ -19,6 +19,7 @@ import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Checks each camera against the rays that its pairs cast from the largest component. Two rays that
@@ -34,6 +35,9 @@ public final class PairResection {
 
   /** The most that a position may be uncertain, as a share of the scene's radius. */
   private static final double MOST_DEVIATION = 0.1;
+
+  /** Rays this far apart diverge however noisy the pairs are. */
+  private static final double WIDE_SINE = 0.9;
 
   /** Where one pair puts a camera: on a ray, with a rotation. */
   private record Ray(Vec3 origin, Vec3 direction, Mat3 rotation) {
@@ -96,40 +100,41 @@ public final class PairResection {
         poses.entrySet().stream()
             .flatMapToDouble(
                 camera ->
-                    rays(camera.getKey(), MOST_TRIED_RAYS).stream()
+                    rays(camera.getKey(), Integer.MAX_VALUE)
+                        .limit(MOST_TRIED_RAYS)
                         .mapToDouble(ray -> ray.error(camera.getValue())))
             .toArray();
     noise = Math.max(1e-6, Quantiles.median(errors));
   }
 
   /** The rays of about so many of a camera's pairs. */
-  private List<Ray> rays(int camera, int most) {
-    List<Ray> rays = new ArrayList<>();
+  private Stream<Ray> rays(int camera, int most) {
     int[] edges = graph.edges(camera);
-    for (int at = 0; at < edges.length; at += Math.max(1, edges.length / most)) {
-      int edge = edges[at];
-      PairPose pair = pairs.get(edge).b() == camera ? pairs.get(edge) : pairs.get(edge).reversed();
-      Pose from = poses.get(pair.a());
-      if (from != null && pair.pose().centre().norm() > 0) {
-        rays.add(
-            new Ray(
-                from.centre(),
-                from.rotation().transpose().times(pair.pose().centre()),
-                pair.pose().rotation().times(from.rotation())));
-      }
-    }
-    return rays;
+    int stride = Math.max(1, edges.length / most);
+    return IntStream.iterate(0, at -> at < edges.length, at -> at + stride)
+        .mapToObj(at -> pairs.get(edges[at]))
+        .map(pair -> pair.b() == camera ? pair : pair.reversed())
+        .filter(pair -> poses.containsKey(pair.a()) && pair.pose().centre().norm() > 0)
+        .map(this::ray);
+  }
+
+  private Ray ray(PairPose pair) {
+    Pose from = Objects.requireNonNull(poses.get(pair.a()));
+    return new Ray(
+        from.centre(),
+        from.rotation().transpose().times(pair.pose().centre()),
+        pair.pose().rotation().times(from.rotation()));
   }
 
   /** The camera's pose as it is, or one that more rays agree with, or none if it is loose. */
   private Pose place(int camera) {
     Pose best = poses.getOrDefault(camera, Pose.UNKNOWN);
-    List<Ray> some = rays(camera, MOST_TRIED_RAYS);
+    List<Ray> some = rays(camera, MOST_TRIED_RAYS).toList();
     List<Ray> confirming = agreeing(some, best);
     if (4 * confirming.size() > 3 * some.size() && pinDown(confirming, best)) {
       return best;
     }
-    List<Ray> rays = rays(camera, Integer.MAX_VALUE);
+    List<Ray> rays = rays(camera, Integer.MAX_VALUE).toList();
     List<Ray> most = agreeing(rays, best);
     int stride = 1 + rays.size() / MOST_TRIED_RAYS;
     for (int first = 0; first < rays.size() && 3 * most.size() < 2 * rays.size(); first += stride) {
@@ -153,7 +158,10 @@ public final class PairResection {
    */
   private boolean diverge(List<Ray> rays) {
     return rays.stream()
-        .anyMatch(ray -> ray.direction().cross(rays.get(0).direction()).norm() > TOLERANCE * noise);
+        .anyMatch(
+            ray ->
+                ray.direction().cross(rays.get(0).direction()).norm()
+                    > Math.min(WIDE_SINE, TOLERANCE * noise));
   }
 
   private List<Ray> agreeing(List<Ray> rays, Pose pose) {
