@@ -53,6 +53,17 @@ public final class Poses {
     return most > 0.01 * mean ? most : mean;
   }
 
+  /** The deviation of points along their second axis: zero if they lie on a line. */
+  public static double width(List<Vec3> points) {
+    Vec3 middle = mean(points, points.stream().mapToDouble(point -> 1).toArray());
+    Mat3 scatter =
+        points.stream()
+            .map(point -> point.minus(middle))
+            .map(arm -> Mat3.outer(arm, arm))
+            .reduce(Mat3.ZERO, Mat3::plus);
+    return Math.sqrt(Svd3.of(scatter).values().y() / points.size());
+  }
+
   /**
    * How far each centre moves between two states of a scene, after the best similarity, over the
    * radius.

@@ -33,6 +33,7 @@ public final class BlockRefiner {
 
   private static final int LEAST_BLOCKS_PER_NEIGHBOUR = 4;
   private static final double LEAST_NEIGHBOURS = 0.75;
+  private static final double LEAST_WIDTH = 0.1;
 
   /** The fit ends with a step that is this share of the cameras' uncertainty. */
   private static final double LAST_STEP = 0.1;
@@ -61,6 +62,17 @@ public final class BlockRefiner {
                     && blocks.neighbours(i).length > LEAST_NEIGHBOURS * n);
   }
 
+  /** Whether cameras lie so near a line that they have slow bends, however well they are knit. */
+  public static boolean isNearLine(List<Pose> poses) {
+    List<Vec3> centres = Poses.centres(poses);
+    return Poses.width(centres) < LEAST_WIDTH * Poses.radius(centres);
+  }
+
+  /** Along a slow bend, many small steps are still to come. */
+  private static double lastStep(List<Pose> poses) {
+    return isNearLine(poses) ? LAST_STEP / 10 : LAST_STEP;
+  }
+
   /** From nearby poses. */
   public static Result refine(
       BlockTensor all, List<Pose> start, SyncOptions options, Job job, Runnable tick) {
@@ -85,6 +97,7 @@ public final class BlockRefiner {
           double[] curvature = curvature(blocks, poses);
           double[] last = new double[curvature.length];
           double slope = 0;
+          double lastStep = lastStep(start);
           for (int pass = 0; pass < MOST_SWEEPS; pass++) {
             workspace.upload(Poses.stack(poses), cameras);
             Sweep.Sums sums = workspace.sweep(sweep, cameras, gradient, direction);
@@ -104,7 +117,7 @@ public final class BlockRefiner {
                     poses, Arrays.stream(last).map(step -> length.value() * step).toArray());
             ScaleSums scales = sums.scales();
             if (Math.sqrt(slope / scales.weights())
-                    <= LAST_STEP * scales.uncertainty(poses.size()) + ROUNDING
+                    <= lastStep * scales.uncertainty(poses.size()) + ROUNDING
                 && poses.stream().allMatch(Pose::isFinite)) {
               return new Result(poses, true, assess(poses, curvature, scales));
             }
@@ -122,7 +135,7 @@ public final class BlockRefiner {
     double[] numbers =
         DoubleStream.concat(Arrays.stream(FlatPoses.of(first)), Arrays.stream(curvature)).toArray();
     ScaleSums unitResidual = new ScaleSums((double) blocks.blockCount(), 0, 0, 1, 1);
-    double tolerance = LAST_STEP * unitResidual.uncertainty(first.size());
+    double tolerance = lastStep(start) * unitResidual.uncertainty(first.size());
     SmallScene.Result result =
         job.offload()
             .solve(

@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Fits one component's cameras to its measurements, and assesses them. */
 final class Refinement {
+
   record Refined(List<Pose> poses, Assessment assessment) {}
 
   private final SyncOptions options;
@@ -63,14 +64,17 @@ final class Refinement {
         return new Refined(solved, BlockRefiner.assess(problem.blocks(), starts.get(0), residual));
       }
       // The blocks decide alone, unless their pass stalls or they contradict where it ends.
-      BlockRefiner.Result streamed =
-          BlockRefiner.refine(problem.blocks(), starts.get(0), options, job, stage::advance);
-      if (streamed.converged() && BlockAgreement.isPlain(problem.blocks(), streamed.poses())) {
-        return options.refinement()
-            ? new Refined(
-                MetricUpgrade.unmirrored(streamed.poses(), problem.blocks()), streamed.assessment())
-            : new Refined(
-                solved, streamed.assessment().with(shifts(starts.get(0), streamed.poses())));
+      if (!options.refinement() || !BlockRefiner.isNearLine(starts.get(0))) {
+        BlockRefiner.Result streamed =
+            BlockRefiner.refine(problem.blocks(), starts.get(0), options, job, stage::advance);
+        if (streamed.converged() && BlockAgreement.isPlain(problem.blocks(), streamed.poses())) {
+          return options.refinement()
+              ? new Refined(
+                  MetricUpgrade.unmirrored(streamed.poses(), problem.blocks()),
+                  streamed.assessment())
+              : new Refined(
+                  solved, streamed.assessment().with(shifts(starts.get(0), streamed.poses())));
+        }
       }
       BlockSample sample = BlockSample.of(problem.blocks(), Seeding.SAMPLE, options.seed());
       Problem resampled = new Seeding(options, job).decode(problem.blocks(), sample);

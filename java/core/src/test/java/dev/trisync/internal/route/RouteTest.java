@@ -3,6 +3,7 @@ package dev.trisync.internal.route;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.trisync.Blocks;
 import dev.trisync.Camera;
@@ -22,6 +23,7 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.ProjectiveCameras;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Triplet;
+import dev.trisync.internal.refine.BlockRefiner;
 import dev.trisync.testing.Scenes;
 import dev.trisync.testing.TestJobs;
 import java.util.ArrayList;
@@ -64,6 +66,16 @@ class RouteTest {
     assertThat(Scenes.error(solve(problem.blocks(), DEFAULTS), problem.poses()))
         .isLessThan(
             Scenes.error(solve(problem.blocks(), DEFAULTS.withRefinement(false)), problem.poses()));
+  }
+
+  @Test
+  void aWellKnitLineEndsAtOnePlaceFromAnyStart() {
+    List<Pose> truth = Scenes.line(24, 8);
+    BlockTensor blocks =
+        Scenes.blocks(RandomProblem.measure(truth, 0.9, 0.003, 0, new SplittableRandom(8)));
+    assertThat(BlockRefiner.suits(blocks)).isTrue();
+    assertThat(Scenes.error(solve(blocks, DEFAULTS.withIterations(0)), truth))
+        .isCloseTo(Scenes.error(solve(blocks, DEFAULTS), truth), withinPercentage(3));
   }
 
   @Test

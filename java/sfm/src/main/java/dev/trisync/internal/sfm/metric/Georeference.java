@@ -1,10 +1,8 @@
 package dev.trisync.internal.sfm.metric;
 
 import dev.trisync.internal.Quantiles;
-import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Similarity;
-import dev.trisync.internal.geometry.Svd3;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.scene.Image;
@@ -150,7 +148,7 @@ public final class Georeference {
               .doubt(strays, "Some priors are far from their cameras, and count for little")
               .asRemark(""));
     }
-    if (width(centres) < metres) {
+    if (Poses.width(centres) < metres) {
       findings.add(
           Finding.Kind.PRIORS
               .doubt(
@@ -159,16 +157,5 @@ public final class Georeference {
               .asRemark(""));
     }
     return findings;
-  }
-
-  /** The deviation of points along their second axis. */
-  private static double width(List<Vec3> points) {
-    Vec3 middle = Poses.middle(points);
-    Mat3 scatter =
-        points.stream()
-            .map(point -> point.minus(middle))
-            .map(arm -> Mat3.outer(arm, arm))
-            .reduce(Mat3.ZERO, Mat3::plus);
-    return Math.sqrt(Svd3.of(scatter).values().y() / points.size());
   }
 }
