@@ -11,6 +11,7 @@ import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.lens.Projector;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Points;
+import dev.trisync.internal.sfm.scene.Rigging;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sync.Trace;
@@ -101,7 +102,7 @@ public final class TestResults {
                       lenses.get(at % 2),
                       at % 2 == 0 ? 4_000_000_000L : 5,
                       0)));
-      models.add(new SparseModel(views, points.build(), List.of()));
+      models.add(new SparseModel(views, points.build(), List.of(), Rigging.NONE, List.of()));
     }
     return reconstruction(images.stream().map(Image::name).toList(), components, models);
   }

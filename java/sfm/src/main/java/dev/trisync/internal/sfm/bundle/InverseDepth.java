@@ -31,12 +31,6 @@ public final class InverseDepth {
         .plus(Vec3.of(points, at + DIRECTION).times(1 / nearness(points, at)));
   }
 
-  /** The direction in which the point lies from a place; not of unit length. */
-  public static Vec3 seenFrom(double[] points, int at, Vec3 place) {
-    return Vec3.of(points, at + DIRECTION)
-        .plus(Vec3.of(points, at).minus(place).times(nearness(points, at)));
-  }
-
   static boolean observe(
       double[] points,
       int at,

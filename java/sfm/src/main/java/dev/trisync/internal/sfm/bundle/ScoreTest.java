@@ -18,9 +18,8 @@ public final class ScoreTest {
    *
    * @param share of the cost that they would gain beyond chance; not positive if there is none
    * @param shift of the typical camera, over the cameras' radius
-   * @param cameras after the step
    */
-  public record Outcome(double share, double shift, CameraSet cameras) {
+  public record Outcome(double share, double shift) {
     @Override
     public String toString() {
       return "a share of " + share + ", a shift of " + shift;
@@ -44,7 +43,7 @@ public final class ScoreTest {
   public Outcome of(CameraSet cameras, List<FreeLens> lenses, Predicate<Outcome> matters) {
     int more = unknowns(cameras, lenses) - unknowns(bundle.cameras(), objective.lenses());
     if (more <= 0) {
-      return new Outcome(0, 0, cameras);
+      return new Outcome(0, 0);
     }
 
     BundleAdjuster.Probe richer =
@@ -54,16 +53,14 @@ public final class ScoreTest {
     Outcome whole =
         new Outcome(
             (richer.cameraGain() - chance(more, objective)) / richer.cost(),
-            shift(bundle.cameras(), richer.cameras()),
-            richer.cameras());
+            shift(bundle.cameras(), richer.cameras()));
     if (!matters.test(whole)) {
       return whole;
     }
     present = present == null ? adjuster.probe(bundle, objective) : present;
     return new Outcome(
         (richer.gain() - present.gain() - chance(more, objective)) / present.cost(),
-        shift(present.cameras(), richer.cameras()),
-        richer.cameras());
+        shift(present.cameras(), richer.cameras()));
   }
 
   /** The most that some unknowns gain by chance. */

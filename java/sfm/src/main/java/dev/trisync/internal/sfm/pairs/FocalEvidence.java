@@ -4,6 +4,7 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.lanes.CauchyCost;
 import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.sfm.lens.Projected;
@@ -25,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param noise the median distance of a match from it, in pixels
  */
 record FocalEvidence(Input.Matches scene, PairMatches pair, Mat3 fundamental, double noise) {
-  static final int MOST_MATCHES = 80;
+  private static final int MOST_MATCHES = 80;
 
   /** The loss bends at this many pixels, unless the matches are noisier. */
   private static final double BEND = 1;
@@ -34,6 +35,11 @@ record FocalEvidence(Input.Matches scene, PairMatches pair, Mat3 fundamental, do
 
   /** A pose, and the cost of the matches under it. */
   record Fit(Pose pose, double cost) {}
+
+  /** Scratch memory for one pair. */
+  static Lanes lanes() {
+    return new Lanes(VectorKernels.lanes(), MOST_MATCHES);
+  }
 
   /** The evidence of a pair, or null if too few of its matches fit any fundamental matrix. */
   static @Nullable FocalEvidence of(

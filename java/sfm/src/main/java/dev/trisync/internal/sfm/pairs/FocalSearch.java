@@ -2,10 +2,8 @@ package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
-import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.sfm.lens.FreeLens;
 import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.scene.Input;
@@ -25,7 +23,6 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiFunction;
 import java.util.function.ToDoubleBiFunction;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -47,16 +44,8 @@ public final class FocalSearch {
   /** A pair says little until its matches have moved by this share of the image. */
   private static final double AMPLE_MOTION = 0.08;
 
-  /**
-   * A <em>zoom</em> is the logarithm of a factor on a focal length. Their grid runs from a sixth of
-   * the stated focal length to 33 times it.
-   */
+  /** The grid of zooms. A <em>zoom</em> is the logarithm of a factor on a focal length. */
   private static final double STEP = 0.25;
-
-  private static final int STEPS_DOWN = 7;
-  private static final int STEPS_UP = 14;
-  private static final int HALVINGS = 3;
-  private static final double HOPELESS = 1.5;
 
   /** How far a guess is expected to be from the truth, as a zoom. Its tails are heavy. */
   private static final double GUESS_DEVIATION = 0.3;
@@ -170,14 +159,10 @@ public final class FocalSearch {
         : pair.points().length * Math.min(1, Quantiles.median(motions) / (ample * ample));
   }
 
-  private static Lanes lanes() {
-    return new Lanes(VectorKernels.lanes(), FocalEvidence.MOST_MATCHES);
-  }
-
   private List<FocalEvidence> evidence(List<Integer> pairs) {
     workers.forEachWith(
         pairs.size(),
-        FocalSearch::lanes,
+        FocalEvidence::lanes,
         (lanes, at) ->
             evidence.computeIfAbsent(
                 pairs.get(at),
@@ -193,64 +178,8 @@ public final class FocalSearch {
         .toList();
   }
 
-  /** Some pairs under trial lenses for a group. Each starts from its pose under a nearby one. */
-  private final class Trial {
-    private final Set<Integer> group;
-    private final List<FocalEvidence> pairs;
-    private final Lanes[] lanes;
-    private final Map<Lens, List<FocalEvidence.Fit>> fits = new HashMap<>();
-
-    Trial(Set<Integer> group, List<FocalEvidence> pairs) {
-      this.group = group;
-      this.pairs = pairs;
-      lanes = Stream.generate(FocalSearch::lanes).limit(pairs.size()).toArray(Lanes[]::new);
-    }
-
-    private Lens lens(int index, Lens trial) {
-      return group.contains(index) ? trial : found.get(index);
-    }
-
-    double cost(Lens trial, Lens nearby) {
-      List<FocalEvidence.Fit> starts = fits.get(nearby);
-      return fits
-          .computeIfAbsent(
-              trial,
-              unused ->
-                  workers.map(
-                      pairs.size(),
-                      at -> {
-                        FocalEvidence pair = pairs.get(at);
-                        return pair.fit(
-                            lens(pair.firstLens(), trial),
-                            lens(pair.secondLens(), trial),
-                            starts == null ? null : starts.get(at).pose(),
-                            lanes[at]);
-                      }))
-          .stream()
-          .mapToDouble(FocalEvidence.Fit::cost)
-          .sum();
-    }
-
-    double turnMiss(Lens trial) {
-      int stride = 1 + pairs.size() / 10;
-      return Quantiles.of(
-          IntStream.range(0, pairs.size())
-              .filter(at -> at % stride == 0)
-              .mapToDouble(
-                  at ->
-                      pairs
-                          .get(at)
-                          .turnMiss(
-                              lens(pairs.get(at).firstLens(), trial),
-                              lens(pairs.get(at).secondLens(), trial),
-                              lanes[at]))
-              .toArray(),
-          0.75);
-    }
-  }
-
   private Lens searchGroup(Lens stated, Set<Integer> group, List<FocalEvidence> pairs) {
-    Trial trial = new Trial(group, pairs);
+    LensTrial trial = new LensTrial(found, group, pairs, workers);
     boolean isGuess = stated.source() == Lens.Source.GUESS;
     double cost = trial.cost(stated, stated);
     if (pairs.isEmpty()
@@ -269,39 +198,20 @@ public final class FocalSearch {
                   * (Math.log1p(Math.pow(offsets[0] / GUESS_DEVIATION, 2))
                       + Math.log1p(Math.pow(offsets[1] / DISTORTION_DEVIATION, 2)));
         };
-    double[] zoom = {STEP, 0};
-    double[] distortion = {
-      0,
-      free.count() < 2
-          ? 0
-          : RIM_STEP
-              * Math.pow(
-                  2
-                      * stated.focalLength()
-                      / Math.hypot((double) stated.width(), (double) stated.height()),
-                  2)
-    };
+    LensWalk distortions =
+        new LensWalk(free, new double[] {0, distortionStep(stated, free)}, 2, 1, 2);
     // The two can pass for one another, so each zoom is judged with the distortion that suits it
     // best.
-
     Lens best =
-        walk(
-                free,
+        zooms(free, 3)
+            .from(
                 stated,
-                zoom,
-                STEPS_DOWN,
-                STEPS_UP,
-                HALVINGS,
                 (lens, nearby) -> {
                   trial.cost(lens, nearby);
-                  return walk(
-                      free,
+                  return distortions.from(
                       lens,
-                      distortion,
-                      2,
-                      1,
-                      2,
-                      (other, from) -> new Scored(other, objective.applyAsDouble(other, from)));
+                      (other, from) ->
+                          new LensWalk.Scored(other, objective.applyAsDouble(other, from)));
                 })
             .lens();
     LOG.debug("{}: cost {} from {}", best, trial.cost(best, best), cost);
@@ -313,14 +223,8 @@ public final class FocalSearch {
     }
     // From a tripod, poses fit under any focal length, but only the right one needs no baseline.
     Lens turning =
-        walk(
-                free,
-                stated,
-                zoom,
-                STEPS_DOWN,
-                STEPS_UP,
-                10,
-                (lens, nearby) -> new Scored(lens, trial.turnMiss(lens)))
+        zooms(free, 10)
+            .from(stated, (lens, nearby) -> new LensWalk.Scored(lens, trial.turnMiss(lens)))
             .lens();
     boolean tripod =
         trial.turnMiss(turning) < PairEstimator.TURN_ONLY_RATIO
@@ -329,41 +233,15 @@ public final class FocalSearch {
     return tripod ? turning : best;
   }
 
-  private record Scored(Lens lens, double cost) {}
+  private static LensWalk zooms(FreeLens free, int halvings) {
+    return new LensWalk(
+        free, new double[] {STEP, 0}, LensWalk.MOST_DOWN, LensWalk.MOST_UP, halvings);
+  }
 
-  /**
-   * The best lens along a step. It walks up to some steps each way, unless the cost has become
-   * hopeless, and further while it gains; then it halves the step around the best.
-   *
-   * @param score gets a lens and the one that it came from, and may improve on it
-   */
-  private static Scored walk(
-      FreeLens free,
-      Lens start,
-      double[] step,
-      int down,
-      int up,
-      int halvings,
-      BiFunction<Lens, Lens, Scored> score) {
-    Scored best = score.apply(start, start);
-    for (int level = 0; level <= halvings; level++) {
-      Scored centre = best;
-      for (int sign = -1; sign <= 1; sign += 2) {
-        double[] move = {sign * step[0] / (1 << level), sign * step[1] / (1 << level)};
-        Scored last = centre;
-        int planned = sign < 0 ? down : up;
-        for (int taken = 0; taken < (level > 0 ? 1 : sign < 0 ? STEPS_DOWN : STEPS_UP); taken++) {
-          Scored before = last;
-          last = score.apply(free.moved(last.lens, move, 0), last.lens);
-          best = last.cost < best.cost ? last : best;
-          if (last.cost >= before.cost
-              && (taken + 1 >= planned || before.cost > HOPELESS * best.cost)) {
-            break;
-          }
-        }
-      }
-    }
-    return best;
+  private static double distortionStep(Lens lens, FreeLens free) {
+    double rim =
+        Math.hypot((double) lens.width(), (double) lens.height()) / (2 * lens.focalLength());
+    return free.count() < 2 ? 0 : RIM_STEP / (rim * rim);
   }
 
   /** Gives each guessed lens a focal length of its own, if the matches clearly ask for that. */
@@ -400,7 +278,10 @@ public final class FocalSearch {
                 at -> {
                   FocalEvidence pair = pairs.get(stride * at);
                   return pair.fit(
-                          own.get(pair.firstLens()), own.get(pair.secondLens()), null, lanes())
+                          own.get(pair.firstLens()),
+                          own.get(pair.secondLens()),
+                          null,
+                          FocalEvidence.lanes())
                       .cost();
                 });
     double together = cost.applyAsDouble(found);

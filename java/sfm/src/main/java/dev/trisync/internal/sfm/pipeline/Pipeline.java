@@ -25,6 +25,7 @@ import dev.trisync.internal.sfm.tracks.PairResection;
 import dev.trisync.internal.sfm.triplets.PairTriplets;
 import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.sfm.verdict.Slips;
+import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.MapperOptions;
 import java.util.List;
 import org.slf4j.Logger;
@@ -90,13 +91,20 @@ public final class Pipeline {
   }
 
   private SolvedScene fromMatches(Input.Matches input) {
-    long seed = options.sync().seed();
     job.offload().expect(HostSeconds.ofMatchedImages(input.images().size()));
     synchronization.requireMemory(input.images().size());
     job.reserveHeap(HeapNeeds.of(input));
 
     Input.Matches scene = NearKeypoints.merged(input, job.workers());
-    scene = scene.withLenses(FocalSearch.search(scene, options.intrinsics(), seed, job));
+    List<Lens> found = FocalSearch.search(scene, options.intrinsics(), options.sync().seed(), job);
+    SolvedScene solved = underLenses(input, scene.withLenses(found));
+    return SecondPass.after(
+        solved, found, adjusted -> underLenses(input, scene.withLenses(adjusted)));
+  }
+
+  /** From the pairs on, for the input as a scene with the lenses to start from. */
+  private SolvedScene underLenses(Input.Matches input, Input.Matches scene) {
+    long seed = options.sync().seed();
     Rays rays = Rays.of(scene, job.workers());
     List<PairGeometry> pairs = PairEstimator.estimate(rays, seed, job);
     TripletEstimator estimator =

@@ -19,10 +19,6 @@ public record SparseModel(
     List<RejectedPair> rejected,
     Rigging rigging,
     List<Double> origin) {
-  /** With no rig, in a frame of its own. */
-  public SparseModel(SortedMap<Integer, View> views, Points points, List<RejectedPair> rejected) {
-    this(views, points, rejected, Rigging.NONE, List.of());
-  }
 
   /**
    * A placed image.

@@ -19,7 +19,8 @@ import org.slf4j.LoggerFactory;
 public final class Contradictions {
   private static final Logger LOG = LoggerFactory.getLogger(Contradictions.class);
 
-  private static final double MOST_SHARE = 0.1;
+  /** Right cameras contradict only twins and chance matches, which have little standing. */
+  private static final double MOST_SHARE = 0.05;
 
   private Contradictions() {}
 
