@@ -10,7 +10,7 @@
 // What a scene's first thread decides after each pass.
 struct Progress {
   double sharpness, length, slope, variance, residual;
-  int accepts, moves, done;
+  int accepts, done;
 
   // Sweep.Sums.robustSweep.
   __device__ void sharpen(const unsigned* bins, double blocks) {
@@ -41,7 +41,7 @@ struct Scene {
   double* scratch;
   // The count of steps, the Stop and the last sums; cameras or poses; three numbers for each step.
   double* result;
-  double tolerance, rounding, settled;
+  double sharpness, tolerance, rounding, settled;
   int most_steps, refines;
 
   __device__ double* own(Scratch which) const {
@@ -90,16 +90,16 @@ struct Scene {
     }
   }
 
-  // The first pass only finds the typical angle, and the second the first direction.
+  // For Algorithm 2, the first pass only finds the first direction.
   __device__ void decide(int pass, const double* sums, Progress& progress) const {
-    if (pass > 1) progress.adapt(sums[LAST_SLOPE]);
+    if (pass > 0) progress.adapt(sums[LAST_SLOPE]);
     progress.slope = sums[SLOPE];
     const double residual = sqrt(sums[MISFIT] / sums[WEIGHTS]);
     const double change = sqrt(sums[SLOPE] / sums[WEIGHTS]);
-    const int steps = refines ? pass + 1 : max(0, pass - 1);
+    const int steps = refines ? pass + 1 : pass;
     Stop stop = ITERATION_LIMIT;
     if (refines) {
-      if (pass > 0 && change <= tolerance * residual + rounding) stop = CONVERGED;
+      if (change <= tolerance * residual + rounding) stop = CONVERGED;
     } else if (steps > 0) {
       const double excess = sums[BLOCKS] * sums[SQUARES] / (sums[SCALES] * sums[SCALES]) - 1;
       const double variance = excess < 0 ? 0 : excess;
@@ -116,19 +116,19 @@ struct Scene {
     }
     progress.done = stop != ITERATION_LIMIT || steps >= most_steps;
     progress.accepts = !refines && stop != VARIANCE_JUMP;
-    progress.moves = pass > 0;
+    
     result[0] = steps, result[1] = stop;
     for (int term = 0; term < SCALE_TERMS; term++) result[2 + term] = sums[term];
   }
 
   __device__ void step(const Progress& progress) const {
     const double* direction = own(DIRECTION);
-    for (int at = 0; at < 12 && progress.moves; at++) {
+    for (int at = 0; at < 12; at++) {
       if (progress.accepts) own_result()[at] = own(CAMERAS)[at];
       if (!refines) own(CAMERAS)[at] += progress.length * direction[at];
       own(LAST_DIRECTION)[at] = direction[at];
     }
-    if (refines && progress.moves) {
+    if (refines) {
       take_pose(Pose::at(own_result())
                     .moved(Vector::at(direction) * progress.length,
                            Vector::at(direction + 3) * progress.length));
@@ -145,7 +145,7 @@ struct SolveScenes {
     __shared__ Progress progress;
     __shared__ unsigned bins[BINS];
     const int thread = threadIdx.x;
-    if (thread == 0) scene = scenes[blockIdx.x], progress = {0, 2.0 / 3, 0, 0, 0, 0, 0, 0};
+    if (thread == 0) scene = scenes[blockIdx.x], progress = {scene.sharpness, 2.0 / 3, 0, 0, 0, 0, 0};
     __syncthreads();
     const bool has_camera = thread < scene.blocks.n;
     if (has_camera) scene.begin();

@@ -19,6 +19,7 @@ public record SmallScene(
     Precision precision,
     boolean refines,
     double[] start,
+    Sweep first,
     int mostSteps,
     double tolerance,
     double rounding,

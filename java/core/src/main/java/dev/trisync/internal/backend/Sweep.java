@@ -1,5 +1,10 @@
 package dev.trisync.internal.backend;
 
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.geometry.ProjectiveCameras;
+import dev.trisync.internal.geometry.Trifocal;
+
 /**
  * The streaming pass: scale recovery, and each camera's best step toward the rescaled blocks.
  *
@@ -39,6 +44,36 @@ public record Sweep(double sharpness, boolean unitScales) {
   public static final int BIN_SHIFT = 21;
   public static final int FIRST_BIN = (Float.floatToRawIntBits(1) >> BIN_SHIFT) - BINS;
 
+  /** The first sweep at some stacked cameras. A sample of the blocks gives its typical angle. */
+  public static Sweep first(BlockTensor blocks, double[] cameras) {
+    long count = blocks.blockCount();
+    long stride = 1 + count / Math.min(1024, 48 + count / 128);
+    double[] squares = new double[(int) ((count + stride - 1) / stride)];
+    double[] measured = new double[Trifocal.SIZE];
+    long place = 0;
+    for (int i = 0, at = 0; at < squares.length; place -= blocks.slabSize(i++)) {
+      for (; place < blocks.slabSize(i); place += stride) {
+        blocks.read(i, (int) place, measured);
+        squares[at++] =
+            Trifocal.squaredSine(
+                measured,
+                Trifocal.block(
+                    ProjectiveCameras.at(cameras, i),
+                    ProjectiveCameras.at(cameras, blocks.second(i, (int) place)),
+                    ProjectiveCameras.at(cameras, blocks.third(i, (int) place))));
+      }
+    }
+    return count == 0 ? new Sweep(0, false) : robust(Quantiles.of(squares, 0.25));
+  }
+
+  /**
+   * Weights fall at a few times the lower quartile of the angles, which the right blocks set even
+   * if they are a minority, but never within single precision's rounding.
+   */
+  private static Sweep robust(double quartile) {
+    return new Sweep(1 / Math.max(1e-4, 25 * quartile), false);
+  }
+
   /** The bin of a squared sine, read from its exponent and its first two bits. */
   public static int bin(float squaredSine) {
     int bin = (Float.floatToRawIntBits(squaredSine) >> BIN_SHIFT) - FIRST_BIN;
@@ -50,12 +85,9 @@ public record Sweep(double sharpness, boolean unitScales) {
 
   /** What a sweep adds up over the stored blocks. */
   public record Sums(ScaleSums scales, long[] histogram) {
-    /**
-     * The next sweep. Its weights fall at a few times the lower quartile of the angles, which the
-     * right blocks set even if they are a minority, but never within single precision's rounding.
-     */
+    /** The next sweep. */
     public Sweep robustSweep() {
-      return new Sweep(1 / Math.max(1e-4, 25 * squaredSineQuantile(0.25)), false);
+      return robust(squaredSineQuantile(0.25));
     }
 
     /** The squared sine that a share of the blocks lie below. */

@@ -37,6 +37,28 @@ public interface Workspace extends AutoCloseable {
     multiply(1, a, scratch.transposed(), basis);
   }
 
+  /**
+   * Contracts the last two modes of the dense tensor with one basis: {@code middle[s, r, a] =
+   * sum_bc basis[b, s] tensor[a, b, c] basis[c, r]}. The slices are skew, so a backend may read
+   * half of each.
+   *
+   * @param scratch bulk, with room for {@code 9n^2} numbers for each column; undefined afterwards
+   */
+  default void contractSlices(Matrix tensor, Matrix basis, Matrix scratch, Matrix middle) {
+    int side = basis.rows();
+    int rank = basis.columns();
+    multiply(
+        1,
+        basis.transposed(),
+        tensor.reshaped(side * side, side).transposed(),
+        scratch.reshaped(rank, side * side));
+    multiply(
+        1,
+        basis.transposed(),
+        scratch.reshaped(rank * side, side).transposed(),
+        middle.reshaped(rank, rank * side));
+  }
+
   /** {@code c = a a^T}, both triangles, for bulk matrices. */
   void gram(Matrix a, Matrix c);
 
@@ -83,6 +105,20 @@ public interface Workspace extends AutoCloseable {
    * @return sums over the observed blocks that are not zero, ijk and ikj alike
    */
   ScaleSums rescaleAndImpute(Matrix planes, Matrix cameras, Matrix tensor);
+
+  /**
+   * The same, and then the next step of the cameras' subspace iteration, which a backend may take
+   * in the same pass. The planes are undefined afterwards.
+   *
+   * @param product receives {@code X X^T cameras^T}, where X's rows are the new tensor's last index
+   */
+  default ScaleSums rescaleAndImpute(Matrix planes, Matrix cameras, Matrix tensor, Matrix product) {
+    ScaleSums sums = rescaleAndImpute(planes, cameras, tensor);
+    copy(cameras.transposed(), product);
+    multiplyByGram(
+        tensor.reshaped(planes.columns(), cameras.columns()).transposed(), product, planes);
+    return sums;
+  }
 
   /**
    * One read-only pass over the resident blocks, as {@link Sweep} defines it. The matrices are

@@ -5,6 +5,7 @@ import dev.trisync.Precision;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,10 +22,16 @@ public final class BlockTensor implements Blocks {
   /** The most cameras: j and k share an int. */
   public static final int MAX_CAMERAS = 1 << 15;
 
+  /** Triplets are counted in a table if it takes no more than this. */
+  private static final long BITS_PER_BLOCK = 64;
+
   private final int[][] keys;
   private final float[][] singles;
   private final double[][] doubles;
   private final @Nullable Panels[] panels;
+
+  /** Found when they are first asked for. */
+  private transient volatile @Nullable AtomicReferenceArray<int @Nullable []> neighbours;
 
   BlockTensor(int[][] keys, float[][] singles, double[][] doubles, @Nullable Panels[] panels) {
     this.panels = panels;
@@ -44,32 +51,52 @@ public final class BlockTensor implements Blocks {
 
   @Override
   public long blockCount() {
-    return Arrays.stream(keys).mapToLong(slab -> slab.length).sum();
+    long count = 0;
+    for (int[] slab : keys) {
+      count += slab.length;
+    }
+    return count;
   }
 
   /** How many triplets of distinct cameras have a block. */
   public long tripletCount(Workers workers) {
-    return workers.map(keys.length, this::firstSeenIn).stream().mapToLong(Integer::longValue).sum();
+    long n = keys.length;
+    if (n * n * n > Math.min(Integer.MAX_VALUE, BITS_PER_BLOCK * blockCount())) {
+      return (long) workers.sum(keys.length, this::firstSeenIn);
+    }
+    long[] seen = new long[(int) (n * n * n / Long.SIZE) + 1];
+    for (int i = 0; i < n; i++) {
+      mark(i, seen);
+    }
+    return Arrays.stream(seen).map(Long::bitCount).sum();
+  }
+
+  /** Sets the bit of each of a slab's triplets, in a cube of all of them. */
+  private void mark(int i, long[] seen) {
+    int n = keys.length;
+    for (int key : keys[i]) {
+      int j = key >>> 16;
+      int k = key & 0xffff;
+      if (i != j && i != k && j != k) {
+        int bit = i < j ? (i * n + j) * n + k : i < k ? (j * n + i) * n + k : (j * n + k) * n + i;
+        seen[bit >>> 6] |= 1L << bit;
+      }
+    }
   }
 
   /** The triplets that slab i has and no earlier slab does. */
   private int firstSeenIn(int i) {
     int count = 0;
-    int twin = 0;
     for (int key : keys[i]) {
       int j = key >>> 16;
       int k = key & 0xffff;
-      if (i == j || i == k || j == k) {
-        continue;
-      }
-      // In a dense tensor, the blocks jik of a run of blocks ijk follow one another too.
-      boolean next =
-          j < i
-              && twin >= 0
-              && twin + 1 < keys[j].length
-              && keys[j][twin + 1] == key(Math.min(i, k), Math.max(i, k));
-      twin = next ? twin + 1 : j < i ? find(j, i, k) : -1;
-      count += twin < 0 && (i < k || find(k, i, j) < 0) ? 1 : 0;
+      boolean first =
+          i != j
+              && i != k
+              && j != k
+              && (i < j || find(j, i, k) < 0)
+              && (i < k || find(k, i, j) < 0);
+      count += first ? 1 : 0;
     }
     return count;
   }
@@ -93,9 +120,21 @@ public final class BlockTensor implements Blocks {
     return keys[i][block] & 0xffff;
   }
 
-  /** The cameras that occur as j or k in slab i, in ascending order. */
+  /**
+   * The cameras that occur as j or k in slab i, in ascending order. Shared, so not to be changed.
+   */
   public int[] neighbours(int i) {
-    return neighbours(keys[i], keys.length);
+    AtomicReferenceArray<int @Nullable []> known = neighbours;
+    if (known == null) {
+      known = new AtomicReferenceArray<>(keys.length);
+      neighbours = known;
+    }
+    int[] cameras = known.get(i);
+    if (cameras == null) {
+      cameras = neighbours(keys[i], keys.length);
+      known.set(i, cameras);
+    }
+    return cameras;
   }
 
   static int[] neighbours(int[] slab, int cameraCount) {

@@ -19,8 +19,16 @@ public record Mat3(
 
   /** The matrix of nine row-major values. */
   public static Mat3 of(double[] values, int offset) {
-    return ofRows(
-        Vec3.of(values, offset), Vec3.of(values, offset + 3), Vec3.of(values, offset + 6));
+    return new Mat3(
+        values[offset],
+        values[offset + 1],
+        values[offset + 2],
+        values[offset + 3],
+        values[offset + 4],
+        values[offset + 5],
+        values[offset + 6],
+        values[offset + 7],
+        values[offset + 8]);
   }
 
   public static Mat3 ofRows(Vec3 a, Vec3 b, Vec3 c) {
@@ -39,15 +47,28 @@ public record Mat3(
 
   /** The outer product {@code a b^T}. */
   public static Mat3 outer(Vec3 a, Vec3 b) {
-    return ofRows(b.times(a.x()), b.times(a.y()), b.times(a.z()));
+    return new Mat3(
+        a.x() * b.x(),
+        a.x() * b.y(),
+        a.x() * b.z(),
+        a.y() * b.x(),
+        a.y() * b.y(),
+        a.y() * b.z(),
+        a.z() * b.x(),
+        a.z() * b.y(),
+        a.z() * b.z());
   }
 
   public Vec3 row(int row) {
-    return row == 0 ? new Vec3(xx, xy, xz) : row == 1 ? new Vec3(yx, yy, yz) : new Vec3(zx, zy, zz);
+    return new Vec3(pick(row, xx, yx, zx), pick(row, xy, yy, zy), pick(row, xz, yz, zz));
   }
 
   public Vec3 column(int column) {
-    return transpose().row(column);
+    return new Vec3(pick(column, xx, xy, xz), pick(column, yx, yy, yz), pick(column, zx, zy, zz));
+  }
+
+  private static double pick(int index, double x, double y, double z) {
+    return index == 0 ? x : index == 1 ? y : z;
   }
 
   public double get(int row, int column) {
@@ -65,7 +86,9 @@ public record Mat3(
   }
 
   public Mat3 minus(Mat3 m) {
-    return plus(m.times(-1));
+    return new Mat3(
+        xx - m.xx, xy - m.xy, xz - m.xz, yx - m.yx, yy - m.yy, yz - m.yz, zx - m.zx, zy - m.zy,
+        zz - m.zz);
   }
 
   public Mat3 times(double s) {
@@ -107,12 +130,21 @@ public record Mat3(
   }
 
   public double determinant() {
-    return row(0).dot(row(1).cross(row(2)));
+    return xx * (yy * zz - yz * zy) + xy * (yz * zx - yx * zz) + xz * (yx * zy - yy * zx);
   }
 
   /** The matrix of cofactors, by which lines change when points change by this one. */
   public Mat3 cofactors() {
-    return ofRows(row(1).cross(row(2)), row(2).cross(row(0)), row(0).cross(row(1)));
+    return new Mat3(
+        yy * zz - yz * zy,
+        yz * zx - yx * zz,
+        yx * zy - yy * zx,
+        zy * xz - zz * xy,
+        zz * xx - zx * xz,
+        zx * xy - zy * xx,
+        xy * yz - xz * yy,
+        xz * yx - xx * yz,
+        xx * yy - xy * yx);
   }
 
   public Mat3 inverse() {
@@ -121,14 +153,26 @@ public record Mat3(
 
   /** Of a symmetric, positive semidefinite matrix whose least eigenvalue stands well apart. */
   public Vec3 leastEigenvector() {
-    Mat3 power = cofactors();
+    // The upper triangle of the cofactor matrix, squared again and again.
+    double a = yy * zz - yz * yz;
+    double b = yz * xz - xy * zz;
+    double c = xy * yz - yy * xz;
+    double d = zz * xx - xz * xz;
+    double e = xz * xy - yz * xx;
+    double f = xx * yy - xy * xy;
     for (int squaring = 0; squaring < 5; squaring++) {
-      power = power.times(1 / power.trace());
-      power = power.times(power);
+      double inverse = 1 / (a + d + f);
+      double ab = (a * inverse * b + b * inverse * d + c * inverse * e) * inverse;
+      double ac = (a * inverse * c + b * inverse * e + c * inverse * f) * inverse;
+      double bc = (b * inverse * c + d * inverse * e + e * inverse * f) * inverse;
+      a = (a * inverse * a + b * inverse * b + c * inverse * c) * inverse;
+      d = (b * inverse * b + d * inverse * d + e * inverse * e) * inverse;
+      f = (c * inverse * c + e * inverse * e + f * inverse * f) * inverse;
+      b = ab;
+      c = ac;
+      e = bc;
     }
-    return power
-        .row(power.xx > Math.max(power.yy, power.zz) ? 0 : power.yy > power.zz ? 1 : 2)
-        .unit();
+    return new Mat3(a, b, c, b, d, e, c, e, f).row(a > Math.max(d, f) ? 0 : d > f ? 1 : 2).unit();
   }
 
   /** The W with {@code W M W^T = I} for this symmetric M; NaN unless it is positive definite. */
@@ -137,6 +181,12 @@ public record Mat3(
     return Cholesky.factor(l, 3)
         ? new Mat3(l[0], 0, 0, l[3], l[4], 0, l[6], l[7], l[8]).inverse()
         : ZERO.times(Double.NaN);
+  }
+
+  public void copyTo(double[] values, int offset) {
+    row(0).copyTo(values, offset);
+    row(1).copyTo(values, offset + 3);
+    row(2).copyTo(values, offset + 6);
   }
 
   public double[] toArray() {

@@ -29,13 +29,35 @@ public final class Rotations {
   /** The rotation nearest to a matrix in the Frobenius norm. */
   public static Mat3 nearest(Mat3 m) {
     // Near a multiple of a rotation, Newton's iteration for the polar factor is far quicker.
-    Mat3 polar = m.times(Math.sqrt(3) / m.norm());
-    for (int step = 0; step < 8 && polar.determinant() > 0.1; step++) {
-      Mat3 next = polar.plus(polar.cofactors().times(1 / polar.determinant())).times(0.5);
-      if (next.minus(polar).norm() < 1e-8) {
-        return next;
+    double scale = Math.sqrt(3) / m.norm();
+    double xx = scale * m.xx();
+    double xy = scale * m.xy();
+    double xz = scale * m.xz();
+    double yx = scale * m.yx();
+    double yy = scale * m.yy();
+    double yz = scale * m.yz();
+    double zx = scale * m.zx();
+    double zy = scale * m.zy();
+    double zz = scale * m.zz();
+    for (int step = 0; step < 8; step++) {
+      Mat3 polar = new Mat3(xx, xy, xz, yx, yy, yz, zx, zy, zz);
+      double determinant = polar.determinant();
+      if (!(determinant > 0.1)) {
+        break;
       }
-      polar = next;
+      Mat3 change = polar.cofactors().times(1 / determinant).minus(polar);
+      xx += change.xx() / 2;
+      xy += change.xy() / 2;
+      xz += change.xz() / 2;
+      yx += change.yx() / 2;
+      yy += change.yy() / 2;
+      yz += change.yz() / 2;
+      zx += change.zx() / 2;
+      zy += change.zy() / 2;
+      zz += change.zz() / 2;
+      if (change.dot(change) < 4e-16) {
+        return new Mat3(xx, xy, xz, yx, yy, yz, zx, zy, zz);
+      }
     }
     Svd3 svd = Svd3.of(m);
     return svd.u().times(svd.v().transpose());

@@ -28,6 +28,12 @@ public record Svd(DMatrixRMaj u, double[] values, DMatrixRMaj v) {
     return new Svd(u, values, v);
   }
 
+  /** The {@link #lastRightVector} of a tall matrix, for far less than all of its decomposition. */
+  public static double[] nullVector(DMatrixRMaj m) {
+    var qr = DecompositionFactory_DDRM.qr(m.numRows, m.numCols);
+    return of(m.numRows > m.numCols && qr.decompose(m) ? qr.getR(null, true) : m).lastRightVector();
+  }
+
   /** The right singular vector of the least value: for a tall matrix, the best null vector. */
   public double[] lastRightVector() {
     return CommonOps_DDRM.extractColumn(v, v.numCols - 1, null).data;

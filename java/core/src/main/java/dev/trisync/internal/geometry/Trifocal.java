@@ -114,6 +114,13 @@ public final class Trifocal {
     return entry / 9 * 9 + entry % 3 * 3 + entry / 3 % 3;
   }
 
+  /** Of the angle between a block of unit norm and another; 1 if that is zero or not finite. */
+  public static double squaredSine(double[] unit, double[] other) {
+    double product = dot(unit, other);
+    double square = 1 - product * product / dot(other, other);
+    return square < 1 ? Math.abs(square) : 1;
+  }
+
   /** The inner product of two blocks. */
   public static double dot(double[] a, double[] b) {
     double sum = 0;

@@ -5,6 +5,9 @@ import java.util.List;
 /**
  * Cameras from one trifocal block, in the frame where the first is {@code [I | 0]}. There {@code
  * T[w] = M_j[:, w] e_k^T - e_j M_k[:, w]^T} (Hartley and Zisserman, section 15.1).
+ *
+ * <p>The loops run over flat numbers. Written on {@link Mat3}, they kept the JVM's compiler busy
+ * for seconds.
  */
 public final class TrifocalPoses {
   /** No other pair of rotations can fit a block this well. */
@@ -21,56 +24,77 @@ public final class TrifocalPoses {
    */
   public record Calibrated(Pose second, Pose third, double misfit) {}
 
-  private static List<Mat3> slices(double[] block) {
-    return List.of(Mat3.of(block, 0), Mat3.of(block, 9), Mat3.of(block, 18));
+  /** The block with each slice transposed, which swaps the second view and the third. */
+  private static double[] transposed(double[] block) {
+    double[] swapped = new double[Trifocal.SIZE];
+    for (int entry = 0; entry < swapped.length; entry++) {
+      swapped[entry] = block[Trifocal.swapped(entry)];
+    }
+    return swapped;
   }
 
   /**
    * The unit epipole in the second view. The cofactor matrix of any combination of slices has its
    * columns normal to it, also where a single slice has rank 1 and so no left null vector to offer.
    */
-  private static Vec3 epipole(List<Mat3> slices) {
-    Mat3 scatter = Mat3.ZERO;
-    for (int w = 0; w < 3; w++) {
-      Mat3 next = slices.get((w + 1) % 3);
-      Mat3 own = slices.get(w).cofactors();
-      Mat3 mixed = slices.get(w).plus(next).cofactors().minus(own).minus(next.cofactors());
-      scatter =
-          scatter.plus(own.times(own.transpose())).plus(mixed.times(mixed.transpose()).times(0.5));
+  private static Vec3 epipole(double[] block) {
+    double[] scatter = new double[9];
+    for (int own = 0; own < Trifocal.SIZE; own += 9) {
+      for (int r = 0; r < 3; r++) {
+        int first = own + r;
+        int second = own + (r + 1) % 3;
+        // Half of a slice's column with itself; the rest mixes it with the next slice.
+        addNormal(block, first, second, 0, 0.25, scatter);
+        addNormal(block, first, second, own < 18 ? 9 : -18, 0.5, scatter);
+      }
     }
-    return scatter.leastEigenvector();
+    return Mat3.of(scatter, 0).leastEigenvector();
+  }
+
+  /** Adds the square of {@code a x b' + a' x b}, for columns a and b and those a shift further. */
+  private static void addNormal(
+      double[] t, int a, int b, int shift, double weight, double[] scatter) {
+    int c = a + shift;
+    int d = b + shift;
+    double x =
+        t[a + 3] * t[d + 6] - t[a + 6] * t[d + 3] + t[c + 3] * t[b + 6] - t[c + 6] * t[b + 3];
+    double y = t[a + 6] * t[d] - t[a] * t[d + 6] + t[c + 6] * t[b] - t[c] * t[b + 6];
+    double z = t[a] * t[d + 3] - t[a + 3] * t[d] + t[c] * t[b + 3] - t[c + 3] * t[b];
+    for (int row = 0; row < 9; row += 3) {
+      double factor = weight * (row == 0 ? x : row == 3 ? y : z);
+      scatter[row] += factor * x;
+      scatter[row + 1] += factor * y;
+      scatter[row + 2] += factor * z;
+    }
   }
 
   /** The two rotations, a half turn about the epipole apart, that the slices leave open. */
-  private static List<Mat3> rotations(List<Mat3> slices, Vec3 epipole, Vec3 otherEpipole) {
-    Mat3 columns =
-        Mat3.ofRows(
-                slices.get(0).times(otherEpipole),
-                slices.get(1).times(otherEpipole),
-                slices.get(2).times(otherEpipole))
-            .transpose();
-    Mat3 across = Mat3.across(epipole).times(columns);
-    across = across.times(Math.sqrt(2) / across.norm());
-    Mat3 along = across.cofactors();
-    return List.of(Rotations.nearest(along.plus(across)), Rotations.nearest(along.minus(across)));
+  private static Mat3[] rotations(double[] block, Vec3 epipole, Vec3 otherEpipole) {
+    double[] columns = new double[9];
+    for (int w = 0; w < 3; w++) {
+      Vec3 column = Mat3.of(block, 9 * w).times(otherEpipole);
+      column.minus(epipole.times(column.dot(epipole))).copyTo(columns, 3 * w);
+    }
+    Mat3 across = Mat3.of(columns, 0).transpose();
+    double scale = Math.sqrt(2) / across.norm();
+    Mat3 along = across.cofactors().times(scale);
+    return new Mat3[] {
+      Rotations.nearest(along.plus(across)), Rotations.nearest(along.minus(across))
+    };
   }
 
   /** The calibrated cameras that fit a block best. Neither may share the first one's centre. */
   public static Calibrated calibrated(double[] block) {
-    List<Mat3> slices = slices(block);
-    List<Mat3> transposed = slices.stream().map(Mat3::transpose).toList();
-    Vec3 second = epipole(slices);
+    double[] transposed = transposed(block);
+    Vec3 second = epipole(block);
     Vec3 third = epipole(transposed);
-    List<Mat3> thirdRotations = rotations(transposed, third, second);
+    Mat3[] secondRotations = rotations(block, second, third);
+    Mat3[] thirdRotations = rotations(transposed, third, second);
     Calibrated best = new Calibrated(Pose.IDENTITY, Pose.IDENTITY, Double.NaN);
-    for (Mat3 secondRotation : rotations(slices, second, third)) {
-      for (Mat3 thirdRotation : thirdRotations) {
-        Calibrated candidate = withRotations(slices, secondRotation, thirdRotation);
-        best = candidate.misfit() >= best.misfit() ? best : candidate;
-        if (best.misfit() < EXACT) {
-          return best;
-        }
-      }
+    for (int choice = 0; choice < 4 && !(best.misfit() < EXACT); choice++) {
+      Calibrated candidate =
+          withRotations(block, secondRotations[choice / 2], thirdRotations[choice % 2]);
+      best = candidate.misfit() >= best.misfit() ? best : candidate;
     }
     return best;
   }
@@ -78,40 +102,40 @@ public final class TrifocalPoses {
   /**
    * The centres by least squares. With the rotations undone, {@code T[w] = c_j 1_w^T - 1_w c_k^T}.
    */
-  private static Calibrated withRotations(List<Mat3> slices, Mat3 second, Mat3 third) {
-    List<Mat3> upright =
-        slices.stream().map(slice -> second.transpose().times(slice).times(third)).toList();
-    Vec3 columns = Vec3.ZERO;
-    Vec3 rows = Vec3.ZERO;
-    for (int w = 0; w < 3; w++) {
-      columns = columns.plus(upright.get(w).column(w));
-      rows = rows.plus(upright.get(w).row(w));
+  private static Calibrated withRotations(double[] block, Mat3 second, Mat3 third) {
+    double[] upright = new double[Trifocal.SIZE];
+    for (int slice = 0; slice < upright.length; slice += 9) {
+      second.transpose().times(Mat3.of(block, slice)).times(third).copyTo(upright, slice);
     }
-    Vec3 secondCentre = columns.times(3).minus(rows).times(1.0 / 8);
-    Vec3 thirdCentre = columns.minus(rows.times(3)).times(1.0 / 8);
-    double square = 0;
-    double misfit = 0;
-    for (int w = 0; w < 3; w++) {
-      Vec3 axis = Mat3.IDENTITY.row(w);
-      Mat3 error =
-          upright.get(w).minus(Mat3.outer(secondCentre, axis)).plus(Mat3.outer(axis, thirdCentre));
-      square += upright.get(w).dot(upright.get(w));
-      misfit += error.dot(error);
+    double square = Trifocal.dot(upright, upright);
+    double[] centres = new double[6];
+    for (int axis = 0; axis < 3; axis++) {
+      double columns = upright[3 * axis] + upright[10 + 3 * axis] + upright[20 + 3 * axis];
+      double rows = upright[axis] + upright[12 + axis] + upright[24 + axis];
+      centres[axis] = (3 * columns - rows) / 8;
+      centres[3 + axis] = (columns - 3 * rows) / 8;
+    }
+    for (int axis = 0; axis < 3; axis++) {
+      for (int w = 0; w < 3; w++) {
+        upright[10 * w + 3 * axis] -= centres[axis];
+        upright[12 * w + axis] += centres[3 + axis];
+      }
     }
     return new Calibrated(
-        new Pose(second, secondCentre), new Pose(third, thirdCentre), Math.sqrt(misfit / square));
+        new Pose(second, Vec3.of(centres, 0)),
+        new Pose(third, Vec3.of(centres, 3)),
+        Math.sqrt(Trifocal.dot(upright, upright) / square));
   }
 
   /** Three projective cameras that give a block. Neither may share the first one's centre. */
   public static List<double[]> projective(double[] block) {
-    List<Mat3> slices = slices(block);
-    Vec3 second = epipole(slices);
-    Vec3 third = epipole(slices.stream().map(Mat3::transpose).toList());
+    Vec3 second = epipole(block);
+    Vec3 third = epipole(transposed(block));
     double[] secondCamera = new double[ProjectiveCameras.SIZE];
     double[] thirdCamera = new double[ProjectiveCameras.SIZE];
     for (int w = 0; w < 4; w++) {
-      Vec3 secondColumn = w < 3 ? slices.get(w).times(third) : second;
-      Vec3 across = w < 3 ? slices.get(w).transpose().times(second) : Vec3.ZERO;
+      Vec3 secondColumn = w < 3 ? Mat3.of(block, 9 * w).times(third) : second;
+      Vec3 across = w < 3 ? Mat3.of(block, 9 * w).transpose().times(second) : Vec3.ZERO;
       Vec3 thirdColumn = w < 3 ? third.times(third.dot(across)).minus(across) : third;
       for (int row = 0; row < 3; row++) {
         secondCamera[4 * row + w] = secondColumn.get(row);

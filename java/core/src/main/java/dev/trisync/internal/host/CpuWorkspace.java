@@ -1,6 +1,7 @@
 package dev.trisync.internal.host;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.AllocationCache;
 import dev.trisync.internal.backend.Gemm;
@@ -12,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.IntFunction;
 import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +31,7 @@ final class CpuWorkspace extends HostWorkspace {
   /** Vector code crawls until it is compiled, and smaller problems are done before it is. */
   private static final int LEAST_VECTOR_CAMERAS = 32;
 
-  private static final int LEAST_VECTOR_BLOCKS = 100_000;
+  private static final int LEAST_VECTOR_BLOCKS = 500_000;
   private static final int LEAST_VECTOR_SLAB = 100;
   static final int LEAST_VECTOR_PANELS = 2000;
 
@@ -166,14 +168,36 @@ final class CpuWorkspace extends HostWorkspace {
             a.columns(),
             a.size(),
             MOST_FREE_PARTS,
-            (part, from, to) ->
-                terms[part] = vectors.skinnyProducts(memory(a), a, columns).timesGram(from, to));
-    fill(
-        basis,
-        (row, column) ->
-            Arrays.stream(terms, 0, parts)
-                .mapToDouble(term -> term[a.rows() * column + row])
-                .sum());
+            (part, from, to) -> {
+              SkinnyProducts products = vectors.skinnyProducts(memory(a), a, columns);
+              products.addToGram(from, to);
+              terms[part] = products.gram();
+            });
+    uploadSum(Arrays.asList(terms).subList(0, parts), basis.transposed());
+  }
+
+  private void uploadSum(List<double[]> terms, Matrix to) {
+    double[] sum = new double[terms.get(0).length];
+    terms.forEach(term -> FlatArrays.add(1, term, sum));
+    upload(sum, to);
+  }
+
+  @Override
+  public void contractSlices(Matrix tensor, Matrix basis, Matrix scratch, Matrix middle) {
+    int side = basis.rows();
+    Matrix fibres = tensor.reshaped(side * side, side).transposed();
+    VectorKernels vectors = skinnyKernels(fibres, basis.columns());
+    if (vectors == null) {
+      super.contractSlices(tensor, basis, scratch, middle);
+      return;
+    }
+    double[] columns = download(basis.transposed());
+    Matrix bySlice = middle.reshaped(basis.columns() * basis.columns(), side);
+    workers.forEachWith(
+        side,
+        () -> vectors.skinnyProducts(memory(tensor), fibres, columns),
+        (products, slice) ->
+            upload(products.contractSkew(slice), bySlice.columns(slice, slice + 1)));
   }
 
   /** The vector kernels, if they take the product of a flattening with so many columns. */
@@ -286,22 +310,51 @@ final class CpuWorkspace extends HostWorkspace {
 
   @Override
   public ScaleSums rescaleAndImpute(Matrix planes, Matrix cameras, Matrix tensor) {
-    BlockTensor blocks = plan.scattered().orElseThrow();
-    double[][] factor = new double[cameras.rows()][];
-    Arrays.setAll(factor, row -> download(cameras.rows(row, row + 1)));
-    VectorKernels vectors = vectorKernels(blocks, plan.precision());
-    List<ScaleSums> slabs =
-        workers.map(
-            blocks.cameraCount(),
+    double[][] rows = rows(cameras);
+    VectorKernels vectors = vectorKernels(plan.scattered().orElseThrow(), plan.precision());
+    return rescale(
+        planes,
+        i ->
+            vectors == null
+                ? new PlainStrip(memory(tensor), rows)
+                : vectors.strip(memory(tensor), rows));
+  }
+
+  @Override
+  public ScaleSums rescaleAndImpute(Matrix planes, Matrix cameras, Matrix tensor, Matrix product) {
+    Matrix fibres = tensor.reshaped(planes.columns(), cameras.columns()).transposed();
+    VectorKernels vectors = skinnyKernels(fibres, cameras.rows());
+    if (vectors == null) {
+      return super.rescaleAndImpute(planes, cameras, tensor, product);
+    }
+    double[][] rows = rows(cameras);
+    double[] basis = download(cameras);
+    SkinnyProducts[] slabs = new SkinnyProducts[cameras.columns() / 3];
+    ScaleSums sums =
+        rescale(
+            planes,
             i -> {
-              Strip strip =
-                  vectors == null
-                      ? new PlainStrip(memory(tensor), factor)
-                      : vectors.strip(memory(tensor), factor);
-              return DenseKernels.rescale(
-                  blocks, i, (rank, fibre) -> get(planes, rank, fibre), factor.length, strip);
+              slabs[i] = vectors.skinnyProducts(memory(tensor), fibres, basis);
+              return slabs[i].strip(rows);
             });
-    return slabs.stream().reduce(ScaleSums.ZERO, ScaleSums::plus);
+    uploadSum(workers.map(slabs.length, i -> slabs[i].gram()), product.transposed());
+    return sums;
+  }
+
+  private double[][] rows(Matrix matrix) {
+    double[][] rows = new double[matrix.rows()][];
+    Arrays.setAll(rows, row -> download(matrix.rows(row, row + 1)));
+    return rows;
+  }
+
+  private ScaleSums rescale(Matrix planes, IntFunction<Strip> strips) {
+    BlockTensor blocks = plan.scattered().orElseThrow();
+    return workers
+        .map(
+            blocks.cameraCount(),
+            i -> DenseKernels.rescale(blocks, i, memory(planes), planes, strips.apply(i)))
+        .stream()
+        .reduce(ScaleSums.ZERO, ScaleSums::plus);
   }
 
   @Override

@@ -2,9 +2,9 @@ package dev.trisync.internal.host;
 
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.ScaleSums;
+import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Trifocal;
-import java.util.Arrays;
 
 /** The passes over the dense tensor that go row by row. */
 final class DenseKernels {
@@ -65,50 +65,30 @@ final class DenseKernels {
 
   /** {@link Workspace#rescaleAndImpute} for the blocks whose first camera is i. */
   static ScaleSums rescale(
-      BlockTensor blocks, int i, HostWorkspace.Entries planes, int rank, Strip strip) {
+      BlockTensor blocks, int i, NativeArray memory, Matrix planes, Strip strip) {
     int n = blocks.cameraCount();
-    boolean[] observed = new boolean[n * n];
-    observed[n * i + i] = true;
+    int rank = planes.rows();
+    boolean[][] observed = new boolean[n][n];
+    observed[i][i] = true;
     for (int place = 0; place < blocks.slabSize(i); place++) {
-      observed[n * blocks.second(i, place) + blocks.third(i, place)] = true;
-      observed[n * blocks.third(i, place) + blocks.second(i, place)] = true;
+      observed[blocks.second(i, place)][blocks.third(i, place)] = true;
+      observed[blocks.third(i, place)][blocks.second(i, place)] = true;
+    }
+    double[][] own = new double[rank][9 * n];
+    float[] scratch = new float[9 * n];
+    for (int row = 0; row < rank; row++) {
+      memory.read(planes.index(row, 9 * n * i), own[row], scratch);
     }
     double[] coefficients = new double[9 * rank];
-    double[] keep = new double[n];
-    double[] impute = new double[n];
-    double[] squares = new double[n];
-    double[] misfits = new double[n];
     ScaleSums sums = ScaleSums.ZERO;
     for (int j = 0; j < n; j++) {
-      int corner = 9 * n * i + 3 * j;
-      Arrays.setAll(
-          coefficients, at -> planes.at(at % rank, corner + at / rank / 3 * 3 * n + at / rank % 3));
-      strip.read(3L * n * corner, coefficients, keep, squares);
-      for (int k = 0; k < n; k++) {
-        squares[k] = observed[n * j + k] ? squares[k] : 0;
-        keep[k] = squares[k] > 0 ? keep[k] / squares[k] : 0;
-        impute[k] = observed[n * j + k] ? 0 : 1;
+      for (int fibre = 0; fibre < 9; fibre++) {
+        for (int row = 0; row < rank; row++) {
+          coefficients[rank * fibre + row] = own[row][fibre / 3 * 3 * n + 3 * j + fibre % 3];
+        }
       }
-      strip.write(3L * n * corner, keep, impute, misfits);
-      sums = sums.plus(statistics(keep, squares, misfits));
+      sums = sums.plus(strip.update(3L * n * (9 * n * i + 3 * j), coefficients, observed[j]));
     }
     return sums;
-  }
-
-  private static ScaleSums statistics(double[] factors, double[] squares, double[] misfits) {
-    int blocks = 0;
-    double scales = 0;
-    double scaleSquares = 0;
-    double misfit = 0;
-    for (int k = 0; k < factors.length; k++) {
-      if (squares[k] > 0) {
-        double scaleSquare = factors[k] * factors[k] * squares[k];
-        blocks++;
-        scales += Math.sqrt(scaleSquare);
-        scaleSquares += scaleSquare;
-        misfit += misfits[k];
-      }
-    }
-    return new ScaleSums(blocks, scales, scaleSquares, scaleSquares + misfit, misfit);
   }
 }

@@ -5,6 +5,7 @@ import static dev.trisync.internal.host.Slab.EPIPOLE_SQUARE;
 import static dev.trisync.internal.host.Slab.FORM;
 import static dev.trisync.internal.host.Slab.MATRIX_SQUARE;
 
+import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.backend.Sweep;
@@ -54,18 +55,12 @@ final class HostSweep {
     long[] histogram = new long[Sweep.BINS];
     ScaleSums scales = ScaleSums.ZERO;
     for (Lane lane : lanes) {
-      add(lane.gradient, gradient);
-      add(lane.curvature, curvature);
+      FlatArrays.add(1, lane.gradient, gradient);
+      FlatArrays.add(1, lane.curvature, curvature);
       Arrays.setAll(histogram, bin -> histogram[bin] + lane.slab.histogram[bin]);
       scales = scales.plus(lane.slab.scales);
     }
     return new Result(gradient, direction(gradient, curvature), new Sweep.Sums(scales, histogram));
-  }
-
-  private static void add(double[] terms, double[] sums) {
-    for (int at = 0; at < sums.length; at++) {
-      sums[at] += terms[at];
-    }
   }
 
   private double[] direction(double[] gradient, double[] curvature) {

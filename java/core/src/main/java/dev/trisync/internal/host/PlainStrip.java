@@ -1,5 +1,6 @@
 package dev.trisync.internal.host;
 
+import dev.trisync.internal.backend.ScaleSums;
 import java.util.Arrays;
 
 /** A strip in scalar double precision: the twin of the vector one. */
@@ -14,6 +15,16 @@ final class PlainStrip implements Strip {
   private final double[][] low;
   private final float[] scratch;
 
+  /**
+   * For each block: {@code <X, L>}, {@code <X, X>}, its factor, and its new distance from L
+   * squared.
+   */
+  private final double[] products;
+
+  private final double[] squares;
+  private final double[] keep;
+  private final double[] misfits;
+
   PlainStrip(NativeArray tensor, double[][] cameras) {
     this.tensor = tensor;
     this.cameras = cameras;
@@ -21,10 +32,36 @@ final class PlainStrip implements Strip {
     measured = new double[3][3 * side];
     low = new double[3][3 * side];
     scratch = new float[3 * side];
+    products = new double[side / 3];
+    squares = new double[side / 3];
+    keep = new double[side / 3];
+    misfits = new double[side / 3];
   }
 
   @Override
-  public void read(long start, double[] planes, double[] products, double[] squares) {
+  public ScaleSums update(long start, double[] planes, boolean[] observed) {
+    read(start, planes);
+    for (int k = 0; k < keep.length; k++) {
+      squares[k] = observed[k] ? squares[k] : 0;
+      keep[k] = squares[k] > 0 ? products[k] / squares[k] : 0;
+    }
+    write(start, observed);
+    int blocks = 0;
+    double scales = 0;
+    double scaleSquares = 0;
+    double misfit = 0;
+    for (int k = 0; k < keep.length; k++) {
+      if (squares[k] > 0) {
+        blocks++;
+        scales += Math.sqrt(keep[k] * products[k]);
+        scaleSquares += keep[k] * products[k];
+        misfit += misfits[k];
+      }
+    }
+    return new ScaleSums(blocks, scales, scaleSquares, scaleSquares + misfit, misfit);
+  }
+
+  private void read(long start, double[] planes) {
     Arrays.fill(products, 0);
     Arrays.fill(squares, 0);
     for (int w = 0; w < 3; w++) {
@@ -48,8 +85,7 @@ final class PlainStrip implements Strip {
     }
   }
 
-  @Override
-  public void write(long start, double[] keep, double[] impute, double[] misfits) {
+  private void write(long start, boolean[] observed) {
     Arrays.fill(misfits, 0);
     for (int w = 0; w < 3; w++) {
       double[] x = measured[w];
@@ -57,7 +93,7 @@ final class PlainStrip implements Strip {
       for (int fibre = 0; fibre < x.length; fibre += side) {
         for (int k = 0; k < keep.length; k++) {
           for (int at = fibre + 3 * k; at < fibre + 3 * k + 3; at++) {
-            x[at] = keep[k] * x[at] + impute[k] * l[at];
+            x[at] = observed[k] ? keep[k] * x[at] : l[at];
             misfits[k] += (x[at] - l[at]) * (x[at] - l[at]);
           }
         }

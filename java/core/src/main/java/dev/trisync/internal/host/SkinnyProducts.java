@@ -14,6 +14,17 @@ interface SkinnyProducts {
   /** Writes {@code basis^T X} for some fibres into row-major coordinates. */
   void project(int from, int to, NativeArray coordinates, Matrix where);
 
-  /** Returns the columns of {@code X X^T basis} over some fibres, in one pass. */
-  double[] timesGram(int from, int to);
+  /** {@code basis^T S basis} for a horizontal slice of the dense tensor, from its upper half. */
+  double[] contractSkew(int slice);
+
+  /** Adds the share of some fibres to the {@link #gram}, in one pass. */
+  void addToGram(int from, int to);
+
+  /**
+   * A strip of the dense tensor that does so with each fibre it writes. Its cameras are the basis.
+   */
+  Strip strip(double[][] cameras);
+
+  /** The columns of {@code X X^T basis}, over the fibres that were added. */
+  double[] gram();
 }

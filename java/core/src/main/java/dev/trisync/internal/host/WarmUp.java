@@ -16,12 +16,12 @@ import java.util.stream.IntStream;
  */
 public final class WarmUp {
   private static final int CAMERAS = 48;
-  private static final int SWEEPS = 150;
+  private static final int SWEEPS = 12;
   private static final long PAUSE_NANOS = 3_000_000;
 
   private WarmUp() {}
 
-  /** Sweeps one small slab for a second or so, mostly asleep. */
+  /** Sweeps one small slab often enough for the thresholds that the launcher gives the kernels. */
   public static void run() {
     VectorKernels vectors = VectorKernels.get();
     int[] indices =

@@ -92,7 +92,7 @@ public final class BlockRefiner {
         "raise `memoryBytes`, or use `refinement=false`",
         workspace -> {
           List<Pose> poses = Poses.normalized(start);
-          Sweep sweep = new Sweep(0, false);
+          Sweep sweep = Sweep.first(blocks, Poses.stack(poses));
           StepLength length = new StepLength();
           double[] curvature = curvature(blocks, poses);
           double[] last = new double[curvature.length];
@@ -103,11 +103,9 @@ public final class BlockRefiner {
             Sweep.Sums sums = workspace.sweep(sweep, cameras, gradient, direction);
             sweep = sums.robustSweep();
             tick.run();
-            if (pass == 0) {
-              continue; // Finds the typical angle, so that the first step is already robust.
-            }
+
             double[] pull = tangent(workspace.download(gradient), poses);
-            if (pass > 1) {
+            if (pass > 0) {
               length.adapt(slope, dot(pull, last));
             }
             Arrays.setAll(last, at -> pull[at] / curvature[at]);
@@ -140,7 +138,15 @@ public final class BlockRefiner {
         job.offload()
             .solve(
                 new SmallScene(
-                    blocks, precision, true, numbers, MOST_SWEEPS, tolerance, ROUNDING, 0));
+                    blocks,
+                    precision,
+                    true,
+                    numbers,
+                    Sweep.first(blocks, Poses.stack(first)),
+                    MOST_SWEEPS,
+                    tolerance,
+                    ROUNDING,
+                    0));
     List<Pose> poses = FlatPoses.read(result.cameras(), 0, start.size());
     boolean finite = poses.stream().allMatch(Pose::isFinite);
     return finite && result.reason() == StopReason.CONVERGED
@@ -186,16 +192,14 @@ public final class BlockRefiner {
                 ProjectiveCameras.column(matrix, column)
                     .cross(ProjectiveCameras.column(own, column)));
       }
-      Constraint.put(turn, pull, 6 * camera);
-      Constraint.put(
-          poses
-              .get(camera)
-              .rotation()
-              .transpose()
-              .times(ProjectiveCameras.column(own, 3))
-              .times(-1),
-          pull,
-          6 * camera + 3);
+      turn.copyTo(pull, 6 * camera);
+      poses
+          .get(camera)
+          .rotation()
+          .transpose()
+          .times(ProjectiveCameras.column(own, 3))
+          .times(-1)
+          .copyTo(pull, 6 * camera + 3);
     }
     return pull;
   }

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The triplets of a {@link PoseProblem} on a GPU, which it holds until it is closed. */
+/** The triplets of a {@link TripletProblem} on a GPU, which it holds until it is closed. */
 final class GpuTriplets implements AutoCloseable {
   private static final int TERMS = 6;
 

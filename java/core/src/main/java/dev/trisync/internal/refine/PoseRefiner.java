@@ -5,16 +5,13 @@ import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
-import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.job.Job;
-import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.solver.LevenbergMarquardt;
 import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** The robust Gauss-Newton fit of calibrated cameras to the measurements of one component. */
 public final class PoseRefiner implements AutoCloseable {
@@ -23,72 +20,65 @@ public final class PoseRefiner implements AutoCloseable {
 
   private static final int STEPS_PER_ROUND = 4;
 
+  /**
+   * A round's steps end at a tolerance, and the rounds with one that keeps a share of the scale.
+   */
+  private record Effort(double tolerance, int leastRounds, double keptScale) {}
+
+  private static final Effort ROUGH = new Effort(0.1, 1, 0.5);
+  private static final Effort FULL = new Effort(1e-3, 2, 0.9);
+
   private final PoseProblem problem;
 
+  private PoseRefiner(PoseProblem problem) {
+    this.problem = problem;
+  }
+
   /**
-   * Prepares the fit. Triplets that were made of pairs add nothing to them, and would count some
-   * pairs far more often than others, so then it is the pairs that are fitted.
+   * Prepares the fit on a job's backend, whose device it holds until it is closed.
+   *
+   * <p>Triplets that were made of pairs add nothing to them, and would count some pairs far more
+   * often than others, so then it is the pairs that are fitted, on the host. The triplets of a
+   * small scene of blocks stay there too, as it shares its launches with other scenes.
    *
    * @param eitherSign whether a triplet's centres may be mirrored
    */
-  public PoseRefiner(Measurements measurements, boolean eitherSign, Workers workers) {
-    this(measurements, eitherSign, workers, null);
-  }
-
-  /**
-   * The same on a job's backend, whose device it holds until it is closed. Pairs stay on the host.
-   * So do the triplets of a small scene of blocks, which shares its launches with other scenes.
-   */
   public static PoseRefiner on(Job job, Measurements measurements, boolean eitherSign) {
-    boolean offloads =
-        measurements.pairs().isEmpty()
-            && (!eitherSign || measurements.cameraCount() > SmallScene.MOST_CAMERAS);
+    boolean offloads = !eitherSign || measurements.cameraCount() > SmallScene.MOST_CAMERAS;
     return new PoseRefiner(
-        measurements, eitherSign, job.workers(), offloads ? job.offload() : null);
+        measurements.pairs().isEmpty()
+            ? new TripletProblem(
+                measurements, eitherSign, job.workers(), offloads ? job.offload() : null)
+            : new PairProblem(measurements, false, job.workers()));
   }
 
-  private PoseRefiner(
-      Measurements measurements, boolean eitherSign, Workers workers, @Nullable Offload offload) {
-    List<Triplet> triplets = measurements.triplets();
-    List<Constraint> constraints =
-        measurements.pairs().isEmpty()
-            ? workers.map(
-                triplets.size(), at -> new TripletConstraint(triplets.get(at), eitherSign))
-            : measurements.pairs().stream().<Constraint>map(PairConstraint::new).toList();
-    problem = new PoseProblem(measurements.cameraCount(), constraints, workers, offload);
+  /** The poses that fit all the pairs best, from those that fit a part of them. */
+  public static List<Pose> polish(Measurements measurements, List<Pose> poses, Workers workers) {
+    try (PoseProblem all = new PairProblem(measurements, true, workers)) {
+      all.rescale(poses);
+      return LevenbergMarquardt.minimize(all, poses, STEPS_PER_ROUND, 0.02);
+    }
   }
 
   /** Poses near those that fit best, which is enough to start a bundle adjustment. */
   public List<Pose> approach(List<List<Pose>> starts) {
-    List<Pose> poses = best(starts);
-    double scale = problem.rescale(poses);
-    for (int round = 0; round < ROUNDS; round++) {
-      poses = LevenbergMarquardt.minimize(problem, poses, STEPS_PER_ROUND, 0.1);
-      double before = scale;
-      scale = problem.rescale(poses);
-      if (scale > 0.5 * before) {
-        break;
-      }
-    }
-    return poses;
-  }
-
-  /** The poses that fit best, from those that fit a part of the measurements. */
-  public List<Pose> polish(List<Pose> poses) {
-    problem.rescale(poses);
-    return LevenbergMarquardt.minimize(problem, poses, STEPS_PER_ROUND, 0.02);
+    return fit(starts, ROUGH, () -> {});
   }
 
   /** The poses that fit best, from the best of some starts. */
   public List<Pose> refine(List<List<Pose>> starts, Runnable tick) {
+    return fit(starts, FULL, tick);
+  }
+
+  private List<Pose> fit(List<List<Pose>> starts, Effort effort, Runnable tick) {
     List<Pose> poses = best(starts);
     double scale = problem.rescale(poses);
-    for (int round = 0; round < ROUNDS; round++) {
-      poses = LevenbergMarquardt.minimize(problem, poses, STEPS_PER_ROUND, 1e-3);
+    for (int round = 1; round <= ROUNDS; round++) {
+      poses = LevenbergMarquardt.minimize(problem, poses, STEPS_PER_ROUND, effort.tolerance);
       tick.run();
       double before = scale;
       scale = problem.rescale(poses);
-      if (round > 0 && scale > 0.9 * before) {
+      if (round >= effort.leastRounds && scale > effort.keptScale * before) {
         break;
       }
     }

@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
  * The poses of b and c in a's frame, scaled to the measured size, less the measured ones, and
  * whitened by the triplet's information.
  */
-final class TripletConstraint implements Constraint {
-  private static final int ROWS = 12;
-  private static final int WIDTH = 18;
+final class TripletConstraint {
+  static final int ROWS = 12;
+  static final int WIDTH = 18;
 
   private final Triplet triplet;
   private final boolean eitherSign;
@@ -47,9 +47,9 @@ final class TripletConstraint implements Constraint {
     double squaredSize = (b.dot(b) + c.dot(c) + b.minus(c).dot(b.minus(c))) / 9;
     double[] byFirst = new double[ROWS * 6];
     for (int slot = 1; slot < 3; slot++) {
-      Constraint.put(triplet.pose(slot).rotation(), byFirst, 6, 6 * slot - 6, 0);
-      Constraint.put(Mat3.cross(triplet.pose(slot).centre()), byFirst, 6, 6 * slot - 3, 0);
-      Constraint.put(Mat3.IDENTITY.times(Math.sqrt(squaredSize)), byFirst, 6, 6 * slot - 3, 3);
+      put(triplet.pose(slot).rotation(), byFirst, 6, 6 * slot - 6, 0);
+      put(Mat3.cross(triplet.pose(slot).centre()), byFirst, 6, 6 * slot - 3, 0);
+      put(Mat3.IDENTITY.times(Math.sqrt(squaredSize)), byFirst, 6, 6 * slot - 3, 3);
     }
     double[] growth = {0, 0, 0, b.x(), b.y(), b.z(), 0, 0, 0, c.x(), c.y(), c.z()};
     double[] covariance = new double[ROWS * ROWS];
@@ -84,33 +84,12 @@ final class TripletConstraint implements Constraint {
     return eitherSign;
   }
 
-  @Override
-  public int[] cameras() {
+  int[] cameras() {
     return new int[] {triplet.a(), triplet.b(), triplet.c()};
   }
 
-  @Override
-  public int parts() {
-    return 1;
-  }
-
-  @Override
-  public int residualCount() {
-    return ROWS;
-  }
-
-  @Override
-  public double standing() {
-    return triplet.support();
-  }
-
-  @Override
-  public double trust() {
-    return 1;
-  }
-
-  @Override
-  public void evaluate(List<Pose> poses, double[] residuals, double @Nullable [] jacobian) {
+  /** Writes the residuals and, if asked, their row-major derivatives by the cameras in turn. */
+  void evaluate(List<Pose> poses, double[] residuals, double @Nullable [] jacobian) {
     Pose a = poses.get(triplet.a());
     Pose[] fitted = {poses.get(triplet.b()).relativeTo(a), poses.get(triplet.c()).relativeTo(a)};
     Pose[] measured = {triplet.poseB(), triplet.poseC()};
@@ -118,12 +97,13 @@ final class TripletConstraint implements Constraint {
     double sign = eitherSign && product(fitted, measured) < 0 ? -1 : 1;
     double scale = sign * Math.sqrt(product(measured, measured) / fittedSquare);
     for (int own = 0; own < 2; own++) {
-      Constraint.put(
-          Rotations.log(fitted[own].rotation().times(measured[own].rotation().transpose())),
-          residuals,
-          6 * own);
-      Constraint.put(
-          fitted[own].centre().times(scale).minus(measured[own].centre()), residuals, 6 * own + 3);
+      Rotations.log(fitted[own].rotation().times(measured[own].rotation().transpose()))
+          .copyTo(residuals, 6 * own);
+      fitted[own]
+          .centre()
+          .times(scale)
+          .minus(measured[own].centre())
+          .copyTo(residuals, 6 * own + 3);
     }
     whiten(residuals, 1);
     if (jacobian == null) {
@@ -132,9 +112,9 @@ final class TripletConstraint implements Constraint {
     Arrays.fill(jacobian, 0);
     for (int own = 0; own < 2; own++) {
       Vec3 centre = fitted[own].centre();
-      Constraint.put(fitted[own].rotation().times(-1), jacobian, WIDTH, 6 * own, 0);
-      Constraint.put(Mat3.IDENTITY, jacobian, WIDTH, 6 * own, 6 * own + 6);
-      Constraint.put(Mat3.cross(centre.times(-scale)), jacobian, WIDTH, 6 * own + 3, 0);
+      put(fitted[own].rotation().times(-1), jacobian, WIDTH, 6 * own, 0);
+      put(Mat3.IDENTITY, jacobian, WIDTH, 6 * own, 6 * own + 6);
+      put(Mat3.cross(centre.times(-scale)), jacobian, WIDTH, 6 * own + 3, 0);
       Mat3 byFirst = Mat3.ZERO;
       for (int other = 0; other < 2; other++) {
         Mat3 rescaling = Mat3.outer(centre, fitted[other].centre().times(-1 / fittedSquare));
@@ -142,12 +122,26 @@ final class TripletConstraint implements Constraint {
             (own == other ? rescaling.plus(Mat3.IDENTITY) : rescaling)
                 .times(a.rotation())
                 .times(scale);
-        Constraint.put(byShift, jacobian, WIDTH, 6 * own + 3, 6 * other + 9);
+        put(byShift, jacobian, WIDTH, 6 * own + 3, 6 * other + 9);
         byFirst = byFirst.minus(byShift);
       }
-      Constraint.put(byFirst, jacobian, WIDTH, 6 * own + 3, 3);
+      put(byFirst, jacobian, WIDTH, 6 * own + 3, 3);
     }
     whiten(jacobian, WIDTH);
+  }
+
+  /** Writes a 3x3 matrix into a row-major one of some width. */
+  private static void put(Mat3 block, double[] matrix, int width, int row, int column) {
+    int at = width * row + column;
+    matrix[at] = block.xx();
+    matrix[at + 1] = block.xy();
+    matrix[at + 2] = block.xz();
+    matrix[at + width] = block.yx();
+    matrix[at + width + 1] = block.yy();
+    matrix[at + width + 2] = block.yz();
+    matrix[at + 2 * width] = block.zx();
+    matrix[at + 2 * width + 1] = block.zy();
+    matrix[at + 2 * width + 2] = block.zz();
   }
 
   private static double product(Pose[] first, Pose[] second) {

@@ -15,72 +15,81 @@ import dev.trisync.internal.sync.MetricUpgrade;
 import dev.trisync.internal.sync.Trace;
 import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.internal.verdict.BlockAgreement;
-import dev.trisync.internal.verdict.Finding;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Fits one component's cameras to its measurements, and assesses them. */
 final class Refinement {
-
   record Refined(List<Pose> poses, Assessment assessment) {}
 
+  private final Problem problem;
   private final SyncOptions options;
   private final Job job;
 
-  Refinement(SyncOptions options, Job job) {
+  /** Whether the streaming pass can stand for the fit to decoded triplets. */
+  private final boolean streams;
+
+  Refinement(Problem problem, SyncOptions options, Job job) {
+    this.problem = problem;
     this.options = options;
     this.job = job;
+    streams =
+        problem.source() == Problem.Source.MANY_BLOCKS && BlockRefiner.suits(problem.blocks());
   }
 
   /** Where the options forbid it, only asks how far it would move the cameras. */
-  Refined of(Problem problem, Piece.Solved piece, @Nullable List<Pose> seed) {
-    List<Pose> solved = piece.poses();
-    List<List<Pose>> starts =
-        Stream.of(solved, options.refinement() ? seed : null)
-            .filter(poses -> poses != null && poses.stream().allMatch(Pose::isFinite))
-            .map(Poses::normalized)
-            .toList();
+  Refined of(Piece.Solved piece, @Nullable List<Pose> seed) {
+    List<List<Pose>> starts = new ArrayList<>();
+    for (List<Pose> poses : Arrays.asList(piece.poses(), options.refinement() ? seed : null)) {
+      if (poses != null && poses.stream().allMatch(Pose::isFinite)) {
+        starts.add(Poses.normalized(poses));
+      }
+    }
     if (starts.isEmpty()) {
-      return new Refined(solved, Assessment.NONE);
+      return new Refined(piece.poses(), Assessment.NONE);
+    } else if (!options.refinement()) {
+      try (Stage stage = job.timed("verdict")) {
+        return new Refined(piece.poses(), assess(starts.get(0), piece.trace(), stage));
+      }
     }
     boolean many = problem.source() == Problem.Source.MANY_BLOCKS;
-    int ticks = PoseRefiner.ROUNDS + (many ? 2 * BlockRefiner.MOST_SWEEPS : 0);
-    try (Stage stage = options.refinement() ? job.stage("refine", ticks) : job.timed("verdict")) {
-      if (!many || !BlockRefiner.suits(problem.blocks())) {
-        Measurements thinned = problem.measurements().thinned();
-        return thinned.pairs().size() < problem.measurements().pairs().size()
-                && options.refinement()
-            ? inTwoSteps(problem, thinned, starts, stage)
-            : decoded(problem, solved, starts, stage);
-      }
-      if (!options.refinement()
-          && isAtItsLeast(piece.trace())
-          && BlockAgreement.isPlain(problem.blocks(), solved)) {
-        double residual = piece.trace().steps().get(piece.trace().steps().size() - 1).residual();
-        return new Refined(solved, BlockRefiner.assess(problem.blocks(), starts.get(0), residual));
-      }
-      // The blocks decide alone, unless their pass stalls or they contradict where it ends.
-      if (!options.refinement() || !BlockRefiner.isNearLine(starts.get(0))) {
-        BlockRefiner.Result streamed =
-            BlockRefiner.refine(problem.blocks(), starts.get(0), options, job, stage::advance);
-        if (streamed.converged() && BlockAgreement.isPlain(problem.blocks(), streamed.poses())) {
-          return options.refinement()
-              ? new Refined(
-                  MetricUpgrade.unmirrored(streamed.poses(), problem.blocks()),
-                  streamed.assessment())
-              : new Refined(
-                  solved, streamed.assessment().with(shifts(starts.get(0), streamed.poses())));
-        }
-      }
-      BlockSample sample = BlockSample.of(problem.blocks(), Seeding.SAMPLE, options.seed());
-      Problem resampled = new Seeding(options, job).decode(problem.blocks(), sample);
-      boolean richer =
-          resampled.measurements().triplets().size() > problem.measurements().triplets().size();
-      return decoded(richer ? resampled : problem, solved, starts, stage);
+    try (Stage stage =
+        job.stage("refine", PoseRefiner.ROUNDS + (many ? 2 * BlockRefiner.MOST_SWEEPS : 0))) {
+      Refined refined =
+          (streams && !BlockRefiner.isNearLine(starts.get(0))
+                  ? streamed(starts.get(0), stage)
+                  : Optional.<Refined>empty())
+              .orElseGet(() -> decoded(starts, stage));
+      return new Refined(
+          MetricUpgrade.unmirrored(refined.poses, problem.blocks()), refined.assessment);
+    }
+  }
+
+  private Assessment assess(List<Pose> poses, Trace trace, Stage stage) {
+    if (streams && isAtItsLeast(trace) && BlockAgreement.isPlain(problem.blocks(), poses)) {
+      return BlockRefiner.assess(
+          problem.blocks(), poses, trace.steps().get(trace.steps().size() - 1).residual());
+    }
+    Optional<Refined> streamed = streams ? streamed(poses, stage) : Optional.empty();
+    if (streamed.isPresent()) {
+      return streamed
+          .get()
+          .assessment
+          .with(
+              Assessment.ofShifts(
+                  IntStream.range(0, poses.size()).toArray(),
+                  Poses.shifts(poses, streamed.get().poses),
+                  0));
+    }
+    Problem sample = richestSample();
+    try (PoseRefiner refiner = PoseRefiner.on(job, sample.measurements(), sample.eitherSign())) {
+      return refiner.assessUnrefined(poses, sample.decodedShare());
     }
   }
 
@@ -92,46 +101,59 @@ final class Refinement {
         && trace.stopReason() == StopReason.CONVERGED;
   }
 
-  private static List<Finding> shifts(List<Pose> from, List<Pose> to) {
-    return Assessment.ofShifts(
-        IntStream.range(0, from.size()).toArray(), Poses.shifts(from, to), 0);
+  /** The blocks decide alone, unless their pass stalls or they contradict where it ends. */
+  private Optional<Refined> streamed(List<Pose> start, Stage stage) {
+    BlockRefiner.Result result =
+        BlockRefiner.refine(problem.blocks(), start, options, job, stage::advance);
+    return result.converged() && BlockAgreement.isPlain(problem.blocks(), result.poses())
+        ? Optional.of(new Refined(result.poses(), result.assessment()))
+        : Optional.empty();
+  }
+
+  /** The seed of a well-knit tensor may have made do with a few triplets. */
+  private Problem richestSample() {
+    if (!streams) {
+      return problem;
+    }
+    Problem other =
+        new Seeding(options, job)
+            .decode(
+                problem.blocks(), BlockSample.of(problem.blocks(), Seeding.SAMPLE, options.seed()));
+    return other.measurements().triplets().size() > problem.measurements().triplets().size()
+        ? other
+        : problem;
+  }
+
+  private Refined decoded(List<List<Pose>> starts, Stage stage) {
+    Problem sample = richestSample();
+    Measurements thinned = sample.measurements().thinned();
+    Refined fit;
+    try (PoseRefiner refiner = PoseRefiner.on(job, thinned, sample.eitherSign())) {
+      if (sample.source() == Problem.Source.MATCHES) {
+        return new Refined(refiner.approach(starts), Assessment.NONE);
+      }
+      List<Pose> poses = refiner.refine(starts, stage::advance);
+      fit = new Refined(poses, refiner.assess(poses, sample.decodedShare()));
+    }
+    if (sample.source() == Problem.Source.MANY_BLOCKS) {
+      return new Refined(
+          BlockRefiner.refine(problem.blocks(), fit.poses, options, job, stage::advance).poses(),
+          fit.assessment);
+    }
+    return thinned.pairs().size() < sample.measurements().pairs().size()
+        ? withAllPairs(fit, thinned)
+        : fit;
   }
 
   /** A few of a dense graph's pairs find its shape. The rest only move each camera a little. */
-  private Refined inTwoSteps(
-      Problem problem, Measurements thinned, List<List<Pose>> starts, Stage stage) {
-    Refined rough =
-        decoded(
-            new Problem(problem.blocks(), thinned, problem.source()), starts.get(0), starts, stage);
+  private Refined withAllPairs(Refined rough, Measurements thinned) {
     int[] few = thinned.degrees();
     int[] all = problem.measurements().degrees();
     SortedMap<Integer, Double> deviations = new TreeMap<>(rough.assessment.deviations());
     deviations.replaceAll(
         (camera, deviation) -> deviation * Math.sqrt((double) few[camera] / all[camera]));
-    try (PoseRefiner refiner = new PoseRefiner(problem.measurements(), false, job.workers())) {
-      return new Refined(
-          refiner.polish(rough.poses), new Assessment(rough.assessment.findings(), deviations));
-    }
-  }
-
-  private Refined decoded(
-      Problem problem, List<Pose> solved, List<List<Pose>> starts, Stage stage) {
-    List<Pose> poses;
-    Assessment assessment;
-    try (PoseRefiner refiner = PoseRefiner.on(job, problem.measurements(), problem.eitherSign())) {
-      if (!options.refinement()) {
-        return new Refined(solved, refiner.assessUnrefined(starts.get(0), problem.decodedShare()));
-      }
-      if (problem.source() == Problem.Source.MATCHES) {
-        return new Refined(
-            MetricUpgrade.unmirrored(refiner.approach(starts), problem.blocks()), Assessment.NONE);
-      }
-      poses = refiner.refine(starts, stage::advance);
-      assessment = refiner.assess(poses, problem.decodedShare());
-    }
-    if (problem.source() == Problem.Source.MANY_BLOCKS) {
-      poses = BlockRefiner.refine(problem.blocks(), poses, options, job, stage::advance).poses();
-    }
-    return new Refined(MetricUpgrade.unmirrored(poses, problem.blocks()), assessment);
+    return new Refined(
+        PoseRefiner.polish(problem.measurements(), rough.poses, job.workers()),
+        new Assessment(rough.assessment.findings(), deviations));
   }
 }

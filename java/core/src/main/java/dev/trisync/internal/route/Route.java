@@ -85,7 +85,7 @@ public final class Route {
               ? parts.next().narrowed(options.precision(), job.workers())
               : parts.next();
       Piece.Solved solved = synchronize(own, members.seed());
-      Refinement.Refined refined = new Refinement(options, job).of(own, solved, members.seed());
+      Refinement.Refined refined = new Refinement(own, options, job).of(solved, members.seed());
       placements.addPoses(members.cameras(), refined.poses(), solved.trace(), refined.assessment());
     }
     return placements.build();

@@ -4,48 +4,62 @@ import static dev.trisync.internal.FlatArrays.dot;
 import static dev.trisync.internal.solver.NormalEquations.AREA;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
+import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Cholesky;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
 /** An inexact step by conjugate gradients, preconditioned with the diagonal blocks. */
-final class ConjugateGradients implements LinearSolver {
+public final class ConjugateGradients implements LinearSolver {
   private static final int MOST_ITERATIONS = 300;
   private static final int SAMPLING_ITERATIONS = 12;
 
   /** Stops when an iteration, repeated as often as all before it, would gain only this share. */
   private static final double FORCING = 0.01;
 
-  /** Rows are dealt into at most this many lanes, whatever the threads, to fix the sums' order. */
-  private static final int MOST_LANES = 64;
-
-  private final BlockPattern pattern;
   private final Workers workers;
-  private final double[][] diagonals;
-  private final double[][] factors;
-  private double[] matrix = {};
 
-  ConjugateGradients(BlockPattern pattern, Workers workers) {
-    this.pattern = pattern;
+  /** For each row: the damped diagonal block, its Cholesky factor and its inverse. */
+  private final double[][] diagonals;
+
+  private final double[][] factors;
+  private final double[][] inverses;
+  private @Nullable BlockOperator matrix;
+
+  public ConjugateGradients(int rows, Workers workers) {
     this.workers = workers;
-    diagonals = new double[pattern.size()][];
-    factors = new double[pattern.size()][];
+    diagonals = new double[rows][];
+    factors = new double[rows][];
+    inverses = new double[rows][];
   }
 
   @Override
   public double @Nullable [] solve(NormalEquations equations, double damping) {
-    matrix = equations.matrix;
-    for (int row = 0; row < factors.length; row++) {
-      diagonals[row] = equations.dampedDiagonal(row, damping);
-      factors[row] = diagonals[row].clone();
-      if (!Cholesky.factor(factors[row], BLOCK)) {
-        return null;
-      }
+    return solve(new StoredBlocks(equations, workers), equations.rightSide, damping);
+  }
+
+  /** The same for a matrix that need not be stored. */
+  public double @Nullable [] solve(BlockOperator operator, double[] rightSide, double damping) {
+    matrix = operator;
+    workers.forEachInChunks(factors.length, row -> invert(row, operator.diagonal(row), damping));
+    return Arrays.stream(inverses).allMatch(inverse -> inverse.length > 0)
+        ? solveAgain(rightSide)
+        : null;
+  }
+
+  /** Leaves an empty inverse for a block that is not positive definite. */
+  private void invert(int row, double[] block, double damping) {
+    diagonals[row] = NormalEquations.damped(block, damping);
+    factors[row] = diagonals[row].clone();
+    inverses[row] = new double[Cholesky.factor(factors[row], BLOCK) ? AREA : 0];
+    for (int at = 0; at < inverses[row].length; at += BLOCK) {
+      inverses[row][at + at / BLOCK] = 1;
+      Cholesky.solve(factors[row], BLOCK, inverses[row], at);
     }
-    return solveAgain(equations.rightSide);
   }
 
   @Override
@@ -66,12 +80,7 @@ final class ConjugateGradients implements LinearSolver {
         local[at / BLOCK * BLOCK + row] += factors[at / BLOCK][BLOCK * row + at % BLOCK] * draw;
       }
     }
-    double[] sample = iterate(local, random);
-    for (int row = 0; row < factors.length; row++) {
-      Cholesky.solve(factors[row], BLOCK, local, BLOCK * row);
-    }
-    Arrays.setAll(sample, at -> sample[at] + local[at]);
-    return sample;
+    return addProduct(inverses, local, iterate(local, random));
   }
 
   /** Fewer, as each takes a dozen products. The weak modes that matter are in every one. */
@@ -88,21 +97,22 @@ final class ConjugateGradients implements LinearSolver {
     double lastSquare = Double.POSITIVE_INFINITY;
     double gain = 0;
     for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
-      double[] preconditioned = residual.clone();
-      for (int row = 0; row < factors.length; row++) {
-        Cholesky.solve(factors[row], BLOCK, preconditioned, BLOCK * row);
-      }
-      double square = dot(residual, preconditioned);
-      double memory = square / lastSquare;
-      Arrays.setAll(direction, at -> preconditioned[at] + memory * direction[at]);
-      double[] product = multiply(direction);
+      double[] next = addProduct(inverses, residual, new double[x.length]);
+      double square = dot(residual, next);
+      FlatArrays.add(square / lastSquare, direction, next);
+      direction = next;
+      double[] product =
+          addProduct(
+              diagonals, direction, Objects.requireNonNull(matrix).offDiagonalTimes(direction));
       double length = square / dot(direction, product);
       if (!(length > 0)) {
         break;
       }
-      double step = random == null ? length : random.nextGaussian() * Math.sqrt(length / square);
-      Arrays.setAll(x, at -> x[at] + step * direction[at]);
-      Arrays.setAll(residual, at -> residual[at] - length * product[at]);
+      FlatArrays.add(
+          random == null ? length : random.nextGaussian() * Math.sqrt(length / square),
+          direction,
+          x);
+      FlatArrays.add(-length, product, residual);
       gain += length * square;
       if (random == null
           ? iteration * length * square < FORCING * gain
@@ -114,64 +124,16 @@ final class ConjugateGradients implements LinearSolver {
     return x;
   }
 
-  private double[] multiply(double[] x) {
-    // A lane has a copy of the product, which must cost little beside its blocks.
-    int count = Math.max(8, Math.min(MOST_LANES, pattern.columns.length / pattern.size() / 2));
-    List<double[]> lanes =
-        workers.map(
-            count,
-            lane -> {
-              double[] y = new double[x.length];
-              for (int row = lane; row < diagonals.length; row += count) {
-                for (int block = pattern.starts[row];
-                    block < pattern.starts[row + 1] - 1;
-                    block++) {
-                  addBothWays(
-                      matrix, AREA * block, BLOCK * row, BLOCK * pattern.columns[block], x, y);
-                }
-                for (int entry = 0; entry < AREA; entry++) {
-                  y[BLOCK * row + entry / BLOCK] +=
-                      diagonals[row][entry] * x[BLOCK * row + entry % BLOCK];
-                }
-              }
-              return y;
-            });
-    double[] sum = new double[x.length];
-    lanes.forEach(y -> Arrays.setAll(sum, at -> sum[at] + y[at]));
-    return sum;
-  }
-
-  private static void addBothWays(
-      double[] matrix, int at, int row, int column, double[] x, double[] y) {
-    double x0 = x[column];
-    double x1 = x[column + 1];
-    double x2 = x[column + 2];
-    double x3 = x[column + 3];
-    double x4 = x[column + 4];
-    double x5 = x[column + 5];
-    double y0 = 0;
-    double y1 = 0;
-    double y2 = 0;
-    double y3 = 0;
-    double y4 = 0;
-    double y5 = 0;
-    for (int i = 0, e = at; i < BLOCK; i++, e += BLOCK) {
-      double across = x[row + i];
-      y[row + i] +=
-          (matrix[e] * x0 + matrix[e + 1] * x1 + matrix[e + 2] * x2)
-              + (matrix[e + 3] * x3 + matrix[e + 4] * x4 + matrix[e + 5] * x5);
-      y0 += matrix[e] * across;
-      y1 += matrix[e + 1] * across;
-      y2 += matrix[e + 2] * across;
-      y3 += matrix[e + 3] * across;
-      y4 += matrix[e + 4] * across;
-      y5 += matrix[e + 5] * across;
+  /** Adds the product of a block-diagonal matrix with x to y, and returns that. */
+  private static double[] addProduct(double[][] blocks, double[] x, double[] y) {
+    for (int row = 0, at = 0; row < blocks.length; row++, at += BLOCK) {
+      double[] m = blocks[row];
+      for (int i = 0, e = 0; i < BLOCK; i++, e += BLOCK) {
+        y[at + i] +=
+            (m[e] * x[at] + m[e + 1] * x[at + 1] + m[e + 2] * x[at + 2])
+                + (m[e + 3] * x[at + 3] + m[e + 4] * x[at + 4] + m[e + 5] * x[at + 5]);
+      }
     }
-    y[column] += y0;
-    y[column + 1] += y1;
-    y[column + 2] += y2;
-    y[column + 3] += y3;
-    y[column + 4] += y4;
-    y[column + 5] += y5;
+    return y;
   }
 }

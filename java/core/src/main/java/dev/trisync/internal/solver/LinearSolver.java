@@ -47,6 +47,12 @@ public interface LinearSolver extends AutoCloseable {
    * in and are well conditioned. So each gets the solver that suits it.
    */
   static LinearSolver of(BlockPattern pattern, Workers workers) {
+    LinearSolver exact = factoring(pattern, workers);
+    return exact != null ? exact : new ConjugateGradients(pattern.size(), workers);
+  }
+
+  /** The exact solver that suits a pattern, or null if it would fill in too much. */
+  static @Nullable LinearSolver factoring(BlockPattern pattern, Workers workers) {
     BlockGraph graph = new BlockGraph(pattern);
     int[] banded = graph.banded();
     EnvelopeCholesky plain = new EnvelopeCholesky(pattern, banded);
@@ -62,7 +68,7 @@ public interface LinearSolver extends AutoCloseable {
             .orElseThrow();
     return best.work() <= WORK_PER_ENTRY * NormalEquations.AREA * pattern.columns.length
         ? new TileCholesky(pattern, best, workers)
-        : new ConjugateGradients(pattern, workers);
+        : null;
   }
 
   /** An exact solver in plain Java, whatever it costs. */

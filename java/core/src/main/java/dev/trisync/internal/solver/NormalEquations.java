@@ -1,5 +1,6 @@
 package dev.trisync.internal.solver;
 
+import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
 import java.util.Arrays;
 import java.util.List;
@@ -68,12 +69,8 @@ public final class NormalEquations {
   }
 
   private void add(NormalEquations other) {
-    for (int at = 0; at < matrix.length; at++) {
-      matrix[at] += other.matrix[at];
-    }
-    for (int at = 0; at < rightSide.length; at++) {
-      rightSide[at] += other.rightSide[at];
-    }
+    FlatArrays.add(1, other.matrix, matrix);
+    FlatArrays.add(1, other.rightSide, rightSide);
   }
 
   /**
@@ -181,7 +178,11 @@ public final class NormalEquations {
    * A diagonal block, with its diagonal grown by a share. An unknown that nothing touches gets 1.
    */
   double[] dampedDiagonal(int row, double damping) {
-    double[] block = Arrays.copyOfRange(matrix, offset(row, row), offset(row, row) + AREA);
+    return damped(Arrays.copyOfRange(matrix, offset(row, row), offset(row, row) + AREA), damping);
+  }
+
+  /** The same in place. */
+  static double[] damped(double[] block, double damping) {
     for (int at = 0; at < AREA; at += BLOCK + 1) {
       block[at] = block[at] > 0 ? (1 + damping) * block[at] : 1;
     }

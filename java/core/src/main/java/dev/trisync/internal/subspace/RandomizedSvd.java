@@ -63,11 +63,24 @@ public final class RandomizedSvd {
   /**
    * Finds {@code rank} singular vectors of a matrix that nears that rank. Once the next value is
    * far below theirs, oversampling gains nothing and is dropped.
+   *
+   * @param product {@code X X^T} times the last vectors, if it is known and the sketch {@link
+   *     #isBare}
    */
-  public void follow(Workspace workspace, int rank) {
+  public void follow(Workspace workspace, int rank, @Nullable Matrix product) {
+    if (product != null) {
+      workspace.copy(product, factored.columns(0, rank));
+      adopt(workspace, rank);
+      return;
+    }
     double[] squares =
         iterate(workspace, warm == rank ? rank : sketchWidth(rank, data.rows()), null);
     warm = squares.length > rank && squares[rank] < WIDE_GAP * squares[rank - 1] ? rank : warm;
+  }
+
+  /** Whether {@link #follow} has dropped the oversampling. */
+  public boolean isBare(int rank) {
+    return warm == rank;
   }
 
   /**

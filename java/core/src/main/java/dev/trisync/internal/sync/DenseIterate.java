@@ -97,7 +97,7 @@ final class DenseIterate implements Iterate {
     workspace.upload(seed, startCameras);
     workspace.copy(startCameras, seedCameras);
     workspace.upload(Trifocal.core(), core.reshaped(LINE_RANK, CAMERA_RANK * CAMERA_RANK));
-    last = update(workspace, 1);
+    last = update(workspace, 1, null);
     lineFactor.rescaled(last.typicalScale());
     cameraFactor.rescaled(last.typicalScale());
   }
@@ -107,8 +107,7 @@ final class DenseIterate implements Iterate {
 
     cameras = cameraFactor.find(workspace);
     int rank = cameras.columns();
-    contract(workspace, tensor, side * side, cameras, planes);
-    contract(workspace, planes, rank * side, cameras, middle);
+    workspace.contractSlices(tensor, cameras, planes, middle);
     lines = lineFactor.find(workspace);
     contract(workspace, middle, rank * rank, lines, core);
     return cameras.columns(0, CAMERA_RANK);
@@ -133,7 +132,7 @@ final class DenseIterate implements Iterate {
   public Trace.Step rescaleAndImpute(Workspace workspace) {
     // Every projection shrinks the tensor; without the gain, single precision would underflow.
     double gain = last.blocks() > 0 ? 1 / last.typicalScale() : 1;
-    ScaleSums sums = update(workspace, gain);
+    ScaleSums sums = update(workspace, gain, cameraFactor.nextProduct());
     lineFactor.rescaled(gain);
     cameraFactor.rescaled(gain);
     double change = change(sums);
@@ -141,11 +140,13 @@ final class DenseIterate implements Iterate {
     return new Trace.Step(sums.residual(), change, sums.relativeVariance());
   }
 
-  private ScaleSums update(Workspace workspace, double gain) {
+  private ScaleSums update(Workspace workspace, double gain, @Nullable Matrix product) {
     int rank = cameras.columns();
     expand(workspace, gain, core, rank * rank, lines, middle);
     expand(workspace, 1, middle, rank * side, cameras, planes);
-    return workspace.rescaleAndImpute(planes.rows(0, rank), cameras.transposed(), tensor);
+    return product == null
+        ? workspace.rescaleAndImpute(planes.rows(0, rank), cameras.transposed(), tensor)
+        : workspace.rescaleAndImpute(planes.rows(0, rank), cameras.transposed(), tensor, product);
   }
 
   /**

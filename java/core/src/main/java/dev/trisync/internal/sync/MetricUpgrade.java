@@ -2,7 +2,6 @@ package dev.trisync.internal.sync;
 
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.blocks.BlockTensor;
-import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.NullVector;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.ProjectiveCameras;
@@ -11,7 +10,6 @@ import dev.trisync.internal.geometry.Trifocal;
 import java.util.Arrays;
 import java.util.List;
 import org.ejml.data.DMatrixRMaj;
-import org.ejml.simple.SimpleMatrix;
 
 /**
  * Calibrated cameras from projective ones, with no ground truth. The images are calibrated, so the
@@ -19,6 +17,7 @@ import org.ejml.simple.SimpleMatrix;
  */
 public final class MetricUpgrade {
   private static final int UNKNOWNS = 10;
+  private static final int ROWS = 6;
   private static final int REWEIGHTINGS = 4;
   private static final int FEW_SIGN_VOTES = 64;
   private static final int MOST_SIGN_VOTES = 5000;
@@ -30,52 +29,62 @@ public final class MetricUpgrade {
     List<double[]> cameras = ProjectiveCameras.conditioned(stack);
     double[] weights = new double[cameras.size()];
     Arrays.fill(weights, 1);
-    double[] rows = equations(cameras).getDDRM().data;
+    double[] rows = new double[ROWS * UNKNOWNS * weights.length];
+    for (int camera = 0; camera < weights.length; camera++) {
+      writeEquations(cameras.get(camera), rows, ROWS * UNKNOWNS * camera);
+    }
     for (int round = 0; round < REWEIGHTINGS; round++) {
-      NullVector equations = new NullVector(UNKNOWNS);
-      for (int row = 0; row < 6 * weights.length; row++) {
-        equations.add(rows, UNKNOWNS * row, weights[row / 6] * weights[row / 6]);
-      }
-      double[] rough = equations.least();
-      double[] squares = new double[weights.length];
-      for (int row = 0; row < 6 * weights.length; row++) {
-        double residual = 0;
-        for (int unknown = 0; unknown < UNKNOWNS; unknown++) {
-          residual += rows[UNKNOWNS * row + unknown] * rough[unknown];
-        }
-        squares[row / 6] += residual * residual;
-      }
+      double[] squares = squares(rows, gather(rows, weights).least());
       double scale = 4 * Quantiles.median(squares) + 1e-30;
       Arrays.setAll(weights, camera -> 1 / (1 + squares[camera] / scale));
     }
     // The weights can do with half the digits, but the quadric itself cannot.
-    Arrays.setAll(rows, at -> rows[at] * weights[at / (6 * UNKNOWNS)]);
+    for (int at = 0; at < rows.length; at++) {
+      rows[at] *= weights[at / (ROWS * UNKNOWNS)];
+    }
     double[] frame =
-        metricFrame(Svd.of(DMatrixRMaj.wrap(6 * weights.length, UNKNOWNS, rows)).lastRightVector());
+        metricFrame(Svd.nullVector(DMatrixRMaj.wrap(ROWS * weights.length, UNKNOWNS, rows)));
     return cameras.stream()
         .map(camera -> Pose.nearest(ProjectiveCameras.times(camera, frame)))
         .toList();
   }
 
-  /** For each camera, six rows: the traceless part of {@code P Q P^T}, in Q's ten entries. */
-  private static SimpleMatrix equations(List<double[]> cameras) {
-    SimpleMatrix rows = new SimpleMatrix(6 * cameras.size(), UNKNOWNS);
-    for (int camera = 0; camera < cameras.size(); camera++) {
-      for (int s = 0, unknown = 0; s < 4; s++) {
-        for (int t = s; t < 4; t++, unknown++) {
-          Mat3 half =
-              Mat3.outer(
-                  ProjectiveCameras.column(cameras.get(camera), s),
-                  ProjectiveCameras.column(cameras.get(camera), t));
-          Mat3 term = s == t ? half : half.plus(half.transpose());
-          for (int axis = 0; axis < 3; axis++) {
-            rows.set(6 * camera + axis, unknown, term.get(axis, axis) - term.trace() / 3);
-            rows.set(6 * camera + 3 + axis, unknown, Math.sqrt(2) * term.get(axis, (axis + 1) % 3));
-          }
+  /** A camera's six rows: the traceless part of {@code P Q P^T}, in Q's ten entries. */
+  private static void writeEquations(double[] p, double[] rows, int start) {
+    for (int s = 0, at = start; s < 4; s++) {
+      for (int t = s; t < 4; t++, at++) {
+        double twice = s == t ? 1 : 2;
+        double third = twice * (p[s] * p[t] + p[4 + s] * p[4 + t] + p[8 + s] * p[8 + t]) / 3;
+        for (int axis = 0; axis < 3; axis++) {
+          int own = 4 * axis;
+          int next = 4 * ((axis + 1) % 3);
+          rows[at + UNKNOWNS * axis] = twice * p[own + s] * p[own + t] - third;
+          rows[at + UNKNOWNS * (3 + axis)] =
+              twice * Math.sqrt(0.5) * (p[own + s] * p[next + t] + p[own + t] * p[next + s]);
         }
       }
     }
-    return rows;
+  }
+
+  private static NullVector gather(double[] rows, double[] weights) {
+    NullVector equations = new NullVector(UNKNOWNS);
+    for (int row = 0; row < ROWS * weights.length; row++) {
+      equations.add(rows, UNKNOWNS * row, weights[row / ROWS] * weights[row / ROWS]);
+    }
+    return equations;
+  }
+
+  /** Each camera's squared residual under a quadric. */
+  private static double[] squares(double[] rows, double[] quadric) {
+    double[] squares = new double[rows.length / (ROWS * UNKNOWNS)];
+    for (int row = 0; row < ROWS * squares.length; row++) {
+      double residual = 0;
+      for (int unknown = 0; unknown < UNKNOWNS; unknown++) {
+        residual += rows[UNKNOWNS * row + unknown] * quadric[unknown];
+      }
+      squares[row / ROWS] += residual * residual;
+    }
+    return squares;
   }
 
   /** The H with {@code Q = H diag(1, 1, 1, 0) H^T}, up to sign. */

@@ -49,8 +49,7 @@ final class StreamingIterate implements Iterate {
       startCold(workspace, Objects.requireNonNull(factored, "the plan was made for a seed"));
     }
     workspace.copy(cameras, startCameras);
-    measure(
-        workspace, direction); // Finds the typical angle, so that the first step is already robust.
+    sweep = Sweep.first(blocks, seed != null ? seed : workspace.download(cameras));
     measure(workspace, direction);
   }
 

@@ -8,6 +8,7 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.SmallScene;
+import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.job.HostSeconds;
@@ -90,6 +91,7 @@ public final class Synchronizer {
                     options.precision(),
                     false,
                     seed,
+                    Sweep.first(blocks, seed),
                     options.iterations(),
                     options.tolerance(),
                     rounding(options),

@@ -123,9 +123,7 @@ public final class BlockAgreement {
       if (second != null && third != null) {
         double[] own = Trifocal.blockOfLines(lines, second, third);
         blocks.read(camera, place, measured);
-        double product = Trifocal.dot(own, measured);
-        double square = 1 - product * product / Trifocal.dot(own, own);
-        sines[count++] = square < 1 ? Math.sqrt(Math.abs(square)) : 1;
+        sines[count++] = Math.sqrt(Trifocal.squaredSine(measured, own));
       }
     }
     return Arrays.copyOf(sines, count);

@@ -35,6 +35,20 @@ final class VectorBlockKernel implements SlabKernel {
   private final int[] thirds = new int[BATCH];
   private final double[] own = new double[4 * 6];
 
+  private int count;
+
+  private interface Step {
+    void take(Sweep sweep, Slab slab);
+  }
+
+  /** Called through a table, so that each is compiled alone. Merged, they box their vectors. */
+  private final Step[] steps = {
+    (sweep, slab) -> contract(slab.views),
+    this::weigh,
+    (sweep, slab) -> pullThirds(slab.views, slab.sums),
+    (sweep, slab) -> pullSeconds(slab)
+  };
+
   private static DoubleVector at(double[] array, int index) {
     return DoubleVector.fromArray(FOUR, array, index);
   }
@@ -47,28 +61,32 @@ final class VectorBlockKernel implements SlabKernel {
   public void run(Sweep sweep, BlockTensor blocks, Slab slab) {
     int size = blocks.slabSize(slab.first);
     for (int from = 0; from < size; from += BATCH) {
-      int count = Math.min(BATCH, size - from);
+      count = Math.min(BATCH, size - from);
       blocks.read(slab.first, from, count, values);
       for (int block = 0; block < count; block++) {
         seconds[block] = slab.records[blocks.second(slab.first, from + block)];
         thirds[block] = slab.records[blocks.third(slab.first, from + block)];
       }
-      contract(slab.views, count);
-      weigh(sweep, slab, count);
-      pullThirds(slab.views, slab.sums, count);
-      for (int start = 0, end = 1; start < count; end++) {
-        if (end == count || seconds[end] != seconds[start]) {
-          for (int w = 0; w < 3; w++) {
-            pullSecond(slab.views, slab.sums, w, start, end);
-          }
-          start = end;
+
+      for (Step step : steps) {
+        step.take(sweep, slab);
+      }
+    }
+  }
+
+  private void pullSeconds(Slab slab) {
+    for (int start = 0, end = 1; start < count; end++) {
+      if (end == count || seconds[end] != seconds[start]) {
+        for (int w = 0; w < 3; w++) {
+          pullSecond(slab.views, slab.sums, w, start, end);
         }
+        start = end;
       }
     }
   }
 
   /** Contracts each block with camera j, and then with camera k to the terms of its scale. */
-  private void contract(double[] views, int count) {
+  private void contract(double[] views) {
     for (int block = 0; block < count; block++) {
       int j = seconds[block];
       int k = thirds[block];
@@ -97,7 +115,7 @@ final class VectorBlockKernel implements SlabKernel {
     }
   }
 
-  private void weigh(Sweep sweep, Slab slab, int count) {
+  private void weigh(Sweep sweep, Slab slab) {
     double magnitudes = 0;
     double squares = 0;
     double weights = 0;
@@ -123,7 +141,7 @@ final class VectorBlockKernel implements SlabKernel {
   }
 
   /** Adds the pulls on the cameras k, and each camera's form to its partner's sums. */
-  private void pullThirds(double[] views, double[] sums, int count) {
+  private void pullThirds(double[] views, double[] sums) {
     for (int block = 0; block < count; block++) {
       int j = seconds[block];
       int k = thirds[block];

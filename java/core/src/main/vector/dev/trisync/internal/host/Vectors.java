@@ -31,7 +31,7 @@ final class Vectors implements VectorKernels {
 
   @Override
   public Strip strip(NativeArray tensor, double[][] cameras) {
-    return new VectorStrip(tensor, cameras);
+    return new VectorStrip(tensor, cameras, null);
   }
 
   @Override

@@ -89,6 +89,36 @@ class CpuWorkspaceTest extends WorkspaceContract {
   }
 
   @ParameterizedTest
+  @ValueSource(ints = {4, 7})
+  void theFusedPassesOverALargeTensorMatchTheirParts(int rank) {
+    MemoryPlan plan = new MemoryPlan(Precision.F32);
+    Matrix tensor = plan.denseTensor(problem(55).blocks());
+    Matrix planes = plan.bulk(rank, tensor.columns());
+    Matrix cameras = plan.bulk(rank, tensor.rows());
+    Matrix product = plan.bulk(rank, tensor.rows());
+    Matrix middle = plan.bulk(rank * rank, tensor.rows());
+    assertThat(tensor.size()).isGreaterThan(CpuWorkspace.LEAST_SKINNY_ENTRIES);
+    List<double[]> results = new ArrayList<>();
+    for (Backend backend : List.of(HostBackend.cpu(), HostBackend.reference())) {
+      try (backend;
+          Workspace workspace = backend.open(plan, Workers.SERIAL)) {
+        workspace.scatter(0, tensor);
+        workspace.gaussian(2, cameras);
+        workspace.contractSlices(tensor, cameras.transposed(), planes, middle);
+        results.add(workspace.download(middle));
+        workspace.gaussian(1, planes);
+        results.add(
+            SelfTest.numbers(
+                workspace.rescaleAndImpute(planes, cameras, tensor, product.transposed())));
+        results.add(workspace.download(product));
+      }
+    }
+    for (int at = 0; at < 3; at++) {
+      assertThat(SelfTest.relativeError(results.get(at), results.get(3 + at))).isBetween(0.0, 1e-5);
+    }
+  }
+
+  @ParameterizedTest
   @CsvSource({"35, F32", "41, F32", "35, F64"})
   void theVectorSweepMatchesItsTwin(int count, Precision precision) {
     RandomProblem problem = problem(count);

@@ -52,7 +52,7 @@ class LinearSolverTest {
     try (LinearSolver solver =
         switch (kind) {
           case "envelope" -> LinearSolver.plain(pattern);
-          case "gradients" -> new ConjugateGradients(pattern, Workers.SERIAL);
+          case "gradients" -> new ConjugateGradients(pattern.size(), Workers.SERIAL);
           default ->
               new TileCholesky(
                   pattern,

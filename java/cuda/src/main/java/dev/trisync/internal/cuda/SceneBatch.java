@@ -15,7 +15,7 @@ import jcuda.driver.CUdeviceptr;
 /** The memory and the launches of solve_scenes.cu. */
 final class SceneBatch {
   /** The size of a Scene there. */
-  private static final int STRUCT_BYTES = 152;
+  private static final int STRUCT_BYTES = 160;
 
   /** The numbers of a result before its cameras. */
   private static final int HEADER = 2 + GridSums.SCALE_TERMS;
@@ -108,6 +108,7 @@ final class SceneBatch {
                 start,
                 own,
                 result,
+                scene.first().sharpness(),
                 scene.tolerance(),
                 scene.rounding(),
                 scene.settled(),

@@ -7,7 +7,6 @@ import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
 import dev.trisync.Precision;
 import dev.trisync.SyncOptions;
-import dev.trisync.internal.Workers;
 import dev.trisync.internal.check.RandomProblem;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.geometry.Measurements;
@@ -101,7 +100,7 @@ class WholeRouteTest {
     long launches = StandIn.get("launches");
     try (Scheduler scheduler = StandIn.scheduler();
         PoseRefiner own = PoseRefiner.on(TestJobs.on(scheduler), triplets, false);
-        PoseRefiner host = new PoseRefiner(triplets, false, Workers.SERIAL)) {
+        PoseRefiner host = PoseRefiner.on(TestJobs.cpu(), triplets, false)) {
       List<Pose> expected = host.refine(List.of(start), () -> {});
       assertThat(Scenes.error(own.refine(List.of(start), () -> {}), expected))
           .isBetween(0.0, 1e-4 * Scenes.error(start, expected));

@@ -2,6 +2,7 @@ package dev.trisync.internal.format.numpy;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -13,6 +14,7 @@ import java.util.regex.Pattern;
  * @param size in bytes
  */
 record NumpyType(char kind, int size, ByteOrder order) {
+  private static final int RUN = 512;
   private static final Pattern DESCRIPTION = Pattern.compile("([<>|=]?)([iu][1248]|f[248]|f1[26])");
 
   /** The type of a description such as {@code <f4}, if it is one of real numbers. */
@@ -31,18 +33,22 @@ record NumpyType(char kind, int size, ByteOrder order) {
   /** Converts {@code count} numbers from {@code offset} on to every {@code stride}th of out. */
   void decode(byte[] raw, int offset, int count, double[] out, int outAt, int stride) {
     ByteBuffer bytes = ByteBuffer.wrap(raw).order(order);
-    // The usual types get loops of their own.
+    // The usual types are copied in bulk, which is quick before anything has been compiled.
     if (kind == 'f' && size == Float.BYTES) {
-      for (int n = 0; n < count; n++) {
-        out[outAt + n * stride] = bytes.getFloat(offset + n * Float.BYTES);
+      FloatBuffer numbers = bytes.position(offset).asFloatBuffer();
+      float[] run = new float[Math.min(count, RUN)];
+      for (int done = 0; done < count; done += RUN) {
+        int length = Math.min(RUN, count - done);
+        numbers.get(run, 0, length);
+        widen(run, length, out, outAt + done * stride, stride);
       }
-    } else if (kind == 'f' && size == Double.BYTES) {
-      for (int n = 0; n < count; n++) {
-        out[outAt + n * stride] = bytes.getDouble(offset + n * Double.BYTES);
-      }
+    } else if (kind == 'f' && size == Double.BYTES && stride == 1) {
+      bytes.position(offset).asDoubleBuffer().get(out, outAt, count);
     } else if (kind == 'i' && size == Integer.BYTES) {
+      int[] numbers = new int[count];
+      bytes.position(offset).asIntBuffer().get(numbers);
       for (int n = 0; n < count; n++) {
-        out[outAt + n * stride] = bytes.getInt(offset + n * Integer.BYTES);
+        out[outAt + n * stride] = numbers[n];
       }
     } else {
       for (int n = 0; n < count; n++) {
@@ -50,7 +56,21 @@ record NumpyType(char kind, int size, ByteOrder order) {
         out[outAt + n * stride] =
             kind != 'f'
                 ? integer(bytes, at)
-                : size == 2 ? half(bytes.getShort(at)) : extended(bytes, at);
+                : size == Double.BYTES
+                    ? bytes.getDouble(at)
+                    : size == 2 ? half(bytes.getShort(at)) : extended(bytes, at);
+      }
+    }
+  }
+
+  private static void widen(float[] run, int length, double[] out, int at, int stride) {
+    if (stride == 1) {
+      for (int n = 0; n < length; n++) {
+        out[at + n] = run[n];
+      }
+    } else {
+      for (int n = 0; n < length; n++) {
+        out[at + n * stride] = run[n];
       }
     }
   }

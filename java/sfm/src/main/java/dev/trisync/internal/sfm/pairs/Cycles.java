@@ -5,9 +5,6 @@ import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Rotations;
-import dev.trisync.internal.geometry.Vec3;
-import java.util.Arrays;
-import java.util.List;
 
 /**
  * How wrong each pair's rotation is, from the triangles that it is in. A triangle's rotations
@@ -15,23 +12,26 @@ import java.util.List;
  * those are is found by reweighting (Lerman and Shi's cycle-edge message passing).
  */
 public final class Cycles {
-  private static final int MOST_CYCLES = 24;
+  /** A camera with very many pairs can spare the few right ones that fewer triangles would lose. */
+  private static final int CYCLES_PER_CAMERA = 2400;
 
+  private static final int LEAST_CYCLES = 8;
+  private static final int MOST_CYCLES = 24;
   private static final int MOST_PROBES = 400;
   private static final int ROUNDS = 6;
 
-  /** The triangles of one edge: the other two edges of each, and its error in radians. */
-  private record Triangles(int[] others, float[] errors) {}
+  private final ViewGraph graph;
 
-  private Cycles() {}
+  /** Each edge's quaternion, from its smaller camera to its larger. */
+  private final double[] turns;
 
-  /** Each pair's estimated error in radians, or NaN if it is in no triangle. */
-  public static double[] errors(ViewGraph graph, List<PairPose> pairs, Workers workers) {
-    double[] turns = new double[4 * pairs.size()];
+  private Cycles(PairGraph given, Workers workers) {
+    graph = given.graph();
+    turns = new double[4 * given.pairs().size()];
     workers.forEachInChunks(
-        pairs.size(),
+        given.pairs().size(),
         edge -> {
-          PairPose pair = pairs.get(edge);
+          PairPose pair = given.pairs().get(edge);
           Mat3 turn = pair.pose().rotation();
           System.arraycopy(
               Rotations.toQuaternion(pair.a() < pair.b() ? turn : turn.transpose()),
@@ -40,84 +40,143 @@ public final class Cycles {
               4 * edge,
               4);
         });
-    Triangles[] cycles = new Triangles[pairs.size()];
+  }
+
+  /** Each pair's estimated error in radians, or NaN if it is in no triangle. */
+  public static double[] errors(PairGraph given, Workers workers) {
+    Cycles cycles = new Cycles(given, workers);
+    Fan[] fans = new Fan[given.graph().cameraCount()];
     workers.forEachWith(
-        graph.cameraCount(),
-        () -> Places.table(graph.cameraCount(), new int[0]),
-        (edgeTo, a) -> {
-          for (int place = 0; place < graph.edges(a).length; place++) {
-            edgeTo[graph.neighbours(a)[place]] = graph.edges(a)[place];
-          }
-          for (int b : graph.neighbours(a)) {
-            int lead = graph.neighbours(a).length - graph.neighbours(b).length;
-            if (lead > 0 || (lead == 0 && a < b)) {
-              cycles[edgeTo[b]] = sample(graph, turns, a, b, edgeTo);
-            }
-          }
-          Arrays.stream(graph.neighbours(a)).forEach(b -> edgeTo[b] = -1);
-        });
-    double[] errors = new double[pairs.size()];
+        fans.length,
+        () -> Places.table(fans.length, new int[0]),
+        (edgeTo, a) -> fans[a] = cycles.new Fan(a, edgeTo));
+    double[] errors = new double[given.pairs().size()];
+    float[] trust = new float[errors.length];
     for (int round = 0; round < ROUNDS; round++) {
       double sharpness = Math.pow(2, round);
-      double[] trust = Arrays.stream(errors).map(error -> Math.exp(-sharpness * error)).toArray();
+      // An edge whose probes found no triangle has no error, and is no witness.
       workers.forEachInChunks(
           errors.length,
-          edge -> {
-            double sum = 0;
-            double total = 0;
-            for (int at = 0; at < cycles[edge].errors().length; at++) {
-              double weight =
-                  trust[cycles[edge].others()[2 * at]] * trust[cycles[edge].others()[2 * at + 1]];
-              // An edge whose probes found no triangle has no error, and is no witness.
-              sum += weight > 0 ? weight * cycles[edge].errors()[at] : 0;
-              total += weight > 0 ? weight : 0;
-            }
-            errors[edge] = sum / total;
-          });
+          edge ->
+              trust[edge] =
+                  Double.isNaN(errors[edge])
+                      ? 0
+                      : (float) Math.max(Float.MIN_NORMAL, Math.exp(-sharpness * errors[edge])));
+      workers.forEachInChunks(fans.length, a -> fans[a].estimate(trust, errors));
     }
     return errors;
   }
 
-  /** Walks b's neighbours in strides, so that the work for an edge is bounded. */
-  private static Triangles sample(ViewGraph graph, double[] turns, int a, int b, int[] edgeTo) {
-    int[] neighbours = graph.neighbours(b);
-    int[] others = new int[2 * MOST_CYCLES];
-    float[] errors = new float[MOST_CYCLES];
-    int count = 0;
+  /** The triangles of the edges from one camera to those that have fewer neighbours. */
+  private final class Fan {
+    private final int[] edges;
 
-    int stride = 32771 % neighbours.length; // A prime beyond any degree, so no neighbour repeats.
-    for (int probe = 0, place = a % neighbours.length;
-        probe < Math.min(MOST_PROBES, neighbours.length) && count < MOST_CYCLES;
-        probe++) {
-      place += place + stride < neighbours.length ? stride : stride - neighbours.length;
-      int c = neighbours[place];
-      if (edgeTo[c] >= 0) {
-        others[2 * count] = graph.edges(b)[place];
-        others[2 * count + 1] = edgeTo[c];
-        errors[count++] =
-            angle(turns, edgeTo[b], a < b, graph.edges(b)[place], b < c, edgeTo[c], c < a);
+    /** Where each edge's triangles end. */
+    private final int[] ends;
+
+    /** The other two edges of each triangle, and its error. */
+    private final int[] others;
+
+    private final float[] angles;
+
+    /** The table of each camera's edge to a is lent with -1 throughout, and given back so. */
+    Fan(int a, int[] edgeTo) {
+      int[] neighbours = graph.neighbours(a);
+      int[] own = new int[neighbours.length];
+      int count = 0;
+      int room = 0;
+      for (int place = 0; place < neighbours.length; place++) {
+        int b = neighbours[place];
+        edgeTo[b] = graph.edges(a)[place];
+        int lead = neighbours.length - graph.neighbours(b).length;
+        if (lead > 0 || (lead == 0 && a < b)) {
+          own[count++] = b;
+          room += wanted(b);
+        }
+      }
+      edges = new int[count];
+      ends = new int[count];
+      others = new int[2 * room];
+      angles = new float[room];
+      for (int at = 0; at < count; at++) {
+        edges[at] = edgeTo[own[at]];
+        ends[at] = sample(a, own[at], edgeTo, at == 0 ? 0 : ends[at - 1]);
+      }
+      for (int b : neighbours) {
+        edgeTo[b] = -1;
       }
     }
-    return new Triangles(Arrays.copyOf(others, 2 * count), Arrays.copyOf(errors, count));
+
+    private int wanted(int b) {
+      int degree = graph.neighbours(b).length;
+      return Math.min(
+          degree, Math.max(LEAST_CYCLES, Math.min(MOST_CYCLES, CYCLES_PER_CAMERA / degree)));
+    }
+
+    /** Walks b's neighbours in strides, so that the work for an edge is bounded. */
+    private int sample(int a, int b, int[] edgeTo, int start) {
+      int[] neighbours = graph.neighbours(b);
+      int[] onward = graph.edges(b);
+      int end = start;
+      int most = start + wanted(b);
+      int stride = 32771 % neighbours.length; // A prime beyond any degree, so no neighbour repeats.
+      for (int probes = Math.min(MOST_PROBES, neighbours.length), place = a % neighbours.length;
+          probes > 0 && end < most;
+          probes--) {
+        place += place + stride < neighbours.length ? stride : stride - neighbours.length;
+        int c = neighbours[place];
+        if (edgeTo[c] >= 0) {
+          others[2 * end] = onward[place];
+          others[2 * end + 1] = edgeTo[c];
+          angles[end++] =
+              angle(
+                  4 * edgeTo[b],
+                  a < b ? 1 : -1,
+                  4 * onward[place],
+                  b < c ? 1 : -1,
+                  4 * edgeTo[c],
+                  c < a ? 1 : -1);
+        }
+      }
+      return end;
+    }
+
+    void estimate(float[] trust, double[] errors) {
+      for (int edge = 0, at = 0; edge < edges.length; edge++) {
+        double sum = 0;
+        double total = 0;
+        for (; at < ends[edge]; at++) {
+          double weight = (double) trust[others[2 * at]] * trust[others[2 * at + 1]];
+          sum += weight * angles[at];
+          total += weight;
+        }
+        errors[edges[edge]] = sum / total;
+      }
+    }
   }
 
-  /** About the angle of three turns in a row, from the real part of their quaternions' product. */
-  private static float angle(
-      double[] turns,
-      int first,
-      boolean firstForward,
-      int second,
-      boolean secondForward,
-      int third,
-      boolean thirdForward) {
-    Vec3 u = Vec3.of(turns, 4 * first + 1).times(firstForward ? 1 : -1);
-    Vec3 v = Vec3.of(turns, 4 * second + 1).times(secondForward ? 1 : -1);
-    Vec3 w = Vec3.of(turns, 4 * third + 1).times(thirdForward ? 1 : -1);
+  /**
+   * About the angle of three turns in a row, from the real part of their quaternions' product. A
+   * turn is inverted by the sign of its real part, which changes no more than the product's sign.
+   */
+  private float angle(int u, int firstSign, int v, int secondSign, int w, int thirdSign) {
+    double first = firstSign * turns[u];
+    double second = secondSign * turns[v];
     double real =
-        turns[4 * third] * (turns[4 * second] * turns[4 * first] - v.dot(u))
-            - turns[4 * second] * w.dot(u)
-            - turns[4 * first] * w.dot(v)
-            - w.dot(v.cross(u));
+        thirdSign
+            * turns[w]
+            * (second * first
+                - turns[v + 1] * turns[u + 1]
+                - turns[v + 2] * turns[u + 2]
+                - turns[v + 3] * turns[u + 3]);
+    for (int axis = 1, next = 2, last = 3; axis <= 3; next = last, last = axis++) {
+      real -=
+          turns[w + axis]
+              * (second * turns[u + axis]
+                  + first * turns[v + axis]
+                  + turns[v + next] * turns[u + last]
+                  - turns[v + last] * turns[u + next]);
+    }
     return (float) Math.sqrt(8 * Math.max(0, 1 - Math.abs(real)));
   }
 }

@@ -43,6 +43,41 @@ public final class ViewGraph {
     }
   }
 
+  private ViewGraph(int[][] neighbours, int[][] edges) {
+    this.neighbours = neighbours;
+    this.edges = edges;
+  }
+
+  /** The graph with a new number for each edge, less those whose number is negative. */
+  ViewGraph renumbered(int[] numbers) {
+    ViewGraph kept = new ViewGraph(new int[edges.length][], new int[edges.length][]);
+    for (int camera = 0; camera < edges.length; camera++) {
+      int[] others = neighbours[camera].clone();
+      int[] own = edges[camera].clone();
+      int count = 0;
+      for (int place = 0; place < own.length; place++) {
+        others[count] = others[place];
+        own[count] = numbers[own[place]];
+        count += own[count] < 0 ? 0 : 1;
+      }
+      kept.neighbours[camera] = Arrays.copyOf(others, count);
+      kept.edges[camera] = Arrays.copyOf(own, count);
+    }
+    return kept;
+  }
+
+  /** False if the edges that it was given repeat one another, or join a camera to itself. */
+  boolean isSimple() {
+    for (int[] others : neighbours) {
+      for (int place = 1; place < others.length; place++) {
+        if (others[place - 1] == others[place]) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
   public static ViewGraph of(int cameraCount, List<PairMatches> pairs) {
     return new ViewGraph(
         cameraCount, pairs.size(), edge -> pairs.get(edge).a(), edge -> pairs.get(edge).b());

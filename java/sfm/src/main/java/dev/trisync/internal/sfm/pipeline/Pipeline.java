@@ -16,6 +16,7 @@ import dev.trisync.internal.route.Verdicts;
 import dev.trisync.internal.sfm.pairs.FocalSearch;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
+import dev.trisync.internal.sfm.pairs.PairGraph;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.Priors;
@@ -140,15 +141,16 @@ public final class Pipeline {
     }
     job.reserveHeap(HeapNeeds.of(input));
 
+    PairGraph graph = PairGraph.of(count, input.pairs());
     Problem problem =
         options.isPaper()
             ? PairTriplets.asInPaper(
                 count, Synchronization.amongBestConnected(input), budget, precision, job)
-            : Problem.of(PairTriplets.estimate(count, input.pairs(), budget, job), precision, job);
+            : Problem.of(PairTriplets.estimate(graph, budget, job), precision, job);
     Placement placement =
         synchronization.place(problem, options.isPaper() ? Synchronization.PAPER_CAMERAS : count);
     if (synchronization.refines() && options.sync().calibrated()) {
-      placement = PairResection.apply(placement, count, input.pairs(), job);
+      placement = PairResection.apply(placement, graph, job);
     }
     return SolvedScene.of(
         input, problem, Verdicts.onBlocks(placement, problem.blocks(), job), List.of());

@@ -11,8 +11,8 @@ import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.route.Placement;
+import dev.trisync.internal.sfm.pairs.PairGraph;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
-import dev.trisync.internal.sfm.triplets.PairTriplets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -54,20 +54,19 @@ public final class PairResection {
   private final double radius;
   private double noise;
 
-  private PairResection(int cameraCount, List<PairPose> pairs, SortedMap<Integer, Pose> placed) {
-    this.pairs = pairs;
-    graph = PairTriplets.graphOf(cameraCount, pairs);
+  private PairResection(PairGraph given, SortedMap<Integer, Pose> placed) {
+    pairs = given.pairs();
+    graph = given.graph();
     poses = new TreeMap<>(placed);
     radius = Poses.radius(Poses.centres(placed.values()));
   }
 
   /** The placement with cameras added to, moved in, and dropped from its largest component. */
-  public static Placement apply(
-      Placement placement, int cameraCount, List<PairPose> pairs, Job job) {
+  public static Placement apply(Placement placement, PairGraph pairs, Job job) {
+    int cameraCount = pairs.graph().cameraCount();
     Placement.Component largest = placement.components().get(0);
     try (Stage stage = job.stage("resect", MOST_ROUNDS)) {
-      PairResection resection =
-          new PairResection(cameraCount, PairTriplets.distinct(pairs), largest.poses());
+      PairResection resection = new PairResection(pairs, largest.poses());
       resection.measureNoise();
       for (int round = 0, size = -1;
           round < MOST_ROUNDS && size != resection.poses.size();

@@ -14,16 +14,13 @@ import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.sfm.pairs.Cycles;
 import dev.trisync.internal.sfm.pairs.Epipolar;
+import dev.trisync.internal.sfm.pairs.PairGraph;
 import dev.trisync.internal.sfm.pairs.ViewGraph;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
 
 /** Triplets from pair poses alone: a triangle of directions has the shape of its cameras. */
 public final class PairTriplets {
@@ -41,15 +38,10 @@ public final class PairTriplets {
   private final ViewGraph graph;
   private final double noise;
 
-  private PairTriplets(int cameraCount, List<PairPose> pairs, double noise) {
-    this.pairs = pairs;
+  private PairTriplets(PairGraph given, double noise) {
     this.noise = noise;
-    graph = graphOf(cameraCount, pairs);
-  }
-
-  public static ViewGraph graphOf(int cameraCount, List<PairPose> pairs) {
-    return new ViewGraph(
-        cameraCount, pairs.size(), edge -> pairs.get(edge).a(), edge -> pairs.get(edge).b());
+    pairs = given.pairs();
+    graph = given.graph();
   }
 
   /**
@@ -60,53 +52,36 @@ public final class PairTriplets {
     return Math.max(10, Math.min(30, 15_000 / cameraCount));
   }
 
-  /** The first measurement of each pair of distinct cameras. */
-  public static List<PairPose> distinct(List<PairPose> pairs) {
-    long[] keys =
-        pairs.stream()
-            .mapToLong(pair -> pair.a() == pair.b() ? -1 : PairPose.key(pair.a(), pair.b()))
-            .sorted()
-            .toArray();
-    if (IntStream.range(0, keys.length).allMatch(at -> keys[at] > (at == 0 ? -1 : keys[at - 1]))) {
-      return pairs;
-    }
-    Set<Long> seen = new HashSet<>();
-    return pairs.stream()
-        .filter(pair -> pair.a() != pair.b() && seen.add(PairPose.key(pair.a(), pair.b())))
-        .toList();
-  }
-
   /** The pairs that pass the cycle test, each with a support from it, and triplets of them. */
-  public static Measurements estimate(int cameraCount, List<PairPose> given, int budget, Job job) {
-    List<PairPose> all = distinct(given);
+  public static Measurements estimate(PairGraph all, int budget, Job job) {
     double[] errors;
     try (Stage stage = job.stage("cycles", 1)) {
-      errors = Cycles.errors(graphOf(cameraCount, all), all, job.workers());
+      errors = Cycles.errors(all, job.workers());
     }
     double typical = Quantiles.of(Arrays.stream(errors).filter(Double::isFinite).toArray(), 0.3);
     double noise = typical > LEAST_NOISE ? typical : LEAST_NOISE;
-    List<PairPose> kept = new ArrayList<>();
-    for (int edge = 0; edge < errors.length; edge++) {
-      PairPose pair = all.get(edge);
-      double ratio = Double.isNaN(errors[edge]) ? WRONG_RATIO / 2 : errors[edge] / noise;
-      if (ratio < WRONG_RATIO) {
-        kept.add(
-            new PairPose(
-                pair.a(), pair.b(), pair.pose(), pair.support() / (1 + ratio * ratio / 4)));
-      }
-    }
+    PairGraph kept =
+        all.replaced(
+            edge -> {
+              PairPose pair = all.pairs().get(edge);
+              double ratio = Double.isNaN(errors[edge]) ? WRONG_RATIO / 2 : errors[edge] / noise;
+              return ratio < WRONG_RATIO
+                  ? new PairPose(
+                      pair.a(), pair.b(), pair.pose(), pair.support() / (1 + ratio * ratio / 4))
+                  : null;
+            });
     try (Stage stage = job.stage("triplets", 1)) {
-      PairTriplets triplets = new PairTriplets(cameraCount, kept, noise);
+      PairTriplets triplets = new PairTriplets(kept, noise);
       ToDoubleFunction<Triangle> score =
           triangle ->
               triplets.triplet(triangle).found().map(Triplet::support).orElse(Double.MIN_NORMAL);
       List<Triangle> triangles = triplets.choose(score, budget, job);
       return new Measurements(
-          cameraCount,
+          all.graph().cameraCount(),
           Estimate.survivors(
               job.workers().map(triangles.size(), at -> triplets.triplet(triangles.get(at))),
               ADVICE),
-          kept);
+          kept.pairs());
     }
   }
 
@@ -167,7 +142,7 @@ public final class PairTriplets {
    */
   public static Problem asInPaper(
       int cameraCount, List<PairPose> given, int budget, Precision precision, Job job) {
-    PairTriplets triplets = new PairTriplets(cameraCount, distinct(given), LEAST_NOISE);
+    PairTriplets triplets = new PairTriplets(PairGraph.of(cameraCount, given), LEAST_NOISE);
     List<Triangle> triangles = triplets.choose(triangle -> 1, budget, job);
     job.requireHeap(
         1500L * triangles.size(), triangles.size() + " triplets", "lower `tripletsPerCamera`");

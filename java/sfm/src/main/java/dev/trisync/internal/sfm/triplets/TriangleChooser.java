@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.triplets;
 
+import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.RisingQueue;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.PairPose;
@@ -80,17 +81,28 @@ public final class TriangleChooser {
         .toList();
   }
 
+  /** A camera's neighbours that come before it, the best tied first. */
+  private int[] earlier(int a) {
+    int[] cameras = new int[graph.neighbours(a).length];
+    double[] ties = new double[cameras.length];
+    int count = 0;
+    for (int place = 0; place < cameras.length; place++) {
+      cameras[count] = graph.neighbours(a)[place];
+      ties[count] = strength[graph.edges(a)[place]];
+      count += rank[cameras[count]] < rank[a] ? 1 : 0;
+    }
+    int[] order = Quantiles.falling(Arrays.copyOf(ties, count));
+    for (int at = 0; at < count; at++) {
+      order[at] = cameras[order[at]];
+    }
+    return order;
+  }
+
   private record Scored(Triangle triangle, double score) {}
 
   private List<Triangle> choose(int a, int budget) {
 
-    int[] earlier =
-        Arrays.stream(graph.neighbours(a))
-            .filter(b -> rank[b] < rank[a])
-            .boxed()
-            .sorted(Comparator.comparingDouble(b -> -strength[graph.edge(a, b)]))
-            .mapToInt(Integer::intValue)
-            .toArray();
+    int[] earlier = earlier(a);
     int partners = Math.min(earlier.length, Math.max(1, budget / 2));
     int strongest = (partners + 1) / 2;
     Set<Long> taken = new HashSet<>();

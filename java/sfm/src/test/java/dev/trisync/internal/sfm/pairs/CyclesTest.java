@@ -16,11 +16,7 @@ import org.junit.jupiter.api.Test;
 
 class CyclesTest {
   private static double[] errors(int cameras, List<PairPose> pairs) {
-    return Cycles.errors(
-        new ViewGraph(
-            cameras, pairs.size(), edge -> pairs.get(edge).a(), edge -> pairs.get(edge).b()),
-        pairs,
-        TestJobs.cpu().workers());
+    return Cycles.errors(PairGraph.of(cameras, pairs), TestJobs.cpu().workers());
   }
 
   private static PairPose pair(int a, int b, double twist) {

@@ -11,14 +11,18 @@ import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Triplet;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.solver.NormalEquations;
 import dev.trisync.testing.Scenes;
+import dev.trisync.testing.TestJobs;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class ConstraintTest {
+class PoseProblemTest {
   private final SplittableRandom random = new SplittableRandom(1);
   private final List<Pose> truth = RandomProblem.of(12, 0, 0, 0, Precision.F64, 1).poses();
 
@@ -27,21 +31,15 @@ class ConstraintTest {
     return new PairPose(a, b, pose.scaled(1 / pose.centre().norm()), 1);
   }
 
-  private Constraint constraint(String kind) {
+  @ParameterizedTest
+  @ValueSource(doubles = {0.3, -0.3})
+  void aTripletsResidualsVanishAtTheTruthAndItsJacobianMatchesDifferences(double scale) {
     Triplet t = RandomProblem.triplet(truth, 2, 0, 1, 0, random);
-    double scale = kind.equals("mirrored") ? -0.3 : 0.3;
-    return kind.equals("pair")
-        ? new PairConstraint(pair(1, 0))
-        : new TripletConstraint(
+    TripletConstraint constraint =
+        new TripletConstraint(
             new Triplet(2, 0, 1, t.poseB().scaled(scale), t.poseC().scaled(scale), null, 1),
             scale < 0);
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"pair", "triplet", "mirrored"})
-  void residualsVanishAtTheTruthAndTheJacobianMatchesDifferences(String kind) {
-    Constraint constraint = constraint(kind);
-    int rows = constraint.residualCount();
+    int rows = TripletConstraint.ROWS;
     int width = 6 * constraint.cameras().length;
     double[] residuals = new double[rows];
     double[] jacobian = new double[rows * width];
@@ -55,6 +53,39 @@ class ConstraintTest {
         assertThat(jacobian[width * row + column]).isCloseTo(residuals[row] / 1e-7, within(1e-5));
       }
     }
+  }
+
+  @Test
+  void oneStepOnExactPairsSquaresTheError() {
+    List<PairPose> pairs =
+        IntStream.range(0, 144)
+            .filter(at -> at / 12 > at % 12 && at % 5 > 0)
+            .mapToObj(at -> pair(at / 12, at % 12))
+            .toList();
+    List<Pose> start = Poses.moved(truth, random.doubles(72, -1e-4, 1e-4).toArray());
+    try (PairProblem problem =
+        new PairProblem(new Measurements(12, List.of(), pairs), false, Workers.SERIAL)) {
+      problem.rescale(start);
+      assertThat(Scenes.error(problem.step(start, 1e-10), truth))
+          .isLessThan(Scenes.error(start, truth) / 1000);
+    }
+  }
+
+  @Test
+  void thePairsProductIsThatOfTheirStoredMatrix() {
+    PairEquations pairs = new PairEquations(3, new int[] {0, 1, 2, 1, 0, 2}, Workers.SERIAL);
+    for (int pair = 0; pair < 3; pair++) {
+      pairs.set(pair, RandomProblem.gaussian(random, 1).unit(), 0.5 + pair, Vec3.ZERO, Vec3.ZERO);
+      pairs.weigh(pair, 2 + pair, 7 - pair);
+    }
+    NormalEquations stored = pairs.store(new NormalEquations(pairs.pattern()));
+    double[] x = random.doubles(18, -1, 1).toArray();
+    double[] expected = new double[18];
+    for (int at = 0; at < 18 * 18; at++) {
+      expected[at / 18] +=
+          at / 18 / 6 == at % 18 / 6 ? 0 : stored.get(at / 18, at % 18) * x[at % 18];
+    }
+    assertThat(pairs.offDiagonalTimes(x)).containsExactly(expected, within(1e-12));
   }
 
   @ParameterizedTest
@@ -77,7 +108,7 @@ class ConstraintTest {
     List<Pose> start = Poses.moved(truth, random.doubles(72, -0.05, 0.05).toArray());
     assertThat(
             Scenes.error(
-                new PoseRefiner(measurements, false, Workers.SERIAL)
+                PoseRefiner.on(TestJobs.cpu(), measurements, false)
                     .refine(List.of(start), () -> {}),
                 truth))
         .isLessThan(1e-6);
