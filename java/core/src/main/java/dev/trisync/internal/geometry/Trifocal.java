@@ -47,21 +47,25 @@ public final class Trifocal {
 
   /** The block of three camera matrices: equation 1 of the paper. */
   public static double[] block(double[] first, double[] second, double[] third) {
-    return blockOfLines(lineProjection(first), second, third);
-  }
-
-  /** The same from the first camera's {@link #lineProjection}. */
-  public static double[] blockOfLines(double[] lines, double[] second, double[] third) {
-    double[] planes = new double[36];
-    planes(lines, 0, second, 0, planes);
     double[] block = new double[SIZE];
-    for (int row = 0; row < 9; row++) {
-      for (int r = 0; r < 3; r++) {
-        block[3 * row + r] =
-            planes[4 * row] * third[4 * r]
-                + planes[4 * row + 1] * third[4 * r + 1]
-                + planes[4 * row + 2] * third[4 * r + 2]
-                + planes[4 * row + 3] * third[4 * r + 3];
+    for (int w = 0; w < 3; w++) {
+      int u = w == 2 ? 0 : 4 * w + 4;
+      int v = w == 0 ? 8 : 4 * w - 4;
+      // The Plücker coordinates of two rows of the first camera.
+      double l01 = first[u] * first[v + 1] - first[u + 1] * first[v];
+      double l02 = first[u] * first[v + 2] - first[u + 2] * first[v];
+      double l03 = first[u] * first[v + 3] - first[u + 3] * first[v];
+      double l12 = first[u + 1] * first[v + 2] - first[u + 2] * first[v + 1];
+      double l13 = first[u + 1] * first[v + 3] - first[u + 3] * first[v + 1];
+      double l23 = first[u + 2] * first[v + 3] - first[u + 3] * first[v + 2];
+      for (int p = 0, at = 9 * w; p < 12; p += 4, at += 3) {
+        double x = -l23 * second[p + 1] + l13 * second[p + 2] - l12 * second[p + 3];
+        double y = l23 * second[p] - l03 * second[p + 2] + l02 * second[p + 3];
+        double z = -l13 * second[p] + l03 * second[p + 1] - l01 * second[p + 3];
+        double t = l12 * second[p] - l02 * second[p + 1] + l01 * second[p + 2];
+        block[at] = x * third[0] + y * third[1] + z * third[2] + t * third[3];
+        block[at + 1] = x * third[4] + y * third[5] + z * third[6] + t * third[7];
+        block[at + 2] = x * third[8] + y * third[9] + z * third[10] + t * third[11];
       }
     }
     return block;
@@ -70,30 +74,6 @@ public final class Trifocal {
   /** The block of three calibrated cameras. */
   public static double[] block(Pose first, Pose second, Pose third) {
     return block(first.matrix(), second.matrix(), third.matrix());
-  }
-
-  /**
-   * Writes the 9x4 matrix {@code G x1 S_i x2 P_j}, whose product with {@code P_k^T} is block ijk.
-   */
-  public static void planes(
-      double[] lines, int linesAt, double[] camera, int cameraAt, double[] out) {
-    for (int w = 0; w < 3; w++) {
-      int s = linesAt + LINE_RANK * w;
-      for (int q = 0; q < 3; q++) {
-        int p = cameraAt + 4 * q;
-        int o = 12 * w + 4 * q;
-        out[o] =
-            -lines[s + 5] * camera[p + 1]
-                + lines[s + 4] * camera[p + 2]
-                - lines[s + 3] * camera[p + 3];
-        out[o + 1] =
-            lines[s + 5] * camera[p] - lines[s + 2] * camera[p + 2] + lines[s + 1] * camera[p + 3];
-        out[o + 2] =
-            -lines[s + 4] * camera[p] + lines[s + 2] * camera[p + 1] - lines[s] * camera[p + 3];
-        out[o + 3] =
-            lines[s + 3] * camera[p] - lines[s + 1] * camera[p + 1] + lines[s] * camera[p + 2];
-      }
-    }
   }
 
   /** Turns a block into that of the cameras {@code G P}, given each one's G. */

@@ -10,6 +10,7 @@ import static org.bytedeco.openblas.global.openblas.LAPACKE_dpotrf_work;
 import static org.bytedeco.openblas.global.openblas.LAPACK_COL_MAJOR;
 import static org.bytedeco.openblas.global.openblas.cblas_dgemm;
 import static org.bytedeco.openblas.global.openblas.cblas_dgemv;
+import static org.bytedeco.openblas.global.openblas.cblas_dsyrk;
 import static org.bytedeco.openblas.global.openblas.cblas_dtrsm;
 import static org.bytedeco.openblas.global.openblas.cblas_dtrsv;
 
@@ -25,14 +26,11 @@ import org.bytedeco.javacpp.Pointer;
 public final class Lapack implements AutoCloseable {
 
   private final NativeArray numbers;
-  private final long vector;
+
   private boolean closed;
 
-  /** With room for the longest column of a panel after them. */
-  public Lapack(long length, int longestColumn) {
-    vector = length;
-    long all = length + longestColumn;
-    numbers = new NativeArray(NativeArray.allocate(Double.BYTES * all), all, Double.BYTES);
+  public Lapack(long length) {
+    numbers = new NativeArray(NativeArray.allocate(Double.BYTES * length), length, Double.BYTES);
   }
 
   public void clear(long from, long to) {
@@ -90,14 +88,36 @@ public final class Lapack implements AutoCloseable {
         strideOfC);
   }
 
-  /**
-   * One panel's part of solving with L, or with its transpose, on the entries of its rows. One
-   * thread at a time.
-   */
+  /** {@code c -= a a^T}, in c's lower triangle. */
+  public void subtractSquare(int side, int inner, long a, int stride, long c, int strideOfC) {
+    cblas_dsyrk(
+        CblasColMajor,
+        CblasLower,
+        CblasNoTrans,
+        side,
+        inner,
+        -1,
+        numbers.doublesAt(a),
+        stride,
+        1,
+        numbers.doublesAt(c),
+        strideOfC);
+  }
+
+  /** One panel's part of solving with L, or with its transpose, on the entries of its rows. */
   public void substitute(boolean forward, int side, long panel, double[] rows) {
-    int height = rows.length;
-    DoublePointer head = numbers.doublesAt(vector).put(rows);
-    DoublePointer tail = numbers.doublesAt(vector + side);
+    Pointer memory = NativeArray.allocate((long) Double.BYTES * rows.length);
+    try {
+      DoublePointer head = new DoublePointer(memory).put(rows);
+      substitute(forward, side, rows.length, panel, head);
+      head.get(rows);
+    } finally {
+      NativeArray.free(memory);
+    }
+  }
+
+  private void substitute(boolean forward, int side, int height, long panel, DoublePointer head) {
+    DoublePointer tail = new DoublePointer(head).position(side);
     DoublePointer below = numbers.doublesAt(panel + side);
     if (!forward && height > side) {
       cblas_dgemv(
@@ -117,7 +137,6 @@ public final class Lapack implements AutoCloseable {
       cblas_dgemv(
           CblasColMajor, CblasNoTrans, height - side, side, -1, below, height, head, 1, 1, tail, 1);
     }
-    head.get(rows);
   }
 
   /** Safe to call twice. */

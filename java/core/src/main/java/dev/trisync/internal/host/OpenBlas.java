@@ -29,11 +29,17 @@ import org.bytedeco.openblas.global.openblas;
 final class OpenBlas {
   private static final String CACHE_PROPERTY = "org.bytedeco.javacpp.cachedir";
 
+  /** JavaCPP takes a millisecond to find that it has loaded a library already. */
+  private static volatile boolean loaded;
+
   private OpenBlas() {}
 
   static void load() {
     try {
-      Loader.load(openblas.class);
+      if (!loaded) {
+        Loader.load(openblas.class);
+        loaded = true;
+      }
     } catch (LinkageError e) {
       throw NativeFolder.failure(
           "OpenBLAS for " + Loader.getPlatform(), cacheFolder(), CACHE_PROPERTY, e);

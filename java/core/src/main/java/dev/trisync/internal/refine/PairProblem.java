@@ -25,6 +25,9 @@ final class PairProblem extends PoseProblem {
   /** A pair's quaternion, its direction from camera a, and its support. */
   private static final int MEASURED = 8;
 
+  /** About what conjugate gradients take. */
+  private static final int ITERATIONS = 100;
+
   private final int cameraCount;
   private final int count;
   private final Workers workers;
@@ -66,7 +69,8 @@ final class PairProblem extends PoseProblem {
     squaredSwings = new double[count];
     gradients = new ConjugateGradients(cameraCount, workers);
     BlockPattern pattern = polishes ? null : equations.pattern();
-    LinearSolver factoring = pattern == null ? null : LinearSolver.factoring(pattern, workers);
+    LinearSolver factoring =
+        pattern == null ? null : LinearSolver.factoring(pattern, ITERATIONS, workers);
     stored = pattern == null || factoring == null ? null : new NormalEquations(pattern);
     solver = factoring == null ? gradients : factoring;
   }

@@ -1,6 +1,7 @@
 package dev.trisync.internal.refine;
 
 import dev.trisync.internal.FlatArrays;
+import dev.trisync.internal.Groups;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Measurements;
@@ -20,14 +21,18 @@ import org.jspecify.annotations.Nullable;
 
 /** The fit to triplets, on the host or on a GPU, which it holds until it is closed. */
 final class TripletProblem extends PoseProblem {
+  /** About what conjugate gradients would take. A triplet's information is very uneven. */
+  private static final int ITERATIONS = 300;
+
   private final int cameraCount;
   private final List<TripletConstraint> constraints;
   private final double[] supports;
   private final Workers workers;
-  private final List<NormalEquations> lanes;
-  private final @Nullable LinearSolver solver;
+
+  private final BlockPattern pattern;
   private final @Nullable GpuTriplets gpu;
   private final @Nullable Offload offload;
+  private @Nullable OnHost host;
   private double scale;
 
   /** With an offload, a GPU takes the triplets if the job has one. */
@@ -39,15 +44,13 @@ final class TripletProblem extends PoseProblem {
     constraints =
         workers.map(triplets.size(), at -> new TripletConstraint(triplets.get(at), eitherSign));
     supports = triplets.stream().mapToDouble(Triplet::support).toArray();
-    BlockPattern pattern =
+    pattern =
         BlockPattern.of(cameraCount, constraints.stream().map(TripletConstraint::cameras).toList());
     gpu =
         offload != null && offload.isOnGpu()
             ? GpuTriplets.open(constraints, pattern, offload)
             : null;
     this.offload = offload != null && offload.isOnGpu() == (gpu != null) ? offload : null;
-    lanes = gpu != null ? List.of() : NormalEquations.lanes(pattern, constraints.size());
-    solver = gpu != null ? null : timed(() -> LinearSolver.of(pattern, workers));
   }
 
   private <T> T timed(Supplier<T> operation) {
@@ -81,22 +84,42 @@ final class TripletProblem extends PoseProblem {
     return Arrays.stream(squares(poses)).map(square -> Math.log1p(square / scale)).sum();
   }
 
-  /** The normal equations, in memory that the next call reuses. */
-  private NormalEquations linearize(List<Pose> poses) {
-    return NormalEquations.sum(
-        lanes,
-        constraints.size(),
-        workers,
-        (from, to, equations) -> {
-          double[] residuals = new double[TripletConstraint.ROWS];
-          double[] weights = new double[residuals.length];
-          double[] jacobian = new double[residuals.length * TripletConstraint.WIDTH];
-          for (TripletConstraint constraint : constraints.subList(from, to)) {
-            constraint.evaluate(poses, residuals, jacobian);
-            Arrays.fill(weights, 1 / (scale + FlatArrays.dot(residuals, residuals)));
-            equations.addSquares(constraint.cameras(), jacobian, residuals, weights);
-          }
-        });
+  /** The memory of a step on the host. Threads own triplets, and then the rows of cameras. */
+  private final class OnHost {
+    final LinearSolver solver;
+    private final NormalEquations equations = new NormalEquations(pattern);
+    private final double[][] residuals = new double[constraints.size()][TripletConstraint.ROWS];
+    private final double[][] jacobians =
+        new double[constraints.size()][TripletConstraint.ROWS * TripletConstraint.WIDTH];
+
+    /** Each camera's places among the triplets, three to a triplet. */
+    private final Groups places =
+        Groups.of(
+            cameraCount,
+            constraints.stream().flatMapToInt(one -> Arrays.stream(one.cameras())).toArray());
+
+    OnHost(List<Pose> poses) {
+      solver = LinearSolver.of(pattern, ITERATIONS, () -> poses, workers);
+    }
+
+    double @Nullable [] solve(List<Pose> poses, double damping) {
+      workers.forEachInChunks(
+          residuals.length,
+          at -> constraints.get(at).evaluate(poses, residuals[at], jacobians[at]));
+      equations.clear();
+      workers.forEachWith(
+          cameraCount,
+          () -> new double[TripletConstraint.ROWS],
+          (weights, camera) -> {
+            for (int place : places.of(camera)) {
+              int at = place / 3;
+              Arrays.fill(weights, 1 / (scale + FlatArrays.dot(residuals[at], residuals[at])));
+              equations.addSquares(
+                  constraints.get(at).cameras(), place % 3, jacobians[at], residuals[at], weights);
+            }
+          });
+      return solver.solve(equations, damping);
+    }
   }
 
   @Override
@@ -104,10 +127,13 @@ final class TripletProblem extends PoseProblem {
     return timed(
             () ->
                 Optional.ofNullable(
-                    gpu != null
-                        ? gpu.step(poses, scale, damping)
-                        : Objects.requireNonNull(solver).solve(linearize(poses), damping)))
+                    gpu != null ? gpu.step(poses, scale, damping) : solveOnHost(poses, damping)))
         .orElse(null);
+  }
+
+  private double @Nullable [] solveOnHost(List<Pose> poses, double damping) {
+    host = host == null ? new OnHost(poses) : host;
+    return host.solve(poses, damping);
   }
 
   @Override
@@ -116,7 +142,7 @@ final class TripletProblem extends PoseProblem {
         () ->
             gpu != null
                 ? gpu.samples(Uncertainty.SAMPLES)
-                : Objects.requireNonNull(solver).samples(Uncertainty.SAMPLES));
+                : Objects.requireNonNull(host).solver.samples(Uncertainty.SAMPLES));
   }
 
   @Override
@@ -128,8 +154,8 @@ final class TripletProblem extends PoseProblem {
   public void close() {
     if (gpu != null) {
       gpu.close();
-    } else {
-      Objects.requireNonNull(solver).close();
+    } else if (host != null) {
+      host.solver.close();
     }
   }
 }

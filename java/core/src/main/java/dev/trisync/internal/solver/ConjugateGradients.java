@@ -13,7 +13,10 @@ import java.util.Objects;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
-/** An inexact step by conjugate gradients, preconditioned with the diagonal blocks. */
+/**
+ * An inexact step by conjugate gradients, preconditioned with the diagonal blocks and, where the
+ * matrix is stored and its poses are known, with a {@link CoarseSpace}.
+ */
 public final class ConjugateGradients implements LinearSolver {
   private static final int MOST_ITERATIONS = 300;
   private static final int SAMPLING_ITERATIONS = 12;
@@ -21,7 +24,11 @@ public final class ConjugateGradients implements LinearSolver {
   /** Stops when an iteration, repeated as often as all before it, would gain only this share. */
   private static final double FORCING = 0.01;
 
+  /** The same with a coarse space. A slow bend gains little, however far it moves the cameras. */
+  private static final double COARSE_FORCING = 1e-4;
+
   private final Workers workers;
+  private final @Nullable CoarseSpace coarse;
 
   /** For each row: the damped diagonal block, its Cholesky factor and its inverse. */
   private final double[][] diagonals;
@@ -31,6 +38,11 @@ public final class ConjugateGradients implements LinearSolver {
   private @Nullable BlockOperator matrix;
 
   public ConjugateGradients(int rows, Workers workers) {
+    this(rows, null, workers);
+  }
+
+  ConjugateGradients(int rows, @Nullable CoarseSpace coarse, Workers workers) {
+    this.coarse = coarse;
     this.workers = workers;
     diagonals = new double[rows][];
     factors = new double[rows][];
@@ -39,16 +51,21 @@ public final class ConjugateGradients implements LinearSolver {
 
   @Override
   public double @Nullable [] solve(NormalEquations equations, double damping) {
-    return solve(new StoredBlocks(equations, workers), equations.rightSide, damping);
+    return prepare(new StoredBlocks(equations, workers), damping)
+            && (coarse == null || coarse.factor(equations, diagonals))
+        ? solveAgain(equations.rightSide)
+        : null;
   }
 
   /** The same for a matrix that need not be stored. */
   public double @Nullable [] solve(BlockOperator operator, double[] rightSide, double damping) {
+    return prepare(operator, damping) ? solveAgain(rightSide) : null;
+  }
+
+  private boolean prepare(BlockOperator operator, double damping) {
     matrix = operator;
     workers.forEachInChunks(factors.length, row -> invert(row, operator.diagonal(row), damping));
-    return Arrays.stream(inverses).allMatch(inverse -> inverse.length > 0)
-        ? solveAgain(rightSide)
-        : null;
+    return Arrays.stream(inverses).allMatch(inverse -> inverse.length > 0);
   }
 
   /** Leaves an empty inverse for a block that is not positive definite. */
@@ -68,8 +85,8 @@ public final class ConjugateGradients implements LinearSolver {
   }
 
   /**
-   * Parker and Fox: conjugate directions sample what they span, which soon has the weakest modes.
-   * The diagonal blocks stand in for the rest.
+   * The weakest modes come from the coarse space or else, after Parker and Fox, from conjugate
+   * directions, which soon span them. The diagonal blocks stand in for the rest.
    */
   @Override
   public double[] sample(SplittableRandom random) {
@@ -80,13 +97,19 @@ public final class ConjugateGradients implements LinearSolver {
         local[at / BLOCK * BLOCK + row] += factors[at / BLOCK][BLOCK * row + at % BLOCK] * draw;
       }
     }
-    return addProduct(inverses, local, iterate(local, random));
+    double[] sample =
+        addProduct(
+            inverses, local, coarse == null ? iterate(local, random) : new double[local.length]);
+    if (coarse != null) {
+      coarse.addSample(random, sample);
+    }
+    return sample;
   }
 
-  /** Fewer, as each takes a dozen products. The weak modes that matter are in every one. */
+  /** Fewer if each takes a dozen products. The weak modes that matter are in every one. */
   @Override
   public List<double[]> samples(int count) {
-    return LinearSolver.super.samples((count + 2) / 3);
+    return LinearSolver.super.samples(coarse == null ? (count + 2) / 3 : count);
   }
 
   /** Solves or, given random numbers, takes each direction by a Gaussian step instead. */
@@ -98,6 +121,9 @@ public final class ConjugateGradients implements LinearSolver {
     double gain = 0;
     for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
       double[] next = addProduct(inverses, residual, new double[x.length]);
+      if (coarse != null) {
+        coarse.addSolution(residual, next);
+      }
       double square = dot(residual, next);
       FlatArrays.add(square / lastSquare, direction, next);
       direction = next;
@@ -115,13 +141,20 @@ public final class ConjugateGradients implements LinearSolver {
       FlatArrays.add(-length, product, residual);
       gain += length * square;
       if (random == null
-          ? iteration * length * square < FORCING * gain
+          ? iteration * length * square < (coarse == null ? FORCING : COARSE_FORCING) * gain
           : iteration == SAMPLING_ITERATIONS) {
         break;
       }
       lastSquare = square;
     }
     return x;
+  }
+
+  @Override
+  public void close() {
+    if (coarse != null) {
+      coarse.close();
+    }
   }
 
   /** Adds the product of a block-diagonal matrix with x to y, and returns that. */

@@ -1,10 +1,13 @@
 package dev.trisync.internal.solver;
 
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Pose;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -13,8 +16,11 @@ public interface LinearSolver extends AutoCloseable {
   /** Under this many multiply-adds, a factorization is not worth the calls into LAPACK. */
   double PLAIN_WORK = 1e6;
 
-  /** Factoring is chosen up to this many multiply-adds for each entry of the matrix. */
-  double WORK_PER_ENTRY = 3000;
+  /**
+   * An iteration of conjugate gradients takes as long as this many of a factorization's
+   * multiply-adds, for each entry of the matrix.
+   */
+  double WORK_PER_ITERATION = 30;
 
   /** The solution, or null if the matrix is not positive definite. */
   double @Nullable [] solve(NormalEquations equations, double damping);
@@ -43,16 +49,31 @@ public interface LinearSolver extends AutoCloseable {
   default void close() {}
 
   /**
-   * Small or chain-like scenes factor cheaply and are badly conditioned; large, well-knit ones fill
-   * in and are well conditioned. So each gets the solver that suits it.
+   * Small or chain-like scenes factor cheaply. Large ones fill in, and get conjugate gradients.
+   *
+   * @param iterations about how many those would take
+   * @param poses those of the blocks, with one that is not finite for a block that is no pose; or
+   *     none at all
    */
-  static LinearSolver of(BlockPattern pattern, Workers workers) {
-    LinearSolver exact = factoring(pattern, workers);
-    return exact != null ? exact : new ConjugateGradients(pattern.size(), workers);
+  static LinearSolver of(
+      BlockPattern pattern, int iterations, Supplier<List<Pose>> poses, Workers workers) {
+    LinearSolver exact = factoring(pattern, iterations, workers);
+    if (exact != null) {
+      return exact;
+    }
+    List<Pose> known = poses.get();
+    return new ConjugateGradients(
+        pattern.size(), known.isEmpty() ? null : new CoarseSpace(pattern, known, workers), workers);
   }
 
-  /** The exact solver that suits a pattern, or null if it would fill in too much. */
-  static @Nullable LinearSolver factoring(BlockPattern pattern, Workers workers) {
+  /** The exact solver that suits a pattern, whatever it costs. */
+  static LinearSolver exact(BlockPattern pattern, Workers workers) {
+    return Objects.requireNonNull(factoring(pattern, Double.POSITIVE_INFINITY, workers));
+  }
+
+  /** The same, or null if some iterations of conjugate gradients would be quicker. */
+  static @Nullable LinearSolver factoring(
+      BlockPattern pattern, double iterations, Workers workers) {
     BlockGraph graph = new BlockGraph(pattern);
     int[] banded = graph.banded();
     EnvelopeCholesky plain = new EnvelopeCholesky(pattern, banded);
@@ -60,18 +81,24 @@ public interface LinearSolver extends AutoCloseable {
       return plain;
     }
     Tiling best =
-        Stream.of(
-                new Tiling(pattern, List.of(banded), Tiling.SMALL),
-                new Tiling(pattern, List.of(banded), Tiling.LARGE),
-                new Tiling(pattern, graph.dissected(), Tiling.SMALL))
+        workers
+            .map(
+                3,
+                choice ->
+                    new Tiling(
+                        pattern,
+                        choice < 2 ? List.of(banded) : graph.dissected(),
+                        choice == 1 ? Tiling.LARGE : Tiling.SMALL))
+            .stream()
             .min(Comparator.comparingDouble(Tiling::time))
             .orElseThrow();
-    return best.work() <= WORK_PER_ENTRY * NormalEquations.AREA * pattern.columns.length
+    return best.work()
+            <= WORK_PER_ITERATION * iterations * NormalEquations.AREA * pattern.columns.length
         ? new TileCholesky(pattern, best, workers)
         : null;
   }
 
-  /** An exact solver in plain Java, whatever it costs. */
+  /** An exact solver in plain Java. */
   static LinearSolver plain(BlockPattern pattern) {
     return new EnvelopeCholesky(pattern, new BlockGraph(pattern).banded());
   }

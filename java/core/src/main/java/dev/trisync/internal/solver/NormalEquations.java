@@ -1,10 +1,6 @@
 package dev.trisync.internal.solver;
 
-import dev.trisync.internal.FlatArrays;
-import dev.trisync.internal.Workers;
 import java.util.Arrays;
-import java.util.List;
-import java.util.stream.Stream;
 
 /** {@code H x = b} for a symmetric, positive semidefinite H of 6x6 blocks. */
 public final class NormalEquations {
@@ -26,38 +22,6 @@ public final class NormalEquations {
     rightSide = new double[BLOCK * pattern.size()];
   }
 
-  /**
-   * Copies in which parts of a sum are made side by side. Their number does not depend on the
-   * threads, which fixes the order of the sum.
-   */
-  public static List<NormalEquations> lanes(BlockPattern pattern, int terms) {
-    long affordable = Math.max(2, Math.min(64, terms / (4L * pattern.columns.length)));
-    return Stream.generate(() -> new NormalEquations(pattern))
-        .limit(terms < 2048 ? 1 : affordable)
-        .toList();
-  }
-
-  /** Fills each lane with its share of some terms, and returns the first, holding their sum. */
-  public static NormalEquations sum(
-      List<NormalEquations> lanes, int terms, Workers workers, Terms part) {
-    workers.forEach(
-        lanes.size(),
-        lane -> {
-          lanes.get(lane).clear();
-          part.add(
-              (int) ((long) terms * lane / lanes.size()),
-              (int) (terms * (lane + 1L) / lanes.size()),
-              lanes.get(lane));
-        });
-    lanes.subList(1, lanes.size()).forEach(lanes.get(0)::add);
-    return lanes.get(0);
-  }
-
-  /** Adds a range of terms. */
-  public interface Terms {
-    void add(int from, int to, NormalEquations equations);
-  }
-
   /** Where a block with {@code column <= row} starts in {@link #matrix}. */
   public int offset(int row, int column) {
     return AREA * pattern.find(row, column);
@@ -68,11 +32,6 @@ public final class NormalEquations {
     Arrays.fill(rightSide, 0);
   }
 
-  private void add(NormalEquations other) {
-    FlatArrays.add(1, other.matrix, matrix);
-    FlatArrays.add(1, other.rightSide, rightSide);
-  }
-
   /**
    * Adds the squares of residuals {@code r + J x}.
    *
@@ -80,19 +39,25 @@ public final class NormalEquations {
    * @param jacobian row-major, with a row for each residual
    */
   public void addSquares(int[] blocks, double[] jacobian, double[] residuals, double[] weights) {
-    int width = BLOCK * blocks.length;
     for (int a = 0; a < blocks.length; a++) {
-      for (int b = 0; b < blocks.length; b++) {
-        int offset = blocks[b] <= blocks[a] ? offset(blocks[a], blocks[b]) : -1;
-        for (int i = 0; i < BLOCK && offset >= 0; i++) {
-          addRow(jacobian, weights, BLOCK * a + i, BLOCK * b, offset + BLOCK * i);
-        }
+      addSquares(blocks, a, jacobian, residuals, weights);
+    }
+  }
+
+  /** The same in the rows of one of the blocks alone, so that threads can own rows. */
+  public void addSquares(
+      int[] blocks, int a, double[] jacobian, double[] residuals, double[] weights) {
+    int width = BLOCK * blocks.length;
+    for (int b = 0; b < blocks.length; b++) {
+      int offset = blocks[b] <= blocks[a] ? offset(blocks[a], blocks[b]) : -1;
+      for (int i = 0; i < BLOCK && offset >= 0; i++) {
+        addRow(jacobian, weights, BLOCK * a + i, BLOCK * b, offset + BLOCK * i);
       }
-      for (int row = 0; row < residuals.length; row++) {
-        double pull = weights[row] * residuals[row];
-        for (int i = 0; i < BLOCK; i++) {
-          rightSide[BLOCK * blocks[a] + i] -= pull * jacobian[width * row + BLOCK * a + i];
-        }
+    }
+    for (int row = 0; row < residuals.length; row++) {
+      double pull = weights[row] * residuals[row];
+      for (int i = 0; i < BLOCK; i++) {
+        rightSide[BLOCK * blocks[a] + i] -= pull * jacobian[width * row + BLOCK * a + i];
       }
     }
   }

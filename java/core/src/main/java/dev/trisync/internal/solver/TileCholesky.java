@@ -10,14 +10,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Sparse Cholesky factorization in dense tiles, by LAPACK and BLAS. A task owns a tile, and takes
- * its updates in a fixed order. Columns that do not depend on one another run side by side.
+ * its updates in a fixed order, each as soon as the tiles that it needs are finished.
  */
 final class TileCholesky implements LinearSolver {
   private final BlockPattern pattern;
@@ -33,8 +34,8 @@ final class TileCholesky implements LinearSolver {
   /** For each run, the earlier columns that reach it. */
   private final int[][] left;
 
-  /** The columns by their height in the elimination tree. */
-  private final Groups waves;
+  /** Each tile as its column and its place there, in an order in which none needs a later one. */
+  private final List<int[]> order = new ArrayList<>();
 
   /** The pattern's blocks by the column that they fall into, and the row of each. */
   private final Groups blocksByRun;
@@ -64,7 +65,13 @@ final class TileCholesky implements LinearSolver {
       panels[run + 1] = panels[run] + (long) heights[run] * tiling.side(run);
     }
     left = reaching.stream().map(columns -> columns.build().toArray()).toArray(int[][]::new);
-    waves = Groups.of(Arrays.stream(waveOf).max().orElse(0) + 1, waveOf);
+    // By height in the elimination tree, so that neighbours in the order seldom wait for one
+    // another.
+    for (int run : Groups.of(runs, waveOf).items()) {
+      for (int tile = 0; tile < tops[run].length; tile++) {
+        order.add(new int[] {run, tile});
+      }
+    }
     rowOfBlock = new int[pattern.columns.length];
     for (int row = 0; row < pattern.size(); row++) {
       Arrays.fill(rowOfBlock, pattern.starts[row], pattern.starts[row + 1], row);
@@ -74,18 +81,15 @@ final class TileCholesky implements LinearSolver {
         runOfBlock,
         block -> Math.min(tiling.runOf[rowOfBlock[block]], tiling.runOf[pattern.columns[block]]));
     blocksByRun = Groups.of(runs, runOfBlock);
-    memory = new Lapack(panels[runs], BLOCK * pattern.size());
+    memory = new Lapack(panels[runs]);
   }
 
   @Override
   public double @Nullable [] solve(NormalEquations equations, double damping) {
     workers.forEach(heights.length, run -> gather(run, equations, damping));
-    for (int wave = 0; wave < waves.starts().length - 1; wave++) {
-      if (!factor(waves.of(wave))) {
-        return null;
-      }
-    }
-    return solveAgain(equations.rightSide);
+    Factorization factorization = new Factorization();
+    workers.forEach(order.size(), unused -> factorization.takeNext());
+    return factorization.positive ? solveAgain(equations.rightSide) : null;
   }
 
   private void gather(int run, NormalEquations equations, double damping) {
@@ -121,51 +125,66 @@ final class TileCholesky implements LinearSolver {
     return place < 0 ? -1 : panels[column] + tops[column][place];
   }
 
-  private boolean factor(int[] columns) {
-    List<int[]> tiles = new ArrayList<>();
-    for (int column : columns) {
-      Arrays.stream(tiling.below[column]).forEach(run -> tiles.add(new int[] {column, run}));
-    }
-    AtomicBoolean positive = new AtomicBoolean(true);
-    workers.forEach(
-        tiles.size(),
-        at -> {
-          int column = tiles.get(at)[0];
-          update(column, tiles.get(at)[1]);
-          if (tiles.get(at)[1] == column
-              && !memory.factor(tiling.side(column), panels[column], heights[column])) {
-            positive.set(false);
-          }
-        });
-    tiles.removeIf(tile -> tile[0] == tile[1] || !positive.get());
-    workers.forEach(
-        tiles.size(),
-        at -> {
-          int column = tiles.get(at)[0];
-          int run = tiles.get(at)[1];
-          memory.divide(
-              tiling.side(run),
-              tiling.side(column),
-              panels[column],
-              tile(column, run),
-              heights[column]);
-        });
-    return positive.get();
-  }
+  private final class Factorization {
+    private final AtomicInteger next = new AtomicInteger();
+    private final CompletableFuture<?>[][] finished = new CompletableFuture<?>[tops.length][];
+    volatile boolean positive = true;
 
-  private void update(int column, int run) {
-    for (int earlier : left[column]) {
-      long own = tile(earlier, run);
-      if (own >= 0) {
-        memory.subtractProduct(
-            tiling.side(run),
-            tiling.side(column),
-            tiling.side(earlier),
-            own,
-            tile(earlier, column),
-            heights[earlier],
-            tile(column, run),
-            heights[column]);
+    Factorization() {
+      Arrays.setAll(
+          finished,
+          run ->
+              Stream.generate(CompletableFuture::new)
+                  .limit(tops[run].length)
+                  .toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** A tile is claimed by a task that is running, so whoever waits for it never waits in vain. */
+    void takeNext() {
+      int[] tile = order.get(next.getAndIncrement());
+      try {
+        if (positive) {
+          finish(tile[0], tiling.below[tile[0]][tile[1]]);
+        }
+      } finally {
+        finished[tile[0]][tile[1]].complete(null);
+      }
+    }
+
+    /** As {@link #tile}, once that is finished. */
+    private long await(int column, int run) {
+      int place = Arrays.binarySearch(tiling.below[column], run);
+      if (place >= 0) {
+        finished[column][place].join();
+      }
+      return tile(column, run);
+    }
+
+    private void finish(int column, int run) {
+      int rows = tiling.side(run);
+      int side = tiling.side(column);
+      long own = tile(column, run);
+      for (int earlier : left[column]) {
+        long across = await(earlier, run);
+        if (run == column) {
+          memory.subtractSquare(
+              side, tiling.side(earlier), across, heights[earlier], own, heights[column]);
+        } else if (across >= 0) {
+          memory.subtractProduct(
+              rows,
+              side,
+              tiling.side(earlier),
+              across,
+              await(earlier, column),
+              heights[earlier],
+              own,
+              heights[column]);
+        }
+      }
+      if (run != column) {
+        memory.divide(rows, side, await(column, column), own, heights[column]);
+      } else if (!memory.factor(side, own, heights[column])) {
+        positive = false;
       }
     }
   }
@@ -182,6 +201,16 @@ final class TileCholesky implements LinearSolver {
   @Override
   public double[] sample(SplittableRandom random) {
     return substitute(LinearSolver.gaussians(BLOCK * pattern.size(), random), heights.length);
+  }
+
+  @Override
+  public List<double[]> samples(int count) {
+    SplittableRandom random = new SplittableRandom(1);
+    List<double[]> draws =
+        Stream.generate(() -> LinearSolver.gaussians(BLOCK * pattern.size(), random))
+            .limit(count)
+            .toList();
+    return workers.map(count, at -> substitute(draws.get(at), heights.length));
   }
 
   /** Goes forward through the columns and then back, from some step of that on. */
@@ -201,7 +230,11 @@ final class TileCholesky implements LinearSolver {
             rows, tops[run][tile], x, tiling.firsts[below[tile]], tiling.side(below[tile]));
       }
     }
-    return IntStream.range(0, x.length).mapToDouble(at -> x[place(at)]).toArray();
+    double[] ordered = new double[x.length];
+    for (int at = 0; at < x.length; at++) {
+      ordered[at] = x[place(at)];
+    }
+    return ordered;
   }
 
   private int place(int unknown) {

@@ -113,7 +113,7 @@ public final class BlockAgreement {
   private double[] sines(int camera, int most) {
     int size = blocks.slabSize(camera);
     double[] sines = new double[Math.min(most, size)];
-    double[] lines = Trifocal.lineProjection(Objects.requireNonNull(matrices.get(camera)));
+    double[] first = Objects.requireNonNull(matrices.get(camera));
     int count = 0;
     for (int turn = 0; turn < size && count < sines.length; turn++) {
       int place =
@@ -121,7 +121,7 @@ public final class BlockAgreement {
       double[] second = matrices.get(blocks.second(camera, place));
       double[] third = matrices.get(blocks.third(camera, place));
       if (second != null && third != null) {
-        double[] own = Trifocal.blockOfLines(lines, second, third);
+        double[] own = Trifocal.block(first, second, third);
         blocks.read(camera, place, measured);
         sines[count++] = Math.sqrt(Trifocal.squaredSine(measured, own));
       }

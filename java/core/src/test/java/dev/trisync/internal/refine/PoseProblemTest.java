@@ -12,11 +12,16 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.solver.BlockPattern;
+import dev.trisync.internal.solver.ConjugateGradients;
+import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
 import dev.trisync.testing.Scenes;
 import dev.trisync.testing.TestJobs;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -69,6 +74,61 @@ class PoseProblemTest {
       assertThat(Scenes.error(problem.step(start, 1e-10), truth))
           .isLessThan(Scenes.error(start, truth) / 1000);
     }
+  }
+
+  /**
+   * A long strip bends slowly, which the diagonal blocks alone take hundreds of iterations to find.
+   */
+  @Test
+  void conjugateGradientsWithACoarseSpaceFindTheBendOfALongStrip() {
+    int n = 900;
+    List<Pose> strip =
+        IntStream.range(0, n)
+            .mapToObj(
+                at ->
+                    Pose.IDENTITY.moved(
+                        RandomProblem.gaussian(random, 1),
+                        new Vec3(at / 3, at % 3, 0).plus(RandomProblem.gaussian(random, 0.2))))
+            .toList();
+    int[] ends =
+        IntStream.range(0, 8 * n)
+            .filter(at -> at / 8 + 1 + at % 8 < n)
+            .flatMap(at -> IntStream.of(at / 8, at / 8 + 1 + at % 8))
+            .toArray();
+    List<TripletConstraint> triplets =
+        IntStream.range(0, ends.length / 2)
+            .filter(at -> ends[2 * at + 1] > ends[2 * at] + 1)
+            .mapToObj(
+                at ->
+                    new TripletConstraint(
+                        RandomProblem.triplet(
+                            strip, ends[2 * at], ends[2 * at] + 1, ends[2 * at + 1], 1e-3, random),
+                        false))
+            .toList();
+    BlockPattern pattern =
+        BlockPattern.of(n, triplets.stream().map(TripletConstraint::cameras).toList());
+    NormalEquations equations = new NormalEquations(pattern);
+    for (TripletConstraint triplet : triplets) {
+      double[] residuals = new double[12];
+      double[] jacobian = new double[12 * 18];
+      triplet.evaluate(strip, residuals, jacobian);
+      equations.addSquares(
+          triplet.cameras(),
+          jacobian,
+          residuals,
+          DoubleStream.generate(() -> 1).limit(12).toArray());
+    }
+    List<Pose> exact = Poses.moved(strip, LinearSolver.plain(pattern).solve(equations, 1e-12));
+    ToDoubleFunction<List<Pose>> miss =
+        poses -> {
+          try (LinearSolver solver = LinearSolver.of(pattern, 0, () -> poses, Workers.SERIAL)) {
+            assertThat(solver).isInstanceOf(ConjugateGradients.class);
+            return Scenes.error(Poses.moved(strip, solver.solve(equations, 1e-12)), exact)
+                / Scenes.error(strip, exact);
+          }
+        };
+    assertThat(miss.applyAsDouble(strip)).isBetween(0.0, 0.1);
+    assertThat(miss.applyAsDouble(List.of())).isGreaterThan(0.5);
   }
 
   @Test

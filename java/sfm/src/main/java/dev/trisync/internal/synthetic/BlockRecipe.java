@@ -7,13 +7,13 @@ import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Vec3;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.ddogleg.struct.DogArray_I32;
 
 /**
  * Trifocal blocks. Each triplet is measured on its own, with its own noise, and gives its three
@@ -88,12 +88,7 @@ public final class BlockRecipe {
           SplittableRandom errors = new SplittableRandom(noiseSeed);
           return IntStream.range(0, indices.length / 9)
               .boxed()
-              .flatMap(
-                  triplet ->
-                      rig
-                          .measure(
-                              Arrays.copyOfRange(indices, 9 * triplet, 9 * triplet + 3), errors)
-                          .stream());
+              .mapMulti((triplet, sink) -> rig.measure(indices, 9 * triplet, errors, sink));
         };
     return Generated.of(
         new BlockList(indices, blocks),
@@ -103,20 +98,17 @@ public final class BlockRecipe {
   }
 
   private int[] chooseIndices(SplittableRandom random) {
-    IntStream.Builder indices = IntStream.builder();
+    DogArray_I32 indices = new DogArray_I32();
     for (int i = 0; i < cameras; i++) {
       for (int j = i + 1; j < cameras; j++) {
         for (int k = j + 1; k < cameras; k++) {
           if (random.nextDouble() < observed) {
-            int[] triplet = {i, j, k};
-            for (int[] order : ORDERS) {
-              indices.add(triplet[order[0]]).add(triplet[order[1]]).add(triplet[order[2]]);
-            }
+            indices.addAll(new int[] {i, j, k, j, i, k, k, i, j}, 0, 9);
           }
         }
       }
     }
-    return indices.build().toArray();
+    return indices.toArray();
   }
 
   private static Mat3 randomLens(SplittableRandom random) {
@@ -141,36 +133,33 @@ public final class BlockRecipe {
 
   private record Rig(
       List<Pose> poses, List<Mat3> lenses, double deviation, double outliers, double flipped) {
-    List<double[]> measure(int[] triplet, SplittableRandom random) {
-      List<Vec3> centres =
-          Arrays.stream(triplet).mapToObj(camera -> poses.get(camera).centre()).toList();
-      Vec3 middle = centres.get(0).plus(centres.get(1)).plus(centres.get(2)).times(1.0 / 3);
-      double size =
-          (centres.get(0).distance(middle)
-                  + centres.get(1).distance(middle)
-                  + centres.get(2).distance(middle))
-              / 3;
+    /** Hands over the blocks of the triplet whose cameras start at some place. */
+    void measure(int[] indices, int first, SplittableRandom random, Consumer<double[]> sink) {
+      Vec3 a = poses.get(indices[first]).centre();
+      Vec3 b = poses.get(indices[first + 1]).centre();
+      Vec3 c = poses.get(indices[first + 2]).centre();
+      Vec3 middle = a.plus(b).plus(c).times(1.0 / 3);
+      double size = (a.distance(middle) + b.distance(middle) + c.distance(middle)) / 3;
       double spread = random.nextDouble() < outliers ? 1 : deviation;
       double[][] measured = new double[3][];
       for (int slot = 0; slot < 3; slot++) {
-        Pose local =
-            new Pose(
-                poses.get(triplet[slot]).rotation(),
-                centres.get(slot).minus(middle).times(1 / size));
+        int camera = indices[first + slot];
+        Pose pose = poses.get(camera);
+        Pose local = new Pose(pose.rotation(), pose.centre().minus(middle).times(1 / size));
         measured[slot] =
             matrix(
-                lenses.get(triplet[slot]),
+                lenses.get(camera),
                 local.moved(Draws.normal(random, spread), Draws.normal(random, spread)));
       }
-      List<double[]> blocks = new ArrayList<>();
       for (int[] order : ORDERS) {
         double scale =
             Math.exp(random.nextDouble(-2, 2)) * (random.nextDouble() < flipped ? -1 : 1);
         double[] block = Trifocal.block(measured[order[0]], measured[order[1]], measured[order[2]]);
-        Arrays.setAll(block, entry -> scale * block[entry]);
-        blocks.add(block);
+        for (int entry = 0; entry < block.length; entry++) {
+          block[entry] *= scale;
+        }
+        sink.accept(block);
       }
-      return blocks;
     }
   }
 }

@@ -106,10 +106,10 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
    * The deviation of a pixel's coordinate, from the median error of a sample. A track of n
    * observations keeps {@code 2n - 3} of its {@code 2n} degrees of freedom.
    */
-  public double noise() {
+  public double noise(Workers workers) {
     int stride = 1 + tracks.images().length / 8000;
     Bundle sample = select(track -> track % stride == 0);
-    double[] errors = sample.errors(Workers.SERIAL);
+    double[] errors = sample.errors(workers);
     for (int track = 0; track < sample.tracks.count(); track++) {
       double kept = 1 - (sample.tracks.isLine(track) ? 2 : 1.5) / sample.tracks.length(track);
       for (int at = sample.tracks.starts()[track]; at < sample.tracks.starts()[track + 1]; at++) {

@@ -11,6 +11,7 @@ import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -107,6 +108,17 @@ final class CameraUnknowns {
 
   int lensBlock(int lens) {
     return lensBlocks[lens];
+  }
+
+  /** The pose of each block that is a frame's. The others' is unknown. */
+  List<Pose> poses(CameraSet cameras) {
+    List<Pose> poses = new ArrayList<>(Collections.nCopies(count, Pose.UNKNOWN));
+    for (int frame = 0; frame < frameBlocks.length; frame++) {
+      if (frameBlocks[frame] >= 0) {
+        poses.set(frameBlocks[frame], cameras.frames().get(frame));
+      }
+    }
+    return poses;
   }
 
   /** The cameras after a step of all the unknowns, or null if that is out of all bounds. */

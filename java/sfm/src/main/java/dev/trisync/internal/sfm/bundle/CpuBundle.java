@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The step on all cores and on vector lanes. */
 final class CpuBundle implements BundleWorkspace {
+  /** About what conjugate gradients take on a reduced system. */
+  private static final int ITERATIONS = 60;
+
   private final Tracks tracks;
   private final Workers workers;
   private final CameraUnknowns unknowns;
@@ -39,7 +42,10 @@ final class CpuBundle implements BundleWorkspace {
     linearization = new Linearization(start, layout, unknowns, kernels);
     schur = new SchurComplement(tracks, layout, unknowns, linearization, kernels, workers);
     equations = new NormalEquations(layout.pattern);
-    solverOfPattern = () -> LinearSolver.of(layout.pattern, workers);
+    solverOfPattern =
+        () ->
+            LinearSolver.of(
+                layout.pattern, ITERATIONS, () -> unknowns.poses(start.cameras()), workers);
     cameras = start.cameras();
     trialCameras = cameras;
     landmarks = start.landmarks().clone();

@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.metric;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.internal.geometry.Vec3;
@@ -62,7 +63,7 @@ public final class Anchors {
         free.cameras()
             .withPoses(free.cameras().frames().stream().map(toMetres::apply).toList(), List.of());
     mounted = !mounting.isEmpty();
-    freeNoise = free.noise();
+    freeNoise = free.noise(Workers.SERIAL);
     return mounted ? mounting.mount(free.withCameras(moved)) : moved;
   }
 

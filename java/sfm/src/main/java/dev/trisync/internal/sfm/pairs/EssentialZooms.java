@@ -41,7 +41,7 @@ final class EssentialZooms implements LevenbergMarquardt.Problem<double[]> {
     BlockPattern pattern =
         BlockPattern.of(start.length, pairs.stream().map(EssentialZooms::lenses).toList());
     equations = new NormalEquations(pattern);
-    solver = LinearSolver.of(pattern, workers);
+    solver = LinearSolver.of(pattern, 100, List::of, workers);
   }
 
   static double[] fit(List<FocalEvidence> pairs, double[] start, BitSet free, Workers workers) {

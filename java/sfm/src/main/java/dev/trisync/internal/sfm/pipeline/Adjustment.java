@@ -225,7 +225,7 @@ final class Adjustment {
   }
 
   private Objective objective(Bundle bundle) {
-    double noise = bundle.noise();
+    double noise = bundle.noise(job.workers());
     return new Objective(
         BEND * noise,
         noise,

@@ -66,7 +66,7 @@ class TracksTest {
 
   @Test
   void theNoiseOfPixelsIsRecovered() {
-    assertThat(Bundles.truth(scene).noise()).isCloseTo(0.3, withinPercentage(6));
+    assertThat(Bundles.truth(scene).noise(Workers.SERIAL)).isCloseTo(0.3, withinPercentage(6));
   }
 
   @Test
