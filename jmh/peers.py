@@ -14,7 +14,9 @@ SECTIONS = {
     "mappers": ("From a COLMAP database to a model", sections.mappers),
     "graphs": ("Large view graphs", sections.graphs),
     "scaling": ("Scaling", scaling),
-    "growth": ("More images, and more threads", releases.growth),
+    "growth": ("More images", releases.growth),
+    "threads": ("More threads", releases.threads),
+    "study": ("A study beside the library", releases.study),
     "release": ("Beside another checkout", releases.against),
     "batch": ("Many small scenes", sections.batch),
 }

@@ -78,37 +78,83 @@ def against(track: Track, other: Path) -> Iterator[str]:
     yield table(["run", "other (s)", "this (s)", "speed-up", "ratio of errors"], rows)
 
 
+def warm(
+    bench: Workbench, source: Path, rounds: int, settings: list[str], _: Path
+) -> Figures:
+    done = bench.java(ROOT, PROGRAMS / "Warm.java", source, rounds, *settings)
+    seconds = map(float, done.output.split())
+    return done.cost | dict(zip(settings, seconds, strict=True))
+
+
 def growth(track: Track) -> Iterator[str]:
     bench = track.bench
-
-    def warm(source: Path, solves: int, threads: list[int], _: Path) -> Figures:
-        done = bench.java(ROOT, PROGRAMS / "Warm.java", source, solves, *threads)
-        seconds = map(float, done.output.split())
-        return done.cost | dict(zip(map(str, threads), seconds, strict=True))
-
-    cores = bench.threads
-    sizes = {30: 2, 60: 2} if bench.quick else {300: 6, 3000: 2}
+    every_core = f"{bench.threads}x1"
+    sizes = {30: 2, 60: 2} if bench.quick else {300: 8, 3000: 4}
     surveys = [
         track.ours(
             f"{images} images",
             "",
-            partial(warm, bench.photos("drone", 1, images).input, solves, [cores]),
+            partial(
+                warm,
+                bench,
+                bench.photos("drone", 1, images).input,
+                rounds,
+                [every_core],
+            ),
         )
-        for images, solves in sizes.items()
+        for images, rounds in sizes.items()
     ]
     yield "`make_scene.py drone`, warm:"
     yield table(
         ["run", "seconds", "peak (MB)"],
         (
-            [label, each.or_failure(each[str(cores)]), each["peak"] / 1e6]
+            [label, each.or_failure(each[every_core]), each["peak"] / 1e6]
             for label, each in track.race("drone", surveys).items()
         ),
     )
+
+
+def threads(track: Track) -> Iterator[str]:
+    bench = track.bench
+    cores = bench.threads
     scene = bench.real("fountain-p11" if bench.quick else "dino-363")
-    threads = track.ours("threads", "", partial(warm, scene.input, 4, [1, cores]))
-    [times] = track.race(f"{scene.name}, warm", [threads]).values()
-    yield f"`{scene.name}`, warm:"
+    alone, shared, apart = "1x1", f"{cores}x1", f"{cores}x{cores}"
+    trial = partial(
+        warm, bench, scene.input, 2 if bench.quick else 9, [alone, shared, apart]
+    )
+    [times] = track.race(
+        f"{scene.name}, warm", [track.ours("threads", "", trial)]
+    ).values()
+    yield (
+        f"`{scene.name}`, warm. The machine's own limit is what it gains from"
+        " solving a scene on each core at once."
+    )
+    gains = [times[alone] / times[shared], cores * times[alone] / times[apart]]
     yield table(
-        ["one thread (s)", f"{cores} threads (s)", "speed-up"],
-        [[times["1"], times[str(cores)], times["1"] / times[str(cores)]]],
+        ["one thread (s)", f"{cores} threads (s)", "speed-up", "the machine's limit"],
+        [[times[alone], times[shared], *gains]],
+    )
+
+
+def study(track: Track) -> Iterator[str]:
+    bench = track.bench
+    seeds = 20 if bench.quick else 2000
+
+    def whole(folder: Path) -> Figures:
+        flags = f"--cameras 20 --outliers 0.1 --seeds {seeds}".split()
+        done = bench.trisync("study", *flags, "--output", folder / "study")
+        return {"cost": done.cost["wall"] / seeds}
+
+    results = track.race(
+        "study",
+        [
+            track.ours(
+                "`SmallScenes.java 20 15`", "", partial(small_scenes, bench, ROOT)
+            ),
+            track.ours(f"`study` of {seeds:,} scenes", "", whole),
+        ],
+    )
+    yield table(
+        ["run", "scenes a second"],
+        ([label, each.or_failure(1 / each["cost"])] for label, each in results.items()),
     )

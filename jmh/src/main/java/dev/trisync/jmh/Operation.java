@@ -54,7 +54,25 @@ public enum Operation {
   SCATTER(on -> on.workspace.scatter(0, on.tensor), on -> on.tensor),
   RESCALE_AND_IMPUTE(
       on -> on.workspace.rescaleAndImpute(on.planes.rows(0, 4), on.sketch.rows(0, 4), on.tensor),
-      on -> on.tensor);
+      on -> on.tensor),
+  RESCALE_WITH_GRAM(
+      on -> {
+        on.workspace.copy(on.planes.rows(4, 8), on.planes.rows(0, 4));
+        on.workspace.rescaleAndImpute(
+            on.planes.rows(0, 4),
+            on.sketch.rows(0, 4),
+            on.tensor,
+            on.sketch.rows(4, 8).transposed());
+      },
+      on -> on.sketch.rows(4, 8)),
+  CONTRACT_SLICES(
+      on ->
+          on.workspace.contractSlices(
+              on.tensor,
+              on.sketch.rows(0, 4).transposed(),
+              on.planes.rows(0, 4),
+              on.planes.rows(4, 8)),
+      on -> on.planes.rows(4, 8).reshaped(16, on.tensor.rows()));
 
   @SuppressWarnings("ImmutableEnumChecker") // The lambdas capture nothing.
   final Consumer<Operands> work;
@@ -69,7 +87,14 @@ public enum Operation {
 
   /** Sets what the operation reads, beyond what all {@link Operands} have. */
   void fill(Operands on) {
-    if (Set.of(MULTIPLY, MULTIPLY_BY_GRAM, GRAM, COLUMN_SQUARES, RESCALE_AND_IMPUTE)
+    if (Set.of(
+            MULTIPLY,
+            MULTIPLY_BY_GRAM,
+            GRAM,
+            COLUMN_SQUARES,
+            RESCALE_AND_IMPUTE,
+            RESCALE_WITH_GRAM,
+            CONTRACT_SLICES)
         .contains(this)) {
       SCATTER.work.accept(on);
     }

@@ -21,6 +21,8 @@ class BenchmarksTest {
         new ArrayList<>(
             List.of(
                 new PlainRead(),
+                new HostKernels(),
+                new PairRefinement(),
                 new WholeRoute(),
                 new BundleAdjustment(),
                 new TripletEstimation(),

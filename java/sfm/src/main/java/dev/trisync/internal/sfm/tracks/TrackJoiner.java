@@ -60,10 +60,8 @@ public final class TrackJoiner {
         new TrackJoiner(
             images.stream().mapToInt(Image::keypointCount).toArray(), pairs, PairMatches::points);
     boolean[][] confirmed = points.confirmed(workers);
-    points.joinConfirmed(confirmed, workers);
-    for (int edge = 0; edge < confirmed.length; edge++) {
-      points.join(pairs.get(edge), confirmed[edge], false);
-    }
+    points.join(confirmed, true);
+    points.join(confirmed, false);
     points.collect(false, tracks);
     TrackJoiner lines =
         new TrackJoiner(
@@ -71,7 +69,7 @@ public final class TrackJoiner {
             pairs,
             PairMatches::lines);
     if (lines.imageOf.length > 0) {
-      lines.joinConfirmed(lines.confirmed(workers), workers);
+      lines.join(lines.confirmed(workers), true);
       lines.collect(true, tracks);
     }
     return tracks.build();
@@ -133,26 +131,9 @@ public final class TrackJoiner {
     return false;
   }
 
-  /**
-   * Ranges of images join side by side, and then ranges twice as long. No track leaves its range,
-   * provided that nothing was joined before.
-   */
-  private void joinConfirmed(boolean[][] confirmed, Workers workers) {
-    int images = firstOf.length - 1;
-    int[] rangeOf = new int[pairs.size()];
-    for (int bits = 1; 1 << bits < 2 * images; bits++) {
-      for (int edge = 0; edge < rangeOf.length; edge++) {
-        PairMatches pair = pairs.get(edge);
-        rangeOf[edge] = (pair.a() ^ pair.b()) >> (bits - 1) == 1 ? pair.a() >> bits : -1;
-      }
-      Groups ranges = Groups.of((images >> bits) + 1, rangeOf);
-      workers.forEach(
-          (images >> bits) + 1,
-          range -> {
-            for (int edge : ranges.of(range)) {
-              join(pairs.get(edge), confirmed[edge], true);
-            }
-          });
+  private void join(boolean[][] confirmed, boolean wanted) {
+    for (int edge = 0; edge < pairs.size(); edge++) {
+      join(pairs.get(edge), confirmed[edge], wanted);
     }
   }
 

@@ -20,7 +20,7 @@ public final class Contradictions {
   private static final Logger LOG = LoggerFactory.getLogger(Contradictions.class);
 
   /** Right cameras contradict only twins and chance matches, which have little standing. */
-  private static final double MOST_SHARE = 0.05;
+  private static final double MOST_SHARE = 0.025;
 
   private Contradictions() {}
 
