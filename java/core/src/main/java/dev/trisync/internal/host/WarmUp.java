@@ -15,13 +15,15 @@ import java.util.stream.IntStream;
  * and a first sweep on every core would also keep the compiler from its work.
  */
 public final class WarmUp {
-  private static final int CAMERAS = 48;
-  private static final int SWEEPS = 12;
-  private static final long PAUSE_NANOS = 3_000_000;
+  private static final int CAMERAS = 30;
+  private static final int SWEEPS = 60;
+  private static final long PAUSE_NANOS = 20_000_000;
 
   private WarmUp() {}
 
-  /** Sweeps one small slab often enough for the thresholds that the launcher gives the kernels. */
+  /**
+   * Sweeps one small slab for a second or so, mostly asleep. The compiler drops what falls idle.
+   */
   public static void run() {
     VectorKernels vectors = VectorKernels.get();
     int[] indices =

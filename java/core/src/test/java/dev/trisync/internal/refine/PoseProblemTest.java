@@ -88,7 +88,8 @@ class PoseProblemTest {
                 at ->
                     Pose.IDENTITY.moved(
                         RandomProblem.gaussian(random, 1),
-                        new Vec3(at / 3, at % 3, 0).plus(RandomProblem.gaussian(random, 0.2))))
+                        new Vec3(Math.floor(at / 3.0), at % 3, 0)
+                            .plus(RandomProblem.gaussian(random, 0.2))))
             .toList();
     int[] ends =
         IntStream.range(0, 8 * n)

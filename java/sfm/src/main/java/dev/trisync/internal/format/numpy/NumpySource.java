@@ -86,6 +86,13 @@ interface NumpySource {
           }
           return count;
         }
+
+        /** The inherited one reads half a kilobyte at a time. */
+        @Override
+        public long skip(long count) throws IOException {
+          int length = (int) Math.min(count, 1 << 16);
+          return Math.max(0, read(new byte[length], 0, length));
+        }
       };
     }
   }
