@@ -24,11 +24,11 @@ def small_scenes(bench: Workbench, checkout: Path, _: Path) -> Figures:
 
 
 def warm_batch(bench: Workbench, checkout: Path, folder: Path) -> Figures:
-    count = 2 if bench.quick else 12
+    count = 3 if bench.quick else 30
     source = bench.real("herz-jesus-p25").input
     inputs = [shutil.copyfile(source, folder / f"{at}.db") for at in range(count)]
     bench.run([checkout / "trisync", "batch", *inputs, "--output", folder / "out"])
-    later = [read_summary(folder / f"out/{at}") for at in range(count // 2, count)]
+    later = [read_summary(folder / f"out/{at}") for at in range(2 * count // 3, count)]
     return {"cost": sum(each["seconds"]["total"] for each in later) / len(later)}
 
 
@@ -57,7 +57,7 @@ def version(bench: Workbench, checkout: Path, _: Path) -> Figures:
 
 TRIALS: dict[str, Trial] = {
     "`SmallScenes.java 20 15`, for each scene": small_scenes,
-    "A warm `batch` of `herz-jesus-p25`, for each scene": warm_batch,
+    "The last ten of a `batch` of 30 `herz-jesus-p25`, each": warm_batch,
     "Piccadilly": piccadilly,
     "The `pairs` stage on `drone` with its verified matches removed": raw_pairs,
     "`--version`": version,

@@ -102,6 +102,13 @@ public record Mat3(
         zx * v.x() + zy * v.y() + zz * v.z());
   }
 
+  public Vec3 transposeTimes(Vec3 v) {
+    return new Vec3(
+        xx * v.x() + yx * v.y() + zx * v.z(),
+        xy * v.x() + yy * v.y() + zy * v.z(),
+        xz * v.x() + yz * v.y() + zz * v.z());
+  }
+
   public Mat3 times(Mat3 m) {
     return new Mat3(
         xx * m.xx + xy * m.yx + xz * m.zx,

@@ -4,6 +4,7 @@ import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.Points;
 import dev.trisync.internal.sfm.scene.Rigging;
 import dev.trisync.internal.sfm.scene.Rigs;
 import dev.trisync.internal.sfm.scene.SparseModel;
@@ -14,10 +15,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -97,33 +96,46 @@ public final class ColmapModel {
   }
 
   private static void writeImages(SparseModel model, OutputStream out) throws IOException {
-    Map<Integer, int[]> pointIds = new HashMap<>();
-    model
-        .views()
-        .forEach((image, view) -> pointIds.put(image, new int[view.image().keypointCount()]));
-    for (int point = 0; point < model.points().count(); point++) {
-      int[] observations = model.points().track(point);
-      for (int at = 0; at < observations.length; at += 2) {
-        Objects.requireNonNull(pointIds.get(observations[at]))[observations[at + 1]] = point + 1;
+    int[][] pointIds = new int[imageCount(model)][];
+    model.views().forEach((image, view) -> pointIds[image] = new int[view.image().keypointCount()]);
+    Points points = model.points();
+    for (int point = 0; point < points.count(); point++) {
+      for (int at = points.starts()[point]; at < points.starts()[point + 1]; at++) {
+        pointIds[points.images()[at]][points.keypoints()[at]] = point + 1;
       }
     }
     writeCount(model.views().size(), out);
     for (Map.Entry<Integer, SparseModel.View> placed : model.views().entrySet()) {
       Image image = placed.getValue().image();
-      int[] ids = Objects.requireNonNull(pointIds.get(placed.getKey()));
+      int[] ids = pointIds[placed.getKey()];
       byte[] name = (image.name() + '\0').getBytes(StandardCharsets.UTF_8);
       ByteBuffer entry = buffer(72 + name.length + 24 * ids.length).putInt((int) image.id());
       Arrays.stream(PoseFiles.numbers(placed.getValue().pose())).forEach(entry::putDouble);
       entry.putInt((int) placed.getValue().lensId()).put(name).putLong(ids.length);
-      for (int key = 0; key < ids.length; key++) {
-        entry.putDouble(image.keypoints()[2 * key]).putDouble(image.keypoints()[2 * key + 1]);
-        entry.putLong(ids[key] == 0 ? NO_POINT : ids[key]);
-      }
+      entry.asLongBuffer().put(keypoints(image.keypoints(), ids));
       out.write(entry.array());
     }
   }
 
+  /** The bits of x, of y and of the point's id, for each keypoint. */
+  private static long[] keypoints(float[] pixels, int[] ids) {
+    long[] words = new long[3 * ids.length];
+    for (int key = 0; key < ids.length; key++) {
+      words[3 * key] = Double.doubleToRawLongBits(pixels[2 * key]);
+      words[3 * key + 1] = Double.doubleToRawLongBits(pixels[2 * key + 1]);
+      words[3 * key + 2] = ids[key] == 0 ? NO_POINT : ids[key];
+    }
+    return words;
+  }
+
+  /** At least as many as the numbers of the model's images need. */
+  private static int imageCount(SparseModel model) {
+    return model.views().isEmpty() ? 0 : model.views().lastKey() + 1;
+  }
+
   private static void writePoints(SparseModel model, OutputStream out) throws IOException {
+    int[] ids = new int[imageCount(model)];
+    model.views().forEach((image, view) -> ids[image] = (int) view.image().id());
     writeCount(model.points().count(), out);
     for (int point = 0; point < model.points().count(); point++) {
       int[] observations = model.points().track(point);
@@ -135,7 +147,7 @@ public final class ColmapModel {
           .putDouble(model.points().errors()[point])
           .putLong(observations.length / 2);
       for (int at = 0; at < observations.length; at += 2) {
-        entry.putInt((int) model.view(observations[at]).image().id()).putInt(observations[at + 1]);
+        entry.putInt(ids[observations[at]]).putInt(observations[at + 1]);
       }
       out.write(entry.array());
     }

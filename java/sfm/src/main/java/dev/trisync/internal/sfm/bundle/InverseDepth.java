@@ -31,6 +31,7 @@ public final class InverseDepth {
         .plus(Vec3.of(points, at + DIRECTION).times(1 / nearness(points, at)));
   }
 
+  /** In scalars, as this is the adjustment's hottest formula. */
   static boolean observe(
       double[] points,
       int at,
@@ -39,24 +40,29 @@ public final class InverseDepth {
       Residual.Derivatives wanted,
       Residual out) {
     Mat3 r = view.pose().rotation();
-    Vec3 direction = Vec3.of(points, at + DIRECTION);
-    Vec3 arm = Vec3.of(points, at).minus(view.pose().centre());
-    double nearness = points[at + NEARNESS];
-    Vec3 ray = r.times(direction.plus(arm.times(nearness)));
-    if (!view.projector()
-        .project(ray.x(), ray.y(), ray.z(), out.pixel, wanted == Residual.Derivatives.LENS)) {
+    Vec3 centre = view.pose().centre();
+    double armX = points[at] - centre.x();
+    double armY = points[at + 1] - centre.y();
+    double armZ = points[at + 2] - centre.z();
+    double towardX = points[at + DIRECTION] + points[at + NEARNESS] * armX;
+    double towardY = points[at + DIRECTION + 1] + points[at + NEARNESS] * armY;
+    double towardZ = points[at + DIRECTION + 2] + points[at + NEARNESS] * armZ;
+    double x = r.xx() * towardX + r.xy() * towardY + r.xz() * towardZ;
+    double y = r.yx() * towardX + r.yy() * towardY + r.yz() * towardZ;
+    double z = r.zx() * towardX + r.zy() * towardY + r.zz() * towardZ;
+    if (!view.projector().project(x, y, z, out.pixel, wanted == Residual.Derivatives.LENS)) {
       return false;
     }
     float[] measured = view.image().keypoints();
     out.x = view.projector().across(out.pixel.x, measured[2 * keypoint]);
     out.y = out.pixel.y - measured[2 * keypoint + 1];
     if (wanted != Residual.Derivatives.NONE) {
-      differentiate(r, points, at, arm.x(), arm.y(), arm.z(), ray.x(), ray.y(), ray.z(), out);
+      differentiate(r, points, at, armX, armY, armZ, x, y, z, out);
     }
     return true;
   }
 
-  /** In scalars, as this is the adjustment's hottest formula. The basis is {@link Vec3#across}. */
+  /** The basis is {@link Vec3#across}. */
   private static void differentiate(
       Mat3 r,
       double[] points,

@@ -31,7 +31,7 @@ public record Viewpoint(Image image, Pose pose, Projector projector, double foca
 
   /** The direction in the world of the pixel at {@code pixels[at]}; NaN if the lens shows none. */
   public Vec3 direction(float[] pixels, int at, Projected scratch) {
-    return pose.rotation().transpose().times(projector.ray(pixels[at], pixels[at + 1], scratch));
+    return pose.rotation().transposeTimes(projector.ray(pixels[at], pixels[at + 1], scratch));
   }
 
   /** The ray of a keypoint, in the camera's frame. */

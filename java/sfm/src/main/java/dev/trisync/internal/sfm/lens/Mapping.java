@@ -22,7 +22,7 @@ public enum Mapping {
   EQUIRECTANGULAR;
 
   /** Rays nearer than this to a singularity, beside their length, are not seen. */
-  private static final double GRAZING = 1e-6;
+  static final double GRAZING = 1e-6;
 
   /**
    * Writes the point of a ray and its derivatives, those by a and b from column {@code first} on.

@@ -26,6 +26,9 @@ public final class Projector {
   /** Whether any polynomial term is not zero. */
   private final boolean distorts;
 
+  /** Whether it is a perspective lens with no terms but the radial a and b, as most are. */
+  private final boolean common;
+
   public Projector(Lens lens) {
     this(lens.model(), lens.parameters());
   }
@@ -46,6 +49,10 @@ public final class Projector {
       any |= parameters[at] != 0;
     }
     distorts = any;
+    common =
+        formula.mapping() == Mapping.PERSPECTIVE
+            && Arrays.stream(parameters, Math.min(parameters.length, focals + 4), parameters.length)
+                .allMatch(term -> term == 0);
   }
 
   /**
@@ -55,6 +62,29 @@ public final class Projector {
    * @return false if the lens does not see the ray
    */
   public boolean project(double x, double y, double z, Projected out, boolean byLens) {
+    return common && !byLens ? projectCommon(x, y, z, out) : projectAny(x, y, z, out, byLens);
+  }
+
+  private boolean projectCommon(double x, double y, double z, Projected out) {
+    double s = 1 / z;
+    double u = s * x;
+    double v = s * y;
+    double q = u * u + v * v;
+    double factor = 1 + q * (a + q * b);
+    double slope = 2 * a + 4 * q * b;
+    double[] by = out.byRay;
+    by[0] = focalX * s * (factor + slope * u * u);
+    by[1] = focalX * s * slope * u * v;
+    by[2] = -u * by[0] - v * by[1];
+    by[3] = focalY * s * slope * u * v;
+    by[4] = focalY * s * (factor + slope * v * v);
+    by[5] = -u * by[3] - v * by[4];
+    out.x = focalX * factor * u + centreX;
+    out.y = focalY * factor * v + centreY;
+    return s > 0 && q + 1 < 1 / (Mapping.GRAZING * Mapping.GRAZING);
+  }
+
+  private boolean projectAny(double x, double y, double z, Projected out, boolean byLens) {
     if (!formula.mapping().map(x, y, z, a, b, focals + 2, out)) {
       return false;
     }

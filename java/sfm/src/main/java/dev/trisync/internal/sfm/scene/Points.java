@@ -46,7 +46,10 @@ public record Points(
   /** The image, then the keypoint, of each of a point's observations. */
   public int[] track(int point) {
     int[] track = new int[2 * (starts[point + 1] - starts[point])];
-    Arrays.setAll(track, at -> (at % 2 == 0 ? images : keypoints)[starts[point] + at / 2]);
+    for (int at = 0, from = starts[point]; at < track.length; at += 2, from++) {
+      track[at] = images[from];
+      track[at + 1] = keypoints[from];
+    }
     return track;
   }
 

@@ -103,6 +103,9 @@ public final class Triangulator {
     if (bestCount >= 2 && (bestCount < restCount || pair[0] != pair[1])) {
       fit.start(line, best, bestCount);
       fit.improve(best, bestCount, threshold);
+      fit.improve(best, bestCount, threshold);
+    } else if (line) {
+      fit.improve(best, bestCount, threshold);
     }
   }
 
@@ -121,7 +124,6 @@ public final class Triangulator {
   }
 
   private void keep(boolean line) {
-    fit.improve(best, bestCount, threshold);
     if (fit.inFrontOf(best[0])) {
       for (int at = 0; at < bestCount; at++) {
         found.observe(tracks.images()[best[at]], tracks.features()[best[at]]);
