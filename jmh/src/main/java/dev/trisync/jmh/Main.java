@@ -92,7 +92,7 @@ public final class Main {
     for (RunResult result : results) {
       BenchmarkParams run = result.getParams();
       comparison.add(
-          run.getBenchmark().replaceAll(".*\\.(\\w+)\\.\\w+", "$1"),
+          run.getBenchmark().replaceAll(".*\\.(\\w+)\\.(?:run|(\\w+))$", "$1 $2").strip(),
           run.getParamsKeys().stream().collect(Collectors.toMap(key -> key, run::getParam)),
           result.getPrimaryResult().getStatistics().getPercentile(50),
           result.getPrimaryResult().getScoreUnit(),

@@ -4,7 +4,6 @@ import dev.trisync.Precision;
 import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.AllocationCache;
-import dev.trisync.internal.backend.Gemm;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.ScaleSums;
@@ -19,14 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Bulk matrices in native memory for OpenBLAS, and small ones on the heap. */
 final class CpuWorkspace extends HostWorkspace {
-  /** A large product is cut into this many parts, whatever the threads, to fix the sums' order. */
-  private static final int MOST_PARTS = 16;
-
-  /** The same where a part needs no large sum of its own. */
-  private static final int MOST_FREE_PARTS = 128;
 
   static final int LEAST_SKINNY_ENTRIES = 1 << 22;
-  private static final long WORK_PER_PART = 1 << 21;
 
   /** Vector code crawls until it is compiled, and smaller problems are done before it is. */
   private static final int LEAST_VECTOR_CAMERAS = 32;
@@ -40,8 +33,7 @@ final class CpuWorkspace extends HostWorkspace {
   private final double[][] small;
   private final @Nullable NativeArray[] bulk;
 
-  /** The sums of each part of a product that is cut along its inner dimension. */
-  private final Matrix partials;
+  private final BlasProducts blas;
 
   CpuWorkspace(MemoryPlan plan, Workers workers, AllocationCache<Pointer> cache) {
     super(
@@ -49,9 +41,9 @@ final class CpuWorkspace extends HostWorkspace {
     this.workers = workers;
     this.cache = cache;
     List<MemoryPlan.Region> regions = new ArrayList<>(plan.regions());
-    partials = partials(plan);
+    blas = new BlasProducts(BlasProducts.partials(plan), this, workers);
     if (regions.stream().anyMatch(MemoryPlan.Region::bulk)) {
-      regions.add(partials.region());
+      regions.add(BlasProducts.partials(plan).region());
     }
     small = new double[regions.size()][];
     bulk = new NativeArray[regions.size()];
@@ -89,15 +81,7 @@ final class CpuWorkspace extends HostWorkspace {
             blocks.panelCount() >= LEAST_VECTOR_PANELS ? precision : Precision.F64);
   }
 
-  /** Room for a matrix of the size of a slice of the dense tensor, for each part. */
-  static Matrix partials(MemoryPlan plan) {
-    int side = plan.scattered().map(blocks -> 3 * blocks.cameraCount()).orElse(1);
-    var region =
-        new MemoryPlan.Region(plan.regions().size(), (long) MOST_PARTS * side * side, true);
-    return new Matrix(region, 0, MOST_PARTS, side * side, side * side, 1);
-  }
-
-  private NativeArray memory(Matrix matrix) {
+  NativeArray memory(Matrix matrix) {
     return Objects.requireNonNull(bulk[matrix.region().index()], "not a bulk matrix, or closed");
   }
 
@@ -123,35 +107,16 @@ final class CpuWorkspace extends HostWorkspace {
     VectorKernels vectors = alpha == 1 && c.columnStride() == 1 ? skinnyKernels(b, a.rows()) : null;
     if (vectors != null) {
       double[] basis = download(a);
-      inParts(
+      Parts.run(
+          workers,
           b.columns(),
           b.size(),
-          MOST_FREE_PARTS,
+          Parts.MOST,
           (part, from, to) ->
               vectors.skinnyProducts(memory(b), b, basis).project(from, to, memory(c), c));
       return;
     }
-    Gemm whole = Gemm.of(alpha, a, b, c);
-    Matrix product = whole.c();
-    if (a.columns() > Math.max(c.rows(), c.columns()) && c.size() <= partials.columns()) {
-      sumParts(
-          a,
-          c,
-          (from, to, partial) ->
-              run(Gemm.of(alpha, a.columns(from, to), b.rows(from, to), partial)));
-    } else if (product.rows() > product.columns()) {
-      inParts(
-          product.rows(),
-          c.size() * a.columns(),
-          MOST_FREE_PARTS,
-          (part, from, to) -> run(whole.rows(from, to)));
-    } else {
-      inParts(
-          product.columns(),
-          c.size() * a.columns(),
-          MOST_FREE_PARTS,
-          (part, from, to) -> run(whole.columns(from, to)));
-    }
+    blas.multiply(alpha, a, b, c);
   }
 
   @Override
@@ -162,12 +127,13 @@ final class CpuWorkspace extends HostWorkspace {
       return;
     }
     double[] columns = download(basis.transposed());
-    double[][] terms = new double[MOST_FREE_PARTS][];
+    double[][] terms = new double[Parts.MOST][];
     int parts =
-        inParts(
+        Parts.run(
+            workers,
             a.columns(),
             a.size(),
-            MOST_FREE_PARTS,
+            Parts.MOST,
             (part, from, to) -> {
               SkinnyProducts products = vectors.skinnyProducts(memory(a), a, columns);
               products.addToGram(from, to);
@@ -213,64 +179,7 @@ final class CpuWorkspace extends HostWorkspace {
 
   @Override
   public void gram(Matrix a, Matrix c) {
-    if (a.span() > Gemm.MAX_SPAN || c.size() > partials.columns()) {
-      multiply(1, a, a.transposed(), c);
-      return;
-    }
-    sumParts(
-        a,
-        c,
-        (from, to, partial) -> {
-          OpenBlas.syrk(a.columns(from, to), partial, this::memory);
-          fill(
-              partial, (row, column) -> get(partial, Math.max(row, column), Math.min(row, column)));
-        });
-  }
-
-  private void run(Gemm product) {
-    product.slabs(Gemm.MAX_SPAN).forEach(call -> OpenBlas.gemm(call, this::memory));
-  }
-
-  private interface Part {
-    void run(int part, int from, int to);
-  }
-
-  private interface PartialProduct {
-    void write(int from, int to, Matrix partial);
-  }
-
-  /** Cuts a range into parts, runs them in parallel, and returns their number. */
-  private int inParts(int length, long work, int most, Part task) {
-    int parts = (int) Math.min(Math.min(length, most), 1 + work / WORK_PER_PART);
-    workers.forEach(
-        parts,
-        part ->
-            task.run(
-                part, (int) ((long) length * part / parts), (int) (length * (part + 1L) / parts)));
-    return parts;
-  }
-
-  /** Sets c to the sum of partial products over the columns of a. */
-  private void sumParts(Matrix a, Matrix c, PartialProduct task) {
-    int parts =
-        inParts(
-            a.columns(),
-            c.size() * a.columns(),
-            MOST_PARTS,
-            (part, from, to) ->
-                task.write(
-                    from,
-                    to,
-                    partials.rows(part, part + 1).reshaped(c.columns(), c.rows()).transposed()));
-    fill(
-        c,
-        (row, column) -> {
-          double sum = 0;
-          for (int part = 0; part < parts; part++) {
-            sum += get(partials, part, column * c.rows() + row);
-          }
-          return sum;
-        });
+    blas.gram(a, c);
   }
 
   @Override
@@ -291,10 +200,11 @@ final class CpuWorkspace extends HostWorkspace {
   @Override
   public void columnSquares(Matrix a, Matrix squares) {
     squares.requireShape(1, a.columns());
-    inParts(
+    Parts.run(
+        workers,
         a.columns(),
         a.size(),
-        MOST_FREE_PARTS,
+        Parts.MOST,
         (part, from, to) -> {
           double[] sums = DenseKernels.columnSquares(memory(a), a.columns(from, to));
           upload(sums, squares.columns(from, to));

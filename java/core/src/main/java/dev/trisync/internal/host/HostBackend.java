@@ -56,7 +56,7 @@ public final class HostBackend implements Backend {
   public long bytesFor(MemoryPlan plan) {
     long regions =
         tuned
-            ? plan.regionBytes() + Double.BYTES * CpuWorkspace.partials(plan).size()
+            ? plan.regionBytes() + Double.BYTES * BlasProducts.partials(plan).size()
             : Double.BYTES * plan.regions().stream().mapToLong(MemoryPlan.Region::length).sum();
     return regions + plan.streamed().map(HostSweep::bytesFor).orElse(0L);
   }

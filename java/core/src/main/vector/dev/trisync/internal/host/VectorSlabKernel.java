@@ -50,9 +50,7 @@ final class VectorSlabKernel implements SlabKernel {
       for (int column = 0; column < 3; column++) {
         run.pull(column);
       }
-      for (int entry = FORM; entry <= MATRIX_SQUARE; entry++) {
-        run.stiffen(entry);
-      }
+      run.stiffen();
     }
     run.finish(blocks.slabSize(slab.first));
   }
@@ -290,18 +288,40 @@ final class VectorSlabKernel implements SlabKernel {
       }
     }
 
-    /** Adds one entry of each camera's form to the other's sums. */
-    void stiffen(int entry) {
-      FloatVector form = spread(second[entry]);
-      FloatVector partners = spread(0);
+    /** Adds each camera's form to the other's sums. */
+    void stiffen() {
+      FloatVector f0 = spread(second[FORM]);
+      FloatVector f1 = spread(second[FORM + 1]);
+      FloatVector f2 = spread(second[FORM + 2]);
+      FloatVector f3 = spread(second[FORM + 3]);
+      FloatVector f4 = spread(second[FORM + 4]);
+      FloatVector p0 = spread(0);
+      FloatVector p1 = p0;
+      FloatVector p2 = p0;
+      FloatVector p3 = p0;
+      FloatVector p4 = p0;
       for (int v = 0; v < length; v++) {
-        int at = thirds[v] + LANES * entry;
+        int at = small(thirds[v] + LANES * FORM);
         FloatVector stiffness = load(stiffnesses, WIDTH * v);
-        stiffness.fma(form, load(sums, at)).intoArray(sums, at);
-        partners = stiffness.fma(load(views, at), partners);
+        stiffness.fma(f0, load(sums, at)).intoArray(sums, at);
+        p0 = stiffness.fma(load(views, at), p0);
+        stiffness.fma(f1, load(sums, at + LANES)).intoArray(sums, at + LANES);
+        p1 = stiffness.fma(load(views, at + LANES), p1);
+        stiffness.fma(f2, load(sums, at + 2 * LANES)).intoArray(sums, at + 2 * LANES);
+        p2 = stiffness.fma(load(views, at + 2 * LANES), p2);
+        stiffness.fma(f3, load(sums, at + 3 * LANES)).intoArray(sums, at + 3 * LANES);
+        p3 = stiffness.fma(load(views, at + 3 * LANES), p3);
+        stiffness.fma(f4, load(sums, at + 4 * LANES)).intoArray(sums, at + 4 * LANES);
+        p4 = stiffness.fma(load(views, at + 4 * LANES), p4);
       }
-      partners.intoArray(own, 0);
-      slab.sums[secondAt + entry] += laneSum(0);
+      p0.intoArray(own, 0);
+      p1.intoArray(own, WIDTH);
+      p2.intoArray(own, 2 * WIDTH);
+      p3.intoArray(own, 3 * WIDTH);
+      p4.intoArray(own, 4 * WIDTH);
+      for (int entry = FORM; entry <= MATRIX_SQUARE; entry++) {
+        slab.sums[secondAt + entry] += laneSum(entry - FORM);
+      }
     }
 
     private double laneSum(int vector) {

@@ -105,6 +105,7 @@ public final class Triangulator {
       fit.improve(best, bestCount, threshold);
       fit.improve(best, bestCount, threshold);
     } else if (line) {
+      // A point that all its views agree with needs no second step, but a line starts further off.
       fit.improve(best, bestCount, threshold);
     }
   }
