@@ -12,7 +12,11 @@ import dev.trisync.internal.geometry.Rotations;
  * those are is found by reweighting (Lerman and Shi's cycle-edge message passing).
  */
 public final class Cycles {
-  /** A camera with very many pairs can spare the few right ones that fewer triangles would lose. */
+  /**
+   * A graph of more triangles than this gives fewer to each pair of a camera that has very many.
+   */
+  private static final int AFFORDABLE_CYCLES = 2_400_000;
+
   private static final int CYCLES_PER_CAMERA = 2400;
 
   private static final int LEAST_CYCLES = 8;
@@ -110,7 +114,12 @@ public final class Cycles {
     private int wanted(int b) {
       int degree = graph.neighbours(b).length;
       return Math.min(
-          degree, Math.max(LEAST_CYCLES, Math.min(MOST_CYCLES, CYCLES_PER_CAMERA / degree)));
+          degree,
+          Math.max(
+              LEAST_CYCLES,
+              Math.min(
+                  MOST_CYCLES,
+                  Math.max(CYCLES_PER_CAMERA / degree, AFFORDABLE_CYCLES / (turns.length / 4)))));
     }
 
     /** Walks b's neighbours in strides, so that the work for an edge is bounded. */
