@@ -62,7 +62,7 @@ public final class Projector {
    * @return false if the lens does not see the ray
    */
   public boolean project(double x, double y, double z, Projected out, boolean byLens) {
-    return common && !byLens ? projectCommon(x, y, z, out) : projectAny(x, y, z, out, byLens);
+    return (common && !byLens) ? projectCommon(x, y, z, out) : projectAny(x, y, z, out, byLens);
   }
 
   private boolean projectCommon(double x, double y, double z, Projected out) {

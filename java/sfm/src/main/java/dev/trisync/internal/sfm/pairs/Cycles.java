@@ -113,13 +113,8 @@ public final class Cycles {
 
     private int wanted(int b) {
       int degree = graph.neighbours(b).length;
-      return Math.min(
-          degree,
-          Math.max(
-              LEAST_CYCLES,
-              Math.min(
-                  MOST_CYCLES,
-                  Math.max(CYCLES_PER_CAMERA / degree, AFFORDABLE_CYCLES / (turns.length / 4)))));
+      int affordable = Math.max(CYCLES_PER_CAMERA / degree, AFFORDABLE_CYCLES / (turns.length / 4));
+      return Math.min(degree, Math.max(LEAST_CYCLES, Math.min(MOST_CYCLES, affordable)));
     }
 
     /** Walks b's neighbours in strides, so that the work for an edge is bounded. */
