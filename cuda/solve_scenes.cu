@@ -116,7 +116,7 @@ struct Scene {
     }
     progress.done = stop != ITERATION_LIMIT || steps >= most_steps;
     progress.accepts = !refines && stop != VARIANCE_JUMP;
-    
+
     result[0] = steps, result[1] = stop;
     for (int term = 0; term < SCALE_TERMS; term++) result[2 + term] = sums[term];
   }
@@ -145,7 +145,8 @@ struct SolveScenes {
     __shared__ Progress progress;
     __shared__ unsigned bins[BINS];
     const int thread = threadIdx.x;
-    if (thread == 0) scene = scenes[blockIdx.x], progress = {scene.sharpness, 2.0 / 3, 0, 0, 0, 0, 0};
+    if (thread == 0)
+      scene = scenes[blockIdx.x], progress = {scene.sharpness, 2.0 / 3, 0, 0, 0, 0, 0};
     __syncthreads();
     const bool has_camera = thread < scene.blocks.n;
     if (has_camera) scene.begin();
