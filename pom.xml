@@ -5,7 +5,7 @@
 
   <groupId>dev.trisync</groupId>
   <artifactId>trisync-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <name>trisync</name>
   <description>Camera poses from three-view measurements, by synchronizing the block trifocal tensor.</description>

@@ -8,9 +8,9 @@ struct AssembleSystem {
   BlockSystem system;
   Rows rows;
   Links links;
-  Groups members;  // For each block, the places in rows.blocks_of that name it.
-  double* pull;    // The right side before the elimination,
-  double* added;   // and what the damping adds to the diagonal.
+  Groups members;    // For each block, the places in rows.blocks_of that name it.
+  double* gradient;  // The right side before the elimination,
+  double* added;     // and what the damping adds to the diagonal.
   double damping;
 
   __device__ void add_groups(int row, int column, double (&sums)[AREA]) const {
@@ -92,7 +92,7 @@ struct AssembleSystem {
     }
     own = warp_sum(own), diagonal = warp_sum(diagonal), taken = warp_sum(taken);
     if (lane_index() == 0) {
-      pull[BLOCK * row + i] = own;
+      gradient[BLOCK * row + i] = own;
       added[BLOCK * row + i] = damping * diagonal;
       system.right[BLOCK * row + i] = own - taken;
     }

@@ -4,7 +4,7 @@
 #include "equations.cuh"
 #include "lens.cuh"
 
-// A point is anchor + direction / nearness, as in Java's InverseDepth.
+// A point is anchor + direction / inverseDepth, as in Java's InverseDepth.
 constexpr int POINT = 7;
 
 struct Image {
@@ -27,7 +27,7 @@ struct Observation {
   Projection projection;
   Vec2 residual;
   Vector ray, arm, direction;
-  double nearness;
+  double inverse_depth;
   Mat3<double> rotation;
   const double* lens;
 
@@ -70,8 +70,8 @@ struct Bundle {
     out.rotation = pose.rotation;
     out.arm = Vector::at(numbers) - pose.centre;
     out.direction = Vector::at(numbers + 3);
-    out.nearness = numbers[6];
-    out.ray = pose.rotation * (out.direction + out.arm * out.nearness);
+    out.inverse_depth = numbers[6];
+    out.ray = pose.rotation * (out.direction + out.arm * out.inverse_depth);
 
     const double* lens = out.lens = state.lenses + LENS_TERMS * image.lens;
     const int mapping = forms[image.lens].mapping;
@@ -87,7 +87,7 @@ struct Bundle {
     return true;
   }
 
-  __device__ double zoom_of(const State& state, int lens) const {
+  __device__ double focal_ratio(const State& state, int lens) const {
     return state.lenses[LENS_TERMS * lens + FOCAL_X] / prior_lenses[LENS_TERMS * lens + FOCAL_X];
   }
 };
@@ -108,13 +108,13 @@ struct Whitening {
 // Java's LandmarkEquations, for a point.
 struct PointEquations {
   Mat3<double> normal;
-  Vector pull;
+  Vector gradient;
 
   __device__ void add(Vector slopes, double residual, double weight) {
     const Vector weighted = slopes * weight;
     normal = {normal.x + weighted * slopes.x, normal.y + weighted * slopes.y,
               normal.z + weighted * slopes.z};
-    pull = pull - weighted * residual;
+    gradient = gradient - weighted * residual;
   }
 
   __device__ Vector added(double damping) const {

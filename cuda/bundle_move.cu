@@ -15,15 +15,15 @@ struct BundleMove {
   const int* pose_blocks;  // Negative for a pose that is held.
   const double* step;
   const double* right;
-  const double* pull;
+  const double* gradient;
   const double* added;
   double* partials;
   int poses, lenses, unknowns;
 
   __device__ double point(Index at) const {
     const double* factor = links.factors + Links::FACTOR * at;
-    const Vector own_pull = Vector::at(factor + Links::WHITENED);
-    Vector rest = own_pull;
+    const Vector own_gradient = Vector::at(factor + Links::WHITENED);
+    Vector rest = own_gradient;
 #pragma unroll 1
     for (Index link = links.blocks.starts[at]; link < links.blocks.starts[at + 1]; link++) {
       const double* own = step + BLOCK * links.blocks.items[link];
@@ -33,7 +33,7 @@ struct BundleMove {
     }
     const Vector x = reinterpret_cast<const Whitening*>(factor)->transposed_times(rest);
     move_point(from.points + POINT * at, x, to.points + POINT * at);
-    return rest.dot(own_pull) +
+    return rest.dot(own_gradient) +
            Vector::at(factor + Links::DAMPING).dot({x.x * x.x, x.y * x.y, x.z * x.z});
   }
 
@@ -58,7 +58,8 @@ struct BundleMove {
       const bool focal = unknown.term <= FOCAL_Y;
       const double growth = exp(focal ? change : unknown.power * step[BLOCK * form.block]);
       if (!focal)
-        terms[unknown.term] += change * Projection::raised(bundle.zoom_of(from, at), unknown.power);
+        terms[unknown.term] +=
+            change * Projection::raised(bundle.focal_ratio(from, at), unknown.power);
       terms[unknown.term] *= growth;
       if (index == 0) terms[FOCAL_Y] *= growth;
       tame = tame && fabs(change) < WILDEST_STEP;
@@ -76,7 +77,7 @@ struct BundleMove {
     }
 #pragma unroll 1
     for (Index at = grid_thread(); at < unknowns; at += grid_threads()) {
-      sums[GAIN] += step[at] * (pull[at] + added[at] * step[at]);
+      sums[GAIN] += step[at] * (gradient[at] + added[at] * step[at]);
       sums[CAMERA_GAIN] += step[at] * right[at];
     }
     store_partials(sums, partials);

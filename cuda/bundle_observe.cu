@@ -25,15 +25,18 @@ struct BundleObserve {
   }
 
   // From the derivatives by an image's own pose to those by its frame and its sensor.
-  __device__ void write_poses(Image image, Vector by_turn, Vector by_shift, double* row) const {
+  __device__ void write_poses(Image image, Vector by_rotation, Vector by_translation,
+                              double* row) const {
     double* out = row + Rows::BY_BLOCKS;
     if (image.sensor >= 0) {
       const Pose sensor = Pose::at(state.poses + Pose::SIZE * image.sensor);
-      const Vector in_frame = Mat3<double>::at(state.poses + Pose::SIZE * image.frame) * by_shift;
-      if (image.lens_column > BLOCK) by_turn.store(out + BLOCK), in_frame.store(out + BLOCK + 3);
-      by_turn = sensor.rotation.transposed_times(by_turn) + in_frame.cross(sensor.centre);
+      const Vector in_frame =
+          Mat3<double>::at(state.poses + Pose::SIZE * image.frame) * by_translation;
+      if (image.lens_column > BLOCK)
+        by_rotation.store(out + BLOCK), in_frame.store(out + BLOCK + 3);
+      by_rotation = sensor.rotation.transposed_times(by_rotation) + in_frame.cross(sensor.centre);
     }
-    by_turn.store(out), by_shift.store(out + 3);
+    by_rotation.store(out), by_translation.store(out + 3);
   }
 
   // Java's FreeLens.Slopes.
@@ -43,19 +46,19 @@ struct BundleObserve {
     double* upper = rows.row(term, 0) + Rows::BY_BLOCKS + image.lens_column;
     double* lower = upper + rows.stride();
     const double x = root * seen.lens[FOCAL_X], y = root * seen.lens[FOCAL_Y];
-    const double zoom = bundle.zoom_of(state, image.lens);
-    Vec2 by_zoom = seen.projection.point;
+    const double ratio = bundle.focal_ratio(state, image.lens);
+    Vec2 by_log_focal = seen.projection.point;
 #pragma unroll 1
     for (int at = 1; at < form.unknowns; at++) {
       const LensUnknown unknown = bundle.lens_unknowns[form.first_unknown + at];
       const Vec2 slope = unknown.term == FOCAL_Y ? Vec2{0, seen.projection.point.y}
                                                  : seen.projection.by_term(unknown.term);
-      const double own = Projection::raised(zoom, unknown.power),
+      const double own = Projection::raised(ratio, unknown.power),
                    growth = unknown.power * seen.lens[unknown.term];
       upper[at] = x * slope.x * own, lower[at] = y * slope.y * own;
-      by_zoom = {by_zoom.x + slope.x * growth, by_zoom.y + slope.y * growth};
+      by_log_focal = {by_log_focal.x + slope.x * growth, by_log_focal.y + slope.y * growth};
     }
-    upper[0] = x * by_zoom.x, lower[0] = y * by_zoom.y;
+    upper[0] = x * by_log_focal.x, lower[0] = y * by_log_focal.y;
   }
 
   __device__ double observation(Image image, Index term) const {
@@ -71,7 +74,7 @@ struct BundleObserve {
         row[0] = root * (half == 0 ? seen.residual.x : seen.residual.y);
         (seen.by_point(half) * root).store(row + Rows::BY_POINT);
         write_poses(image, seen.ray.cross(by_ray),
-                    seen.rotation.transposed_times(by_ray) * -seen.nearness, row);
+                    seen.rotation.transposed_times(by_ray) * -seen.inverse_depth, row);
       }
       write_lens(image, seen, root, term);
     }
@@ -84,12 +87,12 @@ struct BundleObserve {
     const LensUnknown unknown = bundle.lens_unknowns[form.first_unknown + at];
     const double value = state.lenses[LENS_TERMS * image.lens + unknown.term];
     const double centre = bundle.prior_lenses[LENS_TERMS * image.lens + unknown.term];
-    const double zoom = bundle.zoom_of(state, image.lens),
+    const double ratio = bundle.focal_ratio(state, image.lens),
                  weight = lens_weights[form.first_unknown + at];
     const double residual =
         weight * (unknown.term <= FOCAL_Y
-                      ? log(value / centre / (at == 0 ? 1 : zoom))
-                      : value / Projection::raised(zoom, unknown.power) - centre);
+                      ? log(value / centre / (at == 0 ? 1 : ratio))
+                      : value / Projection::raised(ratio, unknown.power) - centre);
     if (linearizes) row[0] = residual, row[Rows::BY_BLOCKS + image.lens_column + at] = weight;
     return residual * residual;
   }

@@ -39,10 +39,11 @@ struct BundleEliminate {
       Vector added = equations.added(damping);
       Whitening w;
       if (!equations.factor(added, w))
-        w = {}, added = equations.pull = {};  // It stays where it is.
+        w = {}, added = equations.gradient = {};  // It stays where it is.
       double* factor = links.factors + Links::FACTOR * point;
       *reinterpret_cast<Whitening*>(factor) = w;
-      (w * equations.pull).store(factor + Links::WHITENED), added.store(factor + Links::DAMPING);
+      (w * equations.gradient).store(factor + Links::WHITENED),
+          added.store(factor + Links::DAMPING);
 #pragma unroll 1
       for (Index at = first; at < end; at++) couple(at, w);
     }
@@ -68,7 +69,7 @@ struct BundleRefit {
       Whitening w;
       if (equations.factor(equations.added(1e-9), w)) {
         double* own = state.points + POINT * point;
-        move_point(own, w.transposed_times(w * equations.pull), own);
+        move_point(own, w.transposed_times(w * equations.gradient), own);
       }
     }
   }

@@ -10,7 +10,7 @@ struct FitTriplets {
   using Point = ThreeViewPoint<T>;
   static constexpr int SIZE = Point::UNKNOWNS, TRIANGLE = SIZE * (SIZE + 1) / 2;
   static constexpr int MOST_STEPS = 16;
-  static constexpr double TOLERANCE = 0.005, FIRST_DAMPING = 1e-8;
+  static constexpr double TOLERANCE = 0.005, FIRST_DAMPING = 1e-7, LEAST_DAMPING = 1e-11;
 
   const int* starts;  // Where each triplet's points start; and the end.
   const float* rays;  // [point][view][axis]
@@ -95,12 +95,12 @@ struct FitTriplets {
     double gain = 0;
 #pragma unroll 1
     for (int view = 0; view < 2; view++) {
-      const Vector turn = Vector::at(shared.step + 6 * view),
-                   shift = Vector::at(shared.step + 6 * view + 3);
+      const Vector rotation = Vector::at(shared.step + 6 * view),
+                   translation = Vector::at(shared.step + 6 * view + 3);
       const double* gradient = shared.normal[SIZE] + 6 * view;
-      gain -= (turn.dot(Vector::at(gradient)) + shift.dot(Vector::at(gradient + 3))) / 2;
+      gain -= (rotation.dot(Vector::at(gradient)) + translation.dot(Vector::at(gradient + 3))) / 2;
       Pose::at(shared.best + Pose::SIZE * view)
-          .moved(turn, shift)
+          .moved(rotation, translation)
           .store(shared.trial + Pose::SIZE * view);
     }
     return gain;
@@ -115,20 +115,26 @@ struct FitTriplets {
     if (thread < 2 * Pose::SIZE) shared.trial[thread] = poses[2 * Pose::SIZE * triplet + thread];
     __syncthreads();
 
-    double scale = infinity(), cost = 0, damping = FIRST_DAMPING;
+    double scale = infinity(), cost = 0, damping = FIRST_DAMPING, growth = 4, gain = 0;
     for (int attempt = 0;; attempt++) {
       point.measure(shared.trial);
       const T square = thread < count ? point.square : 0;
-      const bool better = attempt == 0 || cost_of(square, scale) < cost;
+      const double fall = attempt == 0 ? 1 : cost - cost_of(square, scale);
+      const bool better = fall > 0;
+      if (attempt > 0) {
+        const double excess = 2 * fall / gain - 1;
+        damping = better ? fmax(LEAST_DAMPING, damping * fmax(0.1, 1 - excess * excess * excess))
+                         : growth * damping;
+        growth = better ? 4 : 4 * growth;
+      }
       if (better) {
         if (thread < 2 * Pose::SIZE) shared.best[thread] = shared.trial[thread];
-        if (thread < count) errors[own] = sqrt(square), in_front[own] = point.nearness > 0;
+        if (thread < count) errors[own] = sqrt(square), in_front[own] = point.inverse_depth > 0;
         if (scale > gate) scale = scale_of(square, count, shared);
         cost = cost_of(square, scale);
         sum(point, count, scale, shared);
       }
-      damping = better ? fmax(FIRST_DAMPING, damping / 10) : 30 * damping;
-      const double gain = block_sum(thread == 0 ? propose(damping, shared) : 0);
+      gain = block_sum(thread == 0 ? propose(damping, shared) : 0);
       if (attempt == MOST_STEPS || !(gain > TOLERANCE * cost)) break;
     }
 

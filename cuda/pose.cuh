@@ -57,9 +57,9 @@ struct Mat3 {
 };
 
 // sinpi and cospi need no stack for huge arguments, as sin and cos do.
-__device__ inline Mat3<double> rotation_of(Vector turn) {
-  const double angle = sqrt(turn.dot(turn)), w = cospi(angle / (2 * PI));
-  const Vector q = turn * (angle < 1e-8 ? 0.5 : sinpi(angle / (2 * PI)) / angle);
+__device__ inline Mat3<double> rotation_of(Vector omega) {
+  const double angle = sqrt(omega.dot(omega)), w = cospi(angle / (2 * PI));
+  const Vector q = omega * (angle < 1e-8 ? 0.5 : sinpi(angle / (2 * PI)) / angle);
   return {{1 - 2 * (q.y * q.y + q.z * q.z), 2 * (q.x * q.y - w * q.z), 2 * (q.x * q.z + w * q.y)},
           {2 * (q.x * q.y + w * q.z), 1 - 2 * (q.x * q.x + q.z * q.z), 2 * (q.y * q.z - w * q.x)},
           {2 * (q.x * q.z - w * q.y), 2 * (q.y * q.z + w * q.x), 1 - 2 * (q.x * q.x + q.y * q.y)}};
@@ -81,8 +81,8 @@ struct Pose {
     centre.store(values + 9);
   }
 
-  __device__ Pose moved(Vector turn, Vector shift) const {
-    return {rotation_of(turn) * rotation, centre + shift};
+  __device__ Pose moved(Vector omega, Vector translation) const {
+    return {rotation_of(omega) * rotation, centre + translation};
   }
 
   __device__ Pose within(const Pose& origin) const {

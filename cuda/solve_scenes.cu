@@ -65,16 +65,17 @@ struct Scene {
     if (refines) take_pose(Pose::at(own_result()));
   }
 
-  // Replaces the gradient and the direction by those along the camera's turn and shift.
+  // Replaces the gradient and the direction by those along the camera's rotation and translation.
   __device__ void keep_calibrated() const {
     double* gradient = own(GRADIENT);
-    Vector turn = {};
+    Vector rotation = {};
     for (int column = 0; column < 4; column++) {
-      turn = turn + Vector::at(own(CAMERAS) + column, 4).cross(Vector::at(gradient + column, 4));
+      rotation =
+          rotation + Vector::at(own(CAMERAS) + column, 4).cross(Vector::at(gradient + column, 4));
     }
-    const Vector shift =
+    const Vector translation =
         Mat3<double>::at(own_result()).transposed_times(Vector::at(gradient + 3, 4));
-    turn.store(gradient), (shift * -1).store(gradient + 3);
+    rotation.store(gradient), (translation * -1).store(gradient + 3);
     const double* curvature = start + 12 * blocks.n + 6 * threadIdx.x;
     for (int at = 0; at < 6; at++) own(DIRECTION)[at] = gradient[at] / curvature[at];
   }

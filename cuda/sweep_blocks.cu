@@ -1,4 +1,4 @@
-// The streaming pass, 2 of 3: reads each block once, and adds its pull to the slots of j and k.
+// The streaming pass, 2 of 3: reads each block once, and adds its gradient to the slots of j and k.
 //
 // A chunk's sums live in shared memory, and so do its views if there is room. Its blocks come in
 // rounds of at most THREADS, in which no two have the same j or the same k. So a thread takes a
@@ -54,14 +54,14 @@ struct ChunkSweep {
     return sum;
   }
 
-  __device__ static void add(Record<T>& sums, const Record<T>& part, T pull, T stiffness) {
+  __device__ static void add(Record<T>& sums, const Record<T>& part, T amplitude, T stiffness) {
 #pragma unroll
     for (int term = 0; term < TERMS; term++) {
-      sums.terms[term] += (term < Record<T>::FORM ? pull : stiffness) * part.terms[term];
+      sums.terms[term] += (term < Record<T>::FORM ? amplitude : stiffness) * part.terms[term];
     }
   }
 
-  // Takes the pull of the low-rank blocks from that of the measured ones.
+  // Takes the gradient of the low-rank blocks from that of the measured ones.
   __device__ static Record<T> gradient_of(Record<T> g, Record<T> view) {
 #pragma unroll
     for (int row = 0; row < 3; row++) {
@@ -107,7 +107,7 @@ struct ChunkSweep {
     const Index first = __ldg(blocks.round_blocks + round);
     const int count = int(__ldg(blocks.round_blocks + round + 1) - first), thread = threadIdx.x;
     int k = 0;
-    T pull = 0, stiffness = 0;
+    T amplitude = 0, stiffness = 0;
     Record<T> for_k = {};
     if (thread < count) {
       const unsigned pair = __ldcs(blocks.pairs + first + thread);
@@ -132,10 +132,10 @@ struct ChunkSweep {
               ? fmin(T(1), (squared_distance(block, scale, view_j, view_k) + TINY) * inverse_norm)
               : 1 - cosine_square);
       const T root = 1 / (1 + sharpness * sine_square), weight = root * root;
-      pull = unit_scales ? 1 : weight * scale * inverse_norm;
+      amplitude = unit_scales ? 1 : weight * scale * inverse_norm;
       stiffness = unit_scales ? 0 : weight * cosine_square * inverse_norm;
 
-      add(sums[j], for_j, pull, stiffness);
+      add(sums[j], for_j, amplitude, stiffness);
       atomicAdd(bins + bin_of(float(sine_square)), 1u);
       statistics[BLOCKS] += 1;
       statistics[SCALES] += fabs(scale);
@@ -144,7 +144,7 @@ struct ChunkSweep {
       statistics[MISFIT] += weight * sine_square;
     }
     __syncthreads();  // One thread's j may be another's k.
-    if (thread < count) add(sums[k], for_k, -pull, stiffness);
+    if (thread < count) add(sums[k], for_k, -amplitude, stiffness);
     __syncthreads();
   }
 

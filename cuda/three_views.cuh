@@ -13,10 +13,10 @@ struct ThreeViewPoint {
   T focals[3];
 
   // What measure() finds.
-  Vec3<T> by_shift[4];
+  Vec3<T> by_translation[4];
   T basis[3][ROWS];  // Orthonormal, of the derivatives by the point's own unknowns.
   T residuals[ROWS];
-  T nearness, square;
+  T inverse_depth, square;
 
   __device__ void load(const float* stored, const double* focal_lengths) {
 #pragma unroll
@@ -59,7 +59,7 @@ struct ThreeViewPoint {
       product += offsets[row] * sweeps[row];
       sweep_square += sweeps[row] * sweeps[row];
     }
-    nearness = -product / sweep_square;
+    inverse_depth = -product / sweep_square;
 
     bool seen = true;
 #pragma unroll
@@ -67,16 +67,16 @@ struct ThreeViewPoint {
       const double* pose = poses + Pose::SIZE * view;
       const T depth = Mat3<T>::at(pose)
                           .transposed_times(rays[1 + view])
-                          .dot(rays[0] - Vec3<T>::at(pose + 9) * nearness);
+                          .dot(rays[0] - Vec3<T>::at(pose + 9) * inverse_depth);
       const T inverse = 1 / sqrt(depth * depth + T(1e-12));
       seen = seen && depth > 0;
 #pragma unroll
       for (int row = 2 * view; row < 2 * view + 2; row++) {
-        residuals[row] = inverse * (offsets[row] + nearness * sweeps[row]);
+        residuals[row] = inverse * (offsets[row] + inverse_depth * sweeps[row]);
         basis[0][row] = inverse * sweeps[row];
         basis[1][row] = inverse * axes[row].dot(across(-2));
         basis[2][row] = inverse * axes[row].dot(across(-1));
-        by_shift[row] = axes[row] * (-nearness * inverse);
+        by_translation[row] = axes[row] * (-inverse_depth * inverse);
       }
     }
     residuals[4] = residuals[5] = basis[0][4] = basis[0][5] = basis[1][5] = basis[2][4] = 0;
@@ -106,16 +106,16 @@ struct ThreeViewPoint {
     }
 #pragma unroll
     for (int view = 0; view < 2; view++) {
-      Vec3<T> direction = {}, shift = {};
+      Vec3<T> direction = {}, translation = {};
 #pragma unroll
       for (int at = 2 * view; at < 2 * view + 2; at++) {
         const T share = (at == row ? root : 0) - own[0] * basis[0][at] - own[1] * basis[1][at] -
                         own[2] * basis[2][at];
         direction = direction + across(at) * share;
-        shift = shift + by_shift[at] * share;
+        translation = translation + by_translation[at] * share;
       }
       rays[1 + view].cross(direction).store(out + 6 * view);
-      shift.store(out + 6 * view + 3);
+      translation.store(out + 6 * view + 3);
     }
     out[UNKNOWNS] = residual;
   }

@@ -16,7 +16,7 @@ struct TripletRows {
   int count, columns, either_sign;  // With one column, only the squares are written.
 
   // The logarithm of a b^T, through a row of 4 q q^T that has no cancellation.
-  __device__ static Vector turn_between(const Mat3<double>& a, const Mat3<double>& b) {
+  __device__ static Vector rotation_between(const Mat3<double>& a, const Mat3<double>& b) {
     const Mat3<double> r = {b * a.x, b * a.y, b * a.z};
     const double trace = r.x.x + r.y.y + r.z.z;
     const Vector skew = {r.z.y - r.y.z, r.x.z - r.z.x, r.y.x - r.x.y};
@@ -52,7 +52,7 @@ struct TripletRows {
     const Pose a = Pose::at(poses + Pose::SIZE * cameras[0]);
     const double* own_measured = measured + 2 * Pose::SIZE * triplet;
     const int unknown = column - 1;
-    Vector residuals[4], slopes[4], centres[2], shifts[2];
+    Vector residuals[4], slopes[4], centres[2], translations[2];
     double fitted_square = 0, measured_square = 0, agreement = 0, growth = 0;
 #pragma unroll
     for (int own = 0; own < 2; own++) {
@@ -61,13 +61,13 @@ struct TripletRows {
       const Mat3<double> fitted = {a.rotation * pose.rotation.x, a.rotation * pose.rotation.y,
                                    a.rotation * pose.rotation.z};
       centres[own] = a.rotation * (pose.centre - a.centre);
-      shifts[own] = a.rotation * (unit(unknown, 6 * own + 9) - unit(unknown, 3));
-      residuals[2 * own] = turn_between(fitted, target.rotation);
+      translations[own] = a.rotation * (unit(unknown, 6 * own + 9) - unit(unknown, 3));
+      residuals[2 * own] = rotation_between(fitted, target.rotation);
       slopes[2 * own] = unit(unknown, 6 * own + 6) - fitted * unit(unknown, 0);
       fitted_square += centres[own].dot(centres[own]);
       measured_square += target.centre.dot(target.centre);
       agreement += centres[own].dot(target.centre);
-      growth += centres[own].dot(shifts[own]);
+      growth += centres[own].dot(translations[own]);
     }
     const double scale =
         (either_sign && agreement < 0 ? -1 : 1) * sqrt(measured_square / fitted_square);
@@ -75,7 +75,7 @@ struct TripletRows {
     for (int own = 0; own < 2; own++) {
       residuals[2 * own + 1] =
           centres[own] * scale - Vector::at(own_measured + Pose::SIZE * own + 9);
-      slopes[2 * own + 1] = (shifts[own] - centres[own] * (growth / fitted_square) -
+      slopes[2 * own + 1] = (translations[own] - centres[own] * (growth / fitted_square) -
                              centres[own].cross(unit(unknown, 0))) *
                             scale;
     }

@@ -153,9 +153,9 @@ class Workbench:
 
     def photos(self, kind: str, seed: int, images: int | None = None) -> Scene:
         flags = f"--seed {seed}" + (f" --images {images}" if images else "")
-        script = self.tools / "make_scene.py"
+        script = self.tools / "hard_scenes.py"
         return self.made(
-            f"make_scene.py {kind} {flags}",
+            f"hard_scenes.py {kind} {flags}",
             "database.db",
             lambda to: self.python(script, kind, to, *flags.split()),
         )

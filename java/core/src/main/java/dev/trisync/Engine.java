@@ -1,7 +1,9 @@
 package dev.trisync;
 
 import dev.trisync.internal.access.EngineAccess;
+import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.PlacedSolution;
 import java.util.Locale;
@@ -82,7 +84,11 @@ public final class Engine implements AutoCloseable {
     Objects.requireNonNull(blocks);
     Objects.requireNonNull(listener);
     return EngineAccess.submit(
-        this, (job, solver) -> PlacedSolution.of(blocks, options, job, solver), listener, options);
+        this,
+        SceneSize.of((BlockTensor) blocks)::heapBytes,
+        (job, solver) -> PlacedSolution.of(blocks, options, job, solver),
+        listener,
+        options);
   }
 
   /** The counters as they are now. */

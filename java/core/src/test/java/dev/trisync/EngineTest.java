@@ -158,6 +158,7 @@ class EngineTest {
       CompletableFuture<Void> ran = new CompletableFuture<>();
       CompletableFuture<?> loop =
           scheduler.submit(
+              () -> 0,
               job -> {
                 Thread owner = Thread.currentThread();
                 return job.workers()
@@ -173,7 +174,7 @@ class EngineTest {
               null);
       until(() -> begun.get() == 2);
       CompletableFuture<Boolean> second =
-          scheduler.submit(job -> ran.complete(null), ProgressListener.NONE, null);
+          scheduler.submit(() -> 0, job -> ran.complete(null), ProgressListener.NONE, null);
       queued.complete(null);
       assertThat(second.join()).isTrue();
       assertThat(loop.join()).isEqualTo(List.of(0, 1, 2));

@@ -7,7 +7,8 @@ import dev.trisync.internal.sfm.bundle.BundleAdjuster;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Objective;
 import dev.trisync.internal.sfm.scene.Input;
-import dev.trisync.internal.sfm.tracks.TrackJoiner;
+import dev.trisync.internal.sfm.scene.TrackJoiner;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
@@ -33,7 +34,8 @@ public class BundleAdjustment extends OnBackend {
     start =
         Bundle.triangulate(
             CameraSet.of(scene.images(), Problems.disturbed(truth), scene.lenses()),
-            TrackJoiner.join(scene.images(), scene.pairs(), job.workers()));
+            TrackJoiner.join(scene.images(), ViewGraph.of(scene), edge -> true, job.workers())
+                .all());
     Problems.requirePoses("the adjusted poses", run().cameras().poses(), truth);
   }
 

@@ -7,6 +7,7 @@ import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
@@ -18,7 +19,7 @@ import org.openjdk.jmh.annotations.Benchmark;
 /** From the poses of all pairs to the default budget of adjusted triplets. */
 @SuppressWarnings("NullAway.Init")
 public class TripletEstimation extends OnBackend {
-  private List<PairGeometry> pairs;
+  private ViewGraph<PairGeometry> pairs;
   private Rays rays;
   private Job job;
 
@@ -29,7 +30,7 @@ public class TripletEstimation extends OnBackend {
     Input.Matches scene = generated.input();
     job = machine().job();
     rays = Rays.of(scene, job.workers());
-    pairs = PairEstimator.estimate(rays, 1, job);
+    pairs = PairEstimator.estimate(rays, ViewGraph.of(rays.scene()), 1, job);
 
     List<Pose> truth = scene.names().stream().map(generated.poses()::get).toList();
     double error =

@@ -30,6 +30,15 @@ public interface Workers {
    */
   void forEach(int count, IntConsumer task);
 
+  /**
+   * Waits until the job may hold a piece of native memory, in place of any earlier one.
+   *
+   * @return false if the limit can never hold it
+   */
+  default boolean reserveNative(long bytes) {
+    return true;
+  }
+
   /** Takes the items from one index up to another. */
   interface Range {
     void accept(int from, int to);

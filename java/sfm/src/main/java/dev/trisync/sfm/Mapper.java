@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 
 /**
  * Reconstructs scenes as jobs of an {@link Engine}, under its queue, its memory limit and its
@@ -53,7 +54,7 @@ public final class Mapper {
   public CompletableFuture<Reconstruction> submit(
       Scene scene, MapperOptions options, ProgressListener listener) {
     Input input = (Input) Objects.requireNonNull(scene);
-    return queue(job -> input, options, listener);
+    return queue(() -> input.size().heapBytes(), job -> input, options, listener);
   }
 
   /**
@@ -63,13 +64,21 @@ public final class Mapper {
   public CompletableFuture<Reconstruction> submit(
       Path input, MapperOptions options, ProgressListener listener) {
     Objects.requireNonNull(input);
-    return queue(job -> Inputs.read(input, options.sync().precision(), job), options, listener);
+    return queue(
+        () -> Inputs.heapBytes(input),
+        job -> Inputs.read(input, options.sync().precision(), job),
+        options,
+        listener);
   }
 
   private CompletableFuture<Reconstruction> queue(
-      Function<Job, Input> source, MapperOptions options, ProgressListener listener) {
+      LongSupplier heapBytes,
+      Function<Job, Input> source,
+      MapperOptions options,
+      ProgressListener listener) {
     return EngineAccess.submit(
         engine,
+        heapBytes,
         (job, solver) -> {
           long start = System.nanoTime();
           options.images().ifPresent(PointColours::checkFolder);

@@ -5,10 +5,11 @@ import dev.trisync.internal.check.RandomProblem;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.CameraSet;
-import dev.trisync.internal.sfm.bundle.Tracks;
 import dev.trisync.internal.sfm.lens.FreeLens;
 import dev.trisync.internal.sfm.scene.Input;
-import dev.trisync.internal.sfm.tracks.TrackJoiner;
+import dev.trisync.internal.sfm.scene.TrackJoiner;
+import dev.trisync.internal.sfm.scene.Tracks;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.sfm.Lens;
 import java.util.List;
@@ -27,7 +28,9 @@ public final class Bundles {
   }
 
   public static Tracks tracks(Generated<Input.Matches> scene) {
-    return TrackJoiner.join(scene.input().images(), scene.input().pairs(), Workers.SERIAL);
+    return TrackJoiner.join(
+            scene.input().images(), ViewGraph.of(scene.input()), edge -> true, Workers.SERIAL)
+        .all();
   }
 
   public static Bundle truth(Generated<Input.Matches> scene) {

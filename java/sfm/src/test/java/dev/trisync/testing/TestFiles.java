@@ -8,7 +8,10 @@ import dev.trisync.Precision;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.format.Inputs;
+import dev.trisync.internal.format.file.BlockList;
+import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.file.OutputFiles;
+import dev.trisync.internal.format.text.TextBlocks;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.sfm.scene.Input;
 import java.io.ByteArrayOutputStream;
@@ -18,11 +21,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.apache.commons.compress.compressors.bzip2.BZip2CompressorOutputStream;
 import org.assertj.core.api.AbstractStringAssert;
@@ -130,5 +136,23 @@ public final class TestFiles {
     } finally {
       process.destroyForcibly();
     }
+  }
+
+  public static void writeTextBlocks(Path file, BlockList list) {
+    int[] indices = list.indices();
+    Iterator<double[]> blocks = list.blocks().get().iterator();
+    Stream<String> rows =
+        IntStream.range(0, list.size())
+            .mapToObj(
+                b ->
+                    indices[3 * b]
+                        + " "
+                        + indices[3 * b + 1]
+                        + " "
+                        + indices[3 * b + 2]
+                        + " "
+                        + Content.row(blocks.next()));
+    OutputFiles.replace(
+        file, Content.ofLines(Stream.concat(Stream.of("# " + TextBlocks.COLUMNS.header()), rows)));
   }
 }

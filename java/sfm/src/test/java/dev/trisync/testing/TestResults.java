@@ -10,10 +10,11 @@ import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.lens.Projector;
 import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.PlacedRigs;
 import dev.trisync.internal.sfm.scene.Points;
-import dev.trisync.internal.sfm.scene.Rigging;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.internal.sfm.scene.SparseModel;
+import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.sync.Trace;
 import dev.trisync.internal.synthetic.BlockRecipe;
 import dev.trisync.internal.synthetic.Layout;
@@ -87,9 +88,18 @@ public final class TestResults {
       // Keypoint 0 is left without a point.
       IntFunction<int[]> track =
           key -> own.keySet().stream().flatMapToInt(image -> IntStream.of(image, key)).toArray();
-      Points.Builder points = new Points.Builder();
+      Tracks.Builder tracks = new Tracks.Builder();
+      List<Vec3> places = new ArrayList<>();
       IntStream.rangeClosed(1, POINTS)
-          .forEach(key -> points.add(positions.get(key), 0.25, track.apply(key)));
+          .forEach(
+              key -> {
+                int[] seen = track.apply(key);
+                for (int at = 0; at < seen.length; at += 2) {
+                  tracks.observe(seen[at], seen[at + 1]);
+                }
+                tracks.end(false);
+                places.add(positions.get(key));
+              });
       SortedMap<Integer, SparseModel.View> views = new TreeMap<>();
       own.forEach(
           (at, pose) ->
@@ -101,8 +111,20 @@ public final class TestResults {
                       lenses.get(at % 2),
                       lenses.get(at % 2),
                       at % 2 == 0 ? 4_000_000_000L : 5,
+                      Double.NaN,
                       0)));
-      models.add(new SparseModel(views, points.build(), List.of(), Rigging.NONE, List.of()));
+      models.add(
+          new SparseModel(
+              views,
+              Points.grey(
+                  places.stream()
+                      .flatMapToDouble(place -> Arrays.stream(place.toArray()))
+                      .toArray(),
+                  places.stream().mapToDouble(place -> 0.25).toArray(),
+                  tracks.build()),
+              List.of(),
+              PlacedRigs.NONE,
+              List.of()));
     }
     return reconstruction(images.stream().map(Image::name).toList(), components, models);
   }

@@ -15,4 +15,14 @@ class StoredOutcomeTest {
       assertThat(outcome.solution().dropped()).containsOnlyKeys(5);
     }
   }
+
+  @Test
+  void anOutcomeOfRelease2KeepsItsWarnings() throws Exception {
+    try (var in = new ObjectInputStream(getClass().getResourceAsStream("/release-2/outcome.ser"))) {
+      Outcome outcome = (Outcome) in.readObject();
+      assertThat(outcome.solution().cameras()).hasSize(5);
+      assertThat(outcome.solution().warnings())
+          .anyMatch(warning -> warning.code().equals("uncertain"));
+    }
+  }
 }

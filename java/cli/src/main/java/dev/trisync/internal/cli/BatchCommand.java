@@ -27,7 +27,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     description = {
       "Solve many scenes side by side on one warm engine.",
-      "A scene that fails does not stop the others; the exit code is that of the first. Run it again to resume: a scene is skipped if its result is whole and its input and flags are unchanged."
+      "A scene that fails does not stop the others; the exit code is that of the first. Run it again to resume: a scene is skipped if its result is whole and its input, its flags and the release are unchanged."
     },
     customSynopsis = "trisync batch INPUT... --output DIR [FLAG...]",
     sortOptions = false,
@@ -149,15 +149,11 @@ final class BatchCommand implements Subcommand {
                   + method.signature()
                   + options.images().map(Fingerprint::listing).orElse(""));
       Map<String, String> earlier = ResultFolder.summary(folder);
-      boolean judged = earlier.containsKey(BatchTable.VERDICT);
+
       if (fingerprint.equals(earlier.get(FINGERPRINT))
-          && (judged || !method.strict)
           && ResultFolder.isComplete(folder)
           && !ResultFolder.wasInterrupted(folder)) {
-        return CompletableFuture.completedFuture(
-            judged
-                ? "Already solved."
-                : "Already solved, by a release that gave no verdict; --strict solves it again.");
+        return CompletableFuture.completedFuture("Already solved.");
       }
       var request =
           new Solver.Request(input, folder, options, null, Map.of(FINGERPRINT, fingerprint));

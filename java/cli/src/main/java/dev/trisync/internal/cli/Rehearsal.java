@@ -44,7 +44,7 @@ public final class Rehearsal {
     }
   }
 
-  /** Large enough to reach the sparse solver, the lenses and the focal search. */
+  /** Large enough to reach the sparse solver, the lenses and the view graph calibration. */
   private static void rehearsePhotos(Path result) {
     MatchRecipe survey =
         new MatchRecipe(Layout.RING, 60)

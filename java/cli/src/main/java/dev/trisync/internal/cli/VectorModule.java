@@ -18,9 +18,7 @@ final class VectorModule {
 
   /** Loads the module and our kernels on another core, while this one parses the command line. */
   static void startLoading() {
-    if (!Boolean.getBoolean("trisync.scalar")) {
-      LOADER.start();
-    }
+    LOADER.start();
   }
 
   /** Returns once they are loaded, or at once if they were not asked for. */

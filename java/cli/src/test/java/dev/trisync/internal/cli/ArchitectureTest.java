@@ -26,9 +26,9 @@ class ArchitectureTest {
   private static final String[] STAGES = {
     "..sfm.pairs",
     "..sfm.triplets",
-    "..sfm.tracks",
+    "..sfm.calibration",
     "..sfm.bundle",
-    "..sfm.metric",
+    "..sfm.registration",
     "..sfm.verdict",
     "..sfm.pipeline"
   };
@@ -64,6 +64,28 @@ class ArchitectureTest {
         .matching("dev.trisync.internal." + house + ".(*)..")
         .should()
         .beFreeOfCycles()
+        .check(ALL);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "lens,''",
+    "scene,lens",
+    "pairs,scene",
+    "calibration,scene|pairs",
+    "bundle,scene",
+    "triplets,scene|pairs|bundle",
+    "registration,scene|bundle",
+    "verdict,scene|bundle"
+  })
+  void aRoomTouchesOnlyThoseBeforeIt(String room, String allowed) {
+    String house = "dev\\.trisync\\.internal\\.sfm\\.";
+    noClasses()
+        .that()
+        .resideInAPackage("..internal.sfm." + room)
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(house + "(?!(lens|" + room + "|" + allowed + ")\\.).*")
         .check(ALL);
   }
 

@@ -11,16 +11,22 @@ import java.util.zip.ZipInputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Two scenes that release 1 generated under /data, and the batch that it made of them. */
+/** Two scenes that were generated under /data, and the batch that each release made of them. */
+@ParameterizedClass
+@ValueSource(ints = {1, 2})
 class StoredFilesTest {
+  @Parameter int release;
   @TempDir Path folder;
 
   @BeforeEach
   void unpack() throws IOException {
-    try (var zip = new ZipInputStream(getClass().getResourceAsStream("/release-1/batch.zip"))) {
+    try (var zip =
+        new ZipInputStream(getClass().getResourceAsStream("/release-" + release + "/batch.zip"))) {
       for (var entry = zip.getNextEntry(); entry != null; entry = zip.getNextEntry()) {
         Path file = folder.resolve(entry.getName());
         if (entry.isDirectory()) {
@@ -36,16 +42,20 @@ class StoredFilesTest {
   }
 
   @Test
-  void itsBatchResumes() {
-    Outcome resumed =
-        trisync(
-                "batch",
-                folder.resolve("blocks"),
-                folder.resolve("points"),
-                "--backend cpu -o",
-                folder.resolve("results"))
-            .succeeded();
-    assertThat(resumed.err().lines().filter(line -> line.contains("Already solved"))).hasSize(2);
+  void itsBatchIsSolvedAgainOnceAndThenResumes() {
+    for (int skipped : new int[] {0, 2}) {
+      Outcome resumed =
+          trisync(
+                  "batch",
+                  folder.resolve("blocks"),
+                  folder.resolve("points"),
+                  "--backend cpu -o",
+                  folder.resolve("results"))
+              .succeeded();
+      assertThat(resumed.err().lines().filter(line -> line.contains("Already solved")))
+          .hasSize(skipped);
+    }
+    assertThat(folder.resolve("results/points/backup-1")).doesNotExist();
   }
 
   @ParameterizedTest

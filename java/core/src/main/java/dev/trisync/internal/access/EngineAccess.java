@@ -15,6 +15,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Runs any work on an {@link Engine}, without that being a part of its API. */
@@ -48,9 +49,10 @@ public final class EngineAccess {
     return keys().assemble().apply(new Parts(scheduler, solver));
   }
 
-  /** Queues work as one of an engine's jobs, under the options' timeout. */
+  /** Queues work that needs some heap as one of an engine's jobs, under the options' timeout. */
   public static <T> CompletableFuture<T> submit(
       Engine engine,
+      LongSupplier heapBytes,
       BiFunction<Job, Piece.Solver, T> work,
       ProgressListener listener,
       SyncOptions options) {
@@ -58,6 +60,7 @@ public final class EngineAccess {
     return parts
         .scheduler()
         .submit(
+            heapBytes,
             job -> {
               if (needsLibraries(options)) {
                 job.offload().needLibraries();
@@ -78,7 +81,7 @@ public final class EngineAccess {
   /** Runs work that needs no device on an engine of its own, and waits for it. */
   public static <T> T alone(Function<Job, T> work) {
     try (Scheduler own = Scheduler.open(EngineOptions.defaults().withBackend(BackendChoice.CPU))) {
-      return Scheduler.await(own.submit(work, ProgressListener.NONE, null));
+      return Scheduler.await(own.submit(() -> 0, work, ProgressListener.NONE, null));
     }
   }
 }

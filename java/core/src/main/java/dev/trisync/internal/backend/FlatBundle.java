@@ -1,6 +1,7 @@
 package dev.trisync.internal.backend;
 
 import dev.trisync.internal.Groups;
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.geometry.FlatPoses;
 import java.util.List;
 
@@ -8,7 +9,7 @@ import java.util.List;
  * A bundle of points and its objective, as arrays. An image is a group of the layout, and its
  * blocks are its frame's, then any sensor's, then any of its lens.
  *
- * @param scale the error at which the loss bends, in pixels
+ * @param scale the loss scale, in pixels
  */
 public record FlatBundle(
     EquationLayout layout, State start, Cameras cameras, Terms terms, Links links, double scale) {
@@ -17,7 +18,7 @@ public record FlatBundle(
    *
    * @param poses the {@link FlatPoses} of the frames, then of the sensors
    * @param lenses the terms of each, in the order of lens.cuh
-   * @param points the anchor, the direction and the nearness of each
+   * @param points the anchor, the direction and the inverse depth of each
    */
   public record State(double[] poses, double[] lenses, double[] points) {}
 
@@ -29,7 +30,8 @@ public record FlatBundle(
    * @param poseBlocks for each pose; -1 if it is held
    * @param lensForms for each lens: its mapping, whether it is staged, its first block, its first
    *     unknown, and how many it has
-   * @param lensUnknowns for each: its term, and the power of the zoom with which that scales
+   * @param lensUnknowns for each: its term, and the power of the log focal length with which that
+   *     scales
    * @param lensWeights for each unknown, the residual of a unit offset from its prior
    * @param priorLenses the terms on which those priors are centred
    */
@@ -49,7 +51,7 @@ public record FlatBundle(
    *     position, the complement of the first of two rows, where each position has four
    * @param pixels x and y of each observation
    * @param positions for each prior on a position: the centre, then the rows of its whitening
-   * @param positionScale the whitened error at which their loss bends
+   * @param positionScale the scale of their loss, as a whitened error
    */
   public record Terms(
       int[] pointStarts,
@@ -72,26 +74,8 @@ public record FlatBundle(
     }
   }
 
-  /**
-   * The outcome of a step. All are NaN if the equations had no solution.
-   *
-   * @param cameraGain the part of the predicted gain that the points could not gain alone
-   */
-  public record Trial(double cost, double predictedGain, double cameraGain) {}
-
   /** The bundle on a GPU. Only {@link #state} and {@link #samples} move more than a few numbers. */
-  public interface Resident extends AutoCloseable {
-    /** Takes the derivatives at the present state, and returns its cost. */
-    double linearize();
-
-    /** Writes the trial state of a damped step. */
-    Trial tryStep(double damping);
-
-    /** Gives each point of the trial state a step of its own, and returns the cost. */
-    double refit();
-
-    /** Makes the last trial the present state. */
-    void accept();
+  public interface Resident extends LevenbergMarquardt.Problem, AutoCloseable {
 
     State state();
 

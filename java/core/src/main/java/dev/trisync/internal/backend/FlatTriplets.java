@@ -19,8 +19,8 @@ public record FlatTriplets(
     double[] squares(double[] poses);
 
     /**
-     * The damped Gauss-Newton step, under a Cauchy loss that bends at a squared residual. It is not
-     * finite if there is none.
+     * The damped Gauss-Newton step, under a Cauchy loss whose scale is a squared residual. It is
+     * not finite if there is none.
      */
     double[] step(double[] poses, double lossScale, double damping);
 

@@ -18,8 +18,9 @@ import dev.trisync.internal.geometry.Trifocal;
  *
  * <p><b>Blocks.</b> A block B has the scale {@code s = <B, L>}, {@code cos^2 = s^2 / (|L|^2 +
  * TINY)}, {@code sin^2 = max(0, 1 - cos^2)} and the weight {@code w = 1 / (1 + sharpness sin^2)^2}.
- * Its residual is {@code S = pull B - stiffness L}, with {@code pull = w s / (|L|^2 + TINY)} and
- * {@code stiffness = w cos^2 / (|L|^2 + TINY)}. Under {@code unitScales} they are 1 and 0.
+ * Its residual is {@code S = amplitude B - stiffness L}, with {@code amplitude = w s / (|L|^2 +
+ * TINY)} and {@code stiffness = w cos^2 / (|L|^2 + TINY)}. Under {@code unitScales} they are 1 and
+ * 0.
  *
  * <p><b>Cameras.</b> The gradient g is that of {@code sum <S, L>} with S held fixed. For j and k it
  * is summed directly. For i it follows, as L ignores a change of frame: with {@code K = sum_j [M_j

@@ -10,7 +10,7 @@ import dev.trisync.internal.geometry.FlatPoses;
  * @param rays for each point, its unit ray in each of the three views
  * @param focals for each triplet, the pixels to a radian of each view
  * @param poses for each triplet, the {@link FlatPoses} of its second and third view
- * @param gate the least error at which the loss bends, in pixels
+ * @param gate the least loss scale, in pixels
  */
 public record TripletBatch(
     int[] starts, float[] rays, double[] focals, double[] poses, double gate, Precision precision) {

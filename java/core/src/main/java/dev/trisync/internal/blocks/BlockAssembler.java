@@ -28,7 +28,7 @@ public final class BlockAssembler {
   private final @Nullable Panels[] panels;
   private final Workers workers;
 
-  /** Each block's turn of arrival in its slab, or {@link #IGNORED}. */
+  /** Each block's order of arrival in its slab, or {@link #IGNORED}. */
   private final int[] arrivals;
 
   /** For each slab, the place of each arrival. */

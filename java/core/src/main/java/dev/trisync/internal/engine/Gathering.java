@@ -43,6 +43,7 @@ final class Gathering {
   }
 
   private final Threads threads;
+  private final HeapPool heap;
   private final int cores;
   private final Semaphore turns;
 
@@ -54,7 +55,8 @@ final class Gathering {
   private int waiting;
   private int starved;
 
-  Gathering(Threads threads) {
+  Gathering(Threads threads, HeapPool heap) {
+    this.heap = heap;
     this.threads = threads;
     cores = threads.getCorePoolSize();
     turns = new Semaphore(cores, true);
@@ -78,9 +80,9 @@ final class Gathering {
 
   /**
    * Runs a wait for memory, which calls back whenever it must wait on. From then the job has no
-   * turn: those that hold the memory may need one to finish.
+   * turn, and the pool gains a thread: those that hold the memory need them to finish.
    */
-  void awaitMemory(Consumer<Runnable> wait) {
+  void awaitMemory(Consumer<Runnable> wait, Runnable checkpoint) {
     Thread self = Thread.currentThread();
     boolean hadTurn = computing.containsKey(self);
     try {
@@ -90,6 +92,7 @@ final class Gathering {
               countStarved(1);
               endTurn();
             }
+            checkpoint.run();
           });
     } finally {
       if (hadTurn && !computing.containsKey(self)) {
@@ -101,6 +104,7 @@ final class Gathering {
 
   private synchronized void countStarved(int change) {
     starved += change;
+    resizePool();
   }
 
   /** The first job of a batch launches it. If that fails, all its jobs do. */
@@ -156,8 +160,8 @@ final class Gathering {
     long now = System.nanoTime();
     long large = computing.values().stream().filter(since -> now - since > PATIENCE_NANOS).count();
     boolean more =
-        jobs - waiting > large
-            && large + starved < cores
+        jobs - waiting - heap.waitingJobs() > large
+            && large < cores
             && now - batch.joined < PATIENCE_NANOS
             && now - batch.opened < LONGEST_WAIT_NANOS;
     if (more) {
@@ -174,7 +178,7 @@ final class Gathering {
   }
 
   private synchronized void resizePool() {
-    int size = cores + Math.min(MOST_EXTRA_THREADS, waiting);
+    int size = cores + starved + Math.min(MOST_EXTRA_THREADS, waiting);
     if (size > threads.getMaximumPoolSize()) {
       threads.setMaximumPoolSize(size);
       threads.setCorePoolSize(size);

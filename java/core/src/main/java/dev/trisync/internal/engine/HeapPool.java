@@ -3,10 +3,11 @@ package dev.trisync.internal.engine;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Rations the Java heap among jobs, first come first served. Nothing allocates through it: a job
- * says how much it is about to hold, and waits until that fits beside the others.
+ * Rations the host's memory among jobs, first come first served. Nothing allocates through it: a
+ * job says how much it is about to hold, and waits until that fits beside the others.
  */
 final class HeapPool {
   private static final long POLL_MILLIS = 20;
@@ -17,57 +18,118 @@ final class HeapPool {
   /** Jobs always get this share, as the heap's use is known only with its garbage. */
   private static final double CERTAIN_SHARE = 0.1;
 
-  private final long limit;
+  private final long hostLimit;
   private final Deque<Share> waiting = new ArrayDeque<>();
-  private volatile long reserved;
+  private volatile int waitingCount;
+  private long reserved;
 
   /** What the program held of the heap when the first of the present jobs came. */
   private long usedWhenIdle;
 
-  HeapPool(long limit) {
-    this.limit = limit;
+  /** With a limit on the heap and native memory together. */
+  HeapPool(long hostLimit) {
+    this.hostLimit = hostLimit;
   }
 
-  /** The most that one job may ask for. */
+  /** The most heap that one job may ask for. */
   long limit() {
-    return limit;
+    return Math.min(hostLimit, Runtime.getRuntime().maxMemory());
   }
 
-  long reservedBytes() {
+  synchronized long reservedBytes() {
     return reserved;
+  }
+
+  int waitingJobs() {
+    return waitingCount;
   }
 
   /** One job's part, held until it is closed. */
   final class Share implements AutoCloseable {
     private long bytes;
+    private long largestNative;
+    private @Nullable Runnable retry;
 
-    /** Waits until the job may hold this much in all. */
-    void growTo(long wanted, Runnable checkpoint) {
+    /**
+     * Takes a job's first part now, or else keeps its place in the line and later calls it back.
+     */
+    boolean admit(long wanted, Runnable callback) {
       synchronized (HeapPool.this) {
-        if (wanted <= bytes) {
-          return;
-        }
-        // A job that holds memory goes first: those that hold none are waiting for it to end.
-        if (bytes > 0) {
-          waiting.addFirst(this);
-        } else {
+        if (!waiting.contains(this)) {
           waiting.addLast(this);
         }
+        retry = tryTake(Math.min(wanted, limit())) ? null : callback;
+        boolean admitted = retry == null;
+        if (admitted) {
+          leaveLine();
+        }
+        waitingCount = waiting.size();
+        return admitted;
+      }
+    }
+
+    /** Calls off the callback, and tells whether one was still to come. */
+    boolean withdraw() {
+      synchronized (HeapPool.this) {
+        boolean parked = retry != null;
+        retry = null;
+        return parked;
+      }
+    }
+
+    /** Waits until the job may hold this much heap in all. */
+    void growTo(long wanted, Runnable checkpoint) {
+      await(Math.min(wanted, limit()) + largestNative - bytes, checkpoint);
+    }
+
+    /** The same for native memory, of which it holds one piece at a time. False if it never may. */
+    boolean growNativeTo(long wanted, Runnable checkpoint) {
+      boolean possible = bytes - largestNative + wanted <= hostLimit;
+      if (possible) {
+        await(wanted - largestNative, checkpoint);
+        largestNative = Math.max(largestNative, wanted);
+      }
+      return possible;
+    }
+
+    /** A running job goes first: the others are waiting for it to end. */
+    private void await(long more, Runnable checkpoint) {
+      synchronized (HeapPool.this) {
+        waiting.addFirst(this);
+        waitingCount = waiting.size();
         try {
-          while (!(equals(waiting.peek()) && (fits(wanted - bytes) || noneRuns()))) {
+          while (!tryTake(more)) {
             checkpoint.run();
             HeapPool.this.wait(POLL_MILLIS);
           }
-          usedWhenIdle = reserved == 0 ? used() : usedWhenIdle;
-          reserved = reserved + wanted - bytes;
-          bytes = wanted;
         } catch (InterruptedException e) {
           Thread.currentThread().interrupt();
           throw new CancellationException("interrupted while waiting for memory");
         } finally {
-          waiting.remove(this);
-          HeapPool.this.notifyAll();
+          leaveLine();
         }
+      }
+    }
+
+    private boolean tryTake(long more) {
+      if (more > 0 && equals(waiting.peek()) && (fits(more) || noneRuns())) {
+        usedWhenIdle = reserved == 0 ? used() : usedWhenIdle;
+        reserved = reserved + more;
+        bytes += more;
+        return true;
+      }
+      return more <= 0;
+    }
+
+    private void leaveLine() {
+      waiting.remove(this);
+      waitingCount = waiting.size();
+      HeapPool.this.notifyAll();
+      Share next = waiting.peek();
+      Runnable callback = next == null ? null : next.retry;
+      if (next != null && callback != null) {
+        next.retry = null;
+        callback.run();
       }
     }
 
@@ -76,7 +138,7 @@ final class HeapPool {
       synchronized (HeapPool.this) {
         reserved = reserved - bytes;
         bytes = 0;
-        HeapPool.this.notifyAll();
+        leaveLine();
       }
     }
   }
@@ -86,7 +148,8 @@ final class HeapPool {
     long foreign = Math.max(usedWhenIdle, used() - reserved);
     return reserved + more
         <= Math.min(
-            (double) limit, Math.max(CERTAIN_SHARE * heap, USABLE_SHARE * heap - (double) foreign));
+            (double) hostLimit,
+            Math.max(CERTAIN_SHARE * heap, USABLE_SHARE * heap - (double) foreign));
   }
 
   /** If every job that holds memory waits for more, waiting frees nothing. */

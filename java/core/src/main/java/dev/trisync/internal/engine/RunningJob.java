@@ -31,15 +31,16 @@ final class RunningJob implements Job, AutoCloseable {
       Devices devices,
       Gathering gathering,
       HeapPool heap,
+      HeapPool.Share share,
       ProgressListener listener,
       BooleanSupplier abandoned) {
     offload = new JobOffload(devices, gathering, this::checkpoint);
     this.gathering = gathering;
     this.heap = heap;
-    share = heap.new Share();
+    this.share = share;
     this.listener = listener;
     this.abandoned = abandoned;
-    workers = new SharedWorkers(threads, this::checkpoint);
+    workers = new SharedWorkers(threads, this::checkpoint, this::reserveNative);
   }
 
   @Override
@@ -106,14 +107,14 @@ final class RunningJob implements Job, AutoCloseable {
 
   @Override
   public void reserveHeap(long bytes) {
+    gathering.awaitMemory(checkpoint -> share.growTo(bytes, checkpoint), this::checkpoint);
+  }
+
+  private boolean reserveNative(long bytes) {
+    boolean[] held = {false};
     gathering.awaitMemory(
-        waiting ->
-            share.growTo(
-                Math.min(bytes, heap.limit()),
-                () -> {
-                  waiting.run();
-                  checkpoint();
-                }));
+        checkpoint -> held[0] = share.growNativeTo(bytes, checkpoint), this::checkpoint);
+    return held[0];
   }
 
   @Override

@@ -20,7 +20,9 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -55,20 +57,20 @@ public final class Scheduler implements AutoCloseable {
 
   /** Takes over the backends, and closes them with itself. */
   public Scheduler(List<Backend> backends, EngineOptions options) {
-    this(backends, List::of, options);
+    this(backends, List::of, options, thread -> {});
   }
 
-  private Scheduler(
-      List<Backend> backends, Supplier<List<Backend>> laterGpus, EngineOptions options) {
+  /** With a look at each thread before it starts. */
+  Scheduler(
+      List<Backend> backends,
+      Supplier<List<Backend>> laterGpus,
+      EngineOptions options,
+      Consumer<Thread> starting) {
     long limit = options.memoryBytes() > 0 ? options.memoryBytes() : Long.MAX_VALUE;
 
     queueCapacity = options.queueCapacity();
     boolean onHost = backends.get(0) instanceof HostBackend;
-    heap =
-        new HeapPool(
-            Math.min(
-                Runtime.getRuntime().maxMemory(),
-                onHost ? Math.min(limit, backends.get(0).capacityBytes()) : Long.MAX_VALUE));
+    heap = new HeapPool(onHost ? Math.min(limit, backends.get(0).capacityBytes()) : Long.MAX_VALUE);
     threadCount =
         options.threads() > 0
             ? options.threads()
@@ -79,15 +81,26 @@ public final class Scheduler implements AutoCloseable {
             laterGpus,
             limit,
             threadCount);
-    threads = new Threads(threadCount, Own::new);
-    gathering = new Gathering(threads);
+    threads =
+        new Threads(
+            threadCount,
+            work -> {
+              Thread thread = new Own(work);
+              starting.accept(thread);
+              return thread;
+            });
+    gathering = new Gathering(threads, heap);
     clock = new ScheduledThreadPoolExecutor(1, Own::new);
     clock.setRemoveOnCancelPolicy(true);
   }
 
   public static Scheduler open(EngineOptions options) {
     return options.backend() == BackendChoice.AUTO
-        ? new Scheduler(List.of(HostBackend.cpu()), Backends.laterGpus(options.devices()), options)
+        ? new Scheduler(
+            List.of(HostBackend.cpu()),
+            Backends.laterGpus(options.devices()),
+            options,
+            thread -> {})
         : new Scheduler(Backends.open(options.backend(), options.devices()), options);
   }
 
@@ -101,18 +114,23 @@ public final class Scheduler implements AutoCloseable {
    * ends before the close.
    */
   public Job attach(ProgressListener listener) {
-    return new RunningJob(
-        threads, devices, gathering, new HeapPool(heap.limit()), listener, () -> false);
+    HeapPool own = new HeapPool(heap.limit());
+    return new RunningJob(threads, devices, gathering, own, own.new Share(), listener, () -> false);
   }
 
   /**
-   * Queues work. Cancelling the future stops it at its next checkpoint.
+   * Queues work. It holds no thread until the heap has room for it. Cancelling the future stops it
+   * at its next checkpoint.
    *
+   * @param heapBytes about what it will need, asked once on one of the threads
    * @throws RejectedExecutionException if the queue is full
    * @throws IllegalStateException if the scheduler is closed
    */
   public synchronized <T> CompletableFuture<T> submit(
-      Function<Job, T> work, ProgressListener listener, @Nullable Duration timeout) {
+      LongSupplier heapBytes,
+      Function<Job, T> work,
+      ProgressListener listener,
+      @Nullable Duration timeout) {
     if (closed) {
       throw new IllegalStateException("the engine is closed");
     }
@@ -120,10 +138,17 @@ public final class Scheduler implements AutoCloseable {
       rejected++;
       throw new RejectedExecutionException("the queue is full, at " + queueCapacity + " jobs");
     }
-    Task<T> task = new Task<>(work, listener);
-    task.watch(timeout);
+    Task<T> task = new Task<>(heapBytes, work, listener);
     move(1, 0);
-    threads.execute(task);
+    try {
+      task.watch(timeout);
+      threads.execute(task);
+    } catch (RuntimeException | Error noThread) {
+      threads.remove(task);
+      task.settle(() -> rejected++);
+      move(-1, 0);
+      throw noThread;
+    }
     return task.result;
   }
 
@@ -179,9 +204,12 @@ public final class Scheduler implements AutoCloseable {
     final CompletableFuture<T> result = new CompletableFuture<>();
     private final Function<Job, T> work;
     private final ProgressListener listener;
+    private final HeapPool.Share share = heap.new Share();
+    private LongSupplier heapBytes;
     private boolean counted;
 
-    Task(Function<Job, T> work, ProgressListener listener) {
+    Task(LongSupplier heapBytes, Function<Job, T> work, ProgressListener listener) {
+      this.heapBytes = heapBytes;
       this.work = work;
       this.listener = listener;
     }
@@ -206,6 +234,9 @@ public final class Scheduler implements AutoCloseable {
 
     @Override
     public void run() {
+      if (!admit()) {
+        return;
+      }
       move(-1, 1);
       gathering.takeTurn();
       try {
@@ -215,11 +246,24 @@ public final class Scheduler implements AutoCloseable {
       }
     }
 
+    /** A job that cannot be sized starts at once, and fails there. */
+    private boolean admit() {
+      long bytes;
+      try {
+        bytes = result.isDone() ? 0 : heapBytes.getAsLong();
+      } catch (RuntimeException | Error e) {
+        bytes = 0;
+      }
+      long known = bytes;
+      heapBytes = () -> known;
+      return share.admit(known, () -> threads.getQueue().add(this));
+    }
+
     /** The counters move first, so that whoever sees the result finds the job's place free. */
     private void compute() {
       T value;
       try (RunningJob job =
-          new RunningJob(threads, devices, gathering, heap, listener, result::isDone)) {
+          new RunningJob(threads, devices, gathering, heap, share, listener, result::isDone)) {
         job.checkpoint();
         value = work.apply(job);
       } catch (Throwable e) {
@@ -249,7 +293,8 @@ public final class Scheduler implements AutoCloseable {
         }
         counted = true;
         count.run();
-        if (threads.remove(this)) {
+        if (share.withdraw() || threads.remove(this)) {
+          share.close();
           move(-1, 0);
         }
         return true;

@@ -4,6 +4,7 @@ import dev.trisync.internal.Workers;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntConsumer;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,9 +15,17 @@ final class SharedWorkers implements Workers {
   private final Threads threads;
   private final Runnable checkpoint;
 
-  SharedWorkers(Threads threads, Runnable checkpoint) {
+  private final LongPredicate nativeMemory;
+
+  SharedWorkers(Threads threads, Runnable checkpoint, LongPredicate nativeMemory) {
+    this.nativeMemory = nativeMemory;
     this.threads = threads;
     this.checkpoint = checkpoint;
+  }
+
+  @Override
+  public boolean reserveNative(long bytes) {
+    return nativeMemory.test(bytes);
   }
 
   @Override

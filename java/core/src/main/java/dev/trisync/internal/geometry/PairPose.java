@@ -13,6 +13,10 @@ public record PairPose(int a, int b, Pose pose, double support) implements Seria
     return Math.min(a, b) * 1_000_003L + Math.max(a, b);
   }
 
+  public PairPose weighed(double factor) {
+    return new PairPose(a, b, pose, support * factor);
+  }
+
   /** The same measurement, from b to a. */
   public PairPose reversed() {
     return new PairPose(b, a, Pose.IDENTITY.relativeTo(pose), support);

@@ -45,9 +45,9 @@ public record Pose(Mat3 rotation, Vec3 centre) implements Serializable {
         origin.centre.plus(origin.rotation.transpose().times(centre)));
   }
 
-  /** The pose after a step: {@code R <- exp(turn) R} and {@code c <- c + shift}. */
-  public Pose moved(Vec3 turn, Vec3 shift) {
-    return new Pose(Rotations.exp(turn).times(rotation), centre.plus(shift));
+  /** The pose after a step: {@code R <- exp(omega) R} and {@code c <- c + translation}. */
+  public Pose moved(Vec3 omega, Vec3 translation) {
+    return new Pose(Rotations.exp(omega).times(rotation), centre.plus(translation));
   }
 
   /** The pose in a world scaled about its origin. A negative factor mirrors the centres. */

@@ -15,7 +15,10 @@ public final class Poses {
     return ProjectiveCameras.stack(poses.stream().map(Pose::matrix).toList());
   }
 
-  /** The poses after a step of six numbers each: the turn and the shift of {@link Pose#moved}. */
+  /**
+   * The poses after a step of six numbers each: the rotation and the translation of {@link
+   * Pose#moved}.
+   */
   public static List<Pose> moved(List<Pose> poses, double[] step) {
     return IntStream.range(0, poses.size())
         .mapToObj(at -> poses.get(at).moved(Vec3.of(step, 6 * at), Vec3.of(step, 6 * at + 3)))
@@ -68,7 +71,7 @@ public final class Poses {
    * How far each centre moves between two states of a scene, after the best similarity, over the
    * radius.
    */
-  public static double[] shifts(List<Pose> from, List<Pose> to) {
+  public static double[] displacements(List<Pose> from, List<Pose> to) {
     Similarity back = Similarity.between(to, from);
     double radius = radius(centres(from));
     return IntStream.range(0, from.size())
@@ -78,10 +81,10 @@ public final class Poses {
 
   /** The scene around the origin, with a radius of 1 and the first camera's axes. */
   public static List<Pose> normalized(List<Pose> poses) {
-    List<Pose> turned = poses.stream().map(pose -> pose.relativeTo(poses.get(0))).toList();
-    Pose origin = new Pose(Mat3.IDENTITY, middle(centres(turned)));
-    double radius = radius(centres(turned));
-    return turned.stream()
+    List<Pose> rotated = poses.stream().map(pose -> pose.relativeTo(poses.get(0))).toList();
+    Pose origin = new Pose(Mat3.IDENTITY, middle(centres(rotated)));
+    double radius = radius(centres(rotated));
+    return rotated.stream()
         .map(pose -> pose.relativeTo(origin).scaled(radius > 0 ? 1 / radius : 1))
         .toList();
   }

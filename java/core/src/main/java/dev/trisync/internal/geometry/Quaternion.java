@@ -27,7 +27,7 @@ public record Quaternion(double w, double x, double y, double z) {
         v.z() + w * c + y * a - x * b);
   }
 
-  /** The axis, at twice the sine of half the angle: for a small turn, its logarithm. */
+  /** The axis, at twice the sine of half the angle: for a small rotation, its logarithm. */
   public Vec3 chord() {
     double factor = w < 0 ? -2 : 2;
     return new Vec3(factor * x, factor * y, factor * z);

@@ -1,12 +1,13 @@
 package dev.trisync.internal.geometry;
 
+import dev.trisync.internal.Loss;
 import java.util.List;
 
 /** Maps between rotation matrices, rotation vectors and quaternions {@code (w, x, y, z)}. */
 public final class Rotations {
   private Rotations() {}
 
-  /** The turn about an axis by the axis's length, in radians. */
+  /** The rotation about an axis by the axis's length, in radians. */
   public static Mat3 exp(Vec3 axis) {
     double angle = axis.norm();
     double sinc = angle < 1e-8 ? 0.5 : Math.sin(angle / 2) / angle;
@@ -69,7 +70,7 @@ public final class Rotations {
     for (int round = 0; round < reweightings; round++) {
       Mat3 sum = Mat3.ZERO;
       for (Mat3 rotation : rotations) {
-        sum = sum.plus(rotation.times(1 / (1e-12 + rotation.minus(median).norm())));
+        sum = sum.plus(rotation.times(Loss.l1(rotation.minus(median).norm(), 1e-12)));
       }
       median = nearest(sum);
     }

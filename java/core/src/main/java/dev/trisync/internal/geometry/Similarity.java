@@ -1,16 +1,17 @@
 package dev.trisync.internal.geometry;
 
+import dev.trisync.internal.Loss;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The map {@code x -> scale rotation x + shift} from one world to another. */
-public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
+/** The map {@code x -> scale rotation x + translation} from one world to another. */
+public record Similarity(double scale, Mat3 rotation, Vec3 translation) {
   public static final Similarity IDENTITY = new Similarity(1, Mat3.IDENTITY, Vec3.ZERO);
 
   private static final int REWEIGHTINGS = 20;
 
   public Vec3 apply(Vec3 point) {
-    return rotation.times(point).times(scale).plus(shift);
+    return rotation.times(point).times(scale).plus(translation);
   }
 
   public Pose apply(Pose pose) {
@@ -24,11 +25,11 @@ public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
    */
   public static Similarity between(List<Pose> from, List<Pose> to) {
     int count = from.size();
-    List<Mat3> turns =
+    List<Mat3> rotations =
         IntStream.range(0, count)
             .mapToObj(at -> to.get(at).rotation().transpose().times(from.get(at).rotation()))
             .toList();
-    Mat3 rotation = Rotations.median(turns, REWEIGHTINGS);
+    Mat3 rotation = Rotations.median(rotations, REWEIGHTINGS);
     List<Vec3> sources = from.stream().map(pose -> rotation.times(pose.centre())).toList();
     List<Vec3> targets = Poses.centres(to);
     Vec3 middle = Poses.middle(sources);
@@ -38,14 +39,14 @@ public record Similarity(double scale, Mat3 rotation, Vec3 shift) {
     // A camera that was flung far away would otherwise set the scale by its leverage.
     double[] trust =
         sources.stream()
-            .mapToDouble(source -> 1 / (1 + Math.pow(source.distance(middle) / (3 * radius), 4)))
+            .mapToDouble(source -> Loss.cauchy(Math.pow(source.distance(middle) / (3 * radius), 4)))
             .toArray();
     double[] weights = trust.clone();
     Similarity fit = fit(rotation, sources, targets, weights);
     for (int round = 0; round < REWEIGHTINGS; round++) {
       for (int at = 0; at < count; at++) {
         weights[at] =
-            trust[at] / (floor + fit.apply(from.get(at).centre()).distance(targets.get(at)));
+            trust[at] * Loss.l1(fit.apply(from.get(at).centre()).distance(targets.get(at)), floor);
       }
       fit = fit(rotation, sources, targets, weights);
     }

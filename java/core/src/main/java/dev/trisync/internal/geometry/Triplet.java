@@ -7,8 +7,9 @@ import org.jspecify.annotations.Nullable;
  * The measured poses of three distinct cameras, in the frame of camera {@code a} and at any
  * positive scale.
  *
- * @param information the 12x12 inverse covariance of the steps (turn b, shift b, turn c, shift c)
- *     of {@link Pose#moved}, singular along the scale; null where the source gives none
+ * @param information the 12x12 inverse covariance of the steps (rotation b, translation b, rotation
+ *     c, translation c) of {@link Pose#moved}, singular along the scale; null where the source
+ *     gives none
  * @param support how far the triplet is to be trusted beside the others of its input, such as its
  *     number of tracks; positive
  */

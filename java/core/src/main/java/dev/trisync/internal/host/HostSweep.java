@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 
 /** A {@link Sweep} on the host: all of it but the inner loop. */
 final class HostSweep {
-  /** Slabs are dealt into at most this many lanes, whatever the threads, to fix the sums' order. */
+  /** Slabs are split into at most this many lanes, whatever the threads, to fix the sums' order. */
   private static final int MOST_LANES = 64;
 
   private static final int BLOCKS_PER_LANE = 4096;
@@ -114,7 +114,7 @@ final class HostSweep {
       }
     }
 
-    /** Turns the slab's pulls into gradients, infers the first camera's, and adds them all. */
+    /** Turns the slab's gradients into gradients, infers the first camera's, and adds them all. */
     private void leave(int i, double[] frame) {
       double[] views = slab.views;
       double[] sums = slab.sums;

@@ -35,17 +35,17 @@ final class PlainSlabKernel implements SlabKernel {
       double sine2 = Math.max(0, 1 - cosine2);
       double root = 1 / (1 + sweep.sharpness() * sine2);
       double weight = root * root;
-      double pull = sweep.unitScales() ? 1 : weight * scale * inverseNorm;
+      double amplitude = sweep.unitScales() ? 1 : weight * scale * inverseNorm;
       double stiffness = sweep.unitScales() ? 0 : weight * cosine2 * inverseNorm;
 
       for (int w = 0; w < 3; w++) {
         for (int q = 0; q < 3; q++) {
           int row = 9 * w + 3 * q;
-          sums[j + 4 * w + q] += pull * Slab.dot(block, row, views, k + EPIPOLE);
-          sums[j + EPIPOLE + q] -= pull * Slab.dot(block, row, views, k + 4 * w);
+          sums[j + 4 * w + q] += amplitude * Slab.dot(block, row, views, k + EPIPOLE);
+          sums[j + EPIPOLE + q] -= amplitude * Slab.dot(block, row, views, k + 4 * w);
           for (int r = 0; r < 3; r++) {
-            sums[k + EPIPOLE + r] += pull * block[row + r] * views[j + 4 * w + q];
-            sums[k + 4 * w + r] -= pull * block[row + r] * views[j + EPIPOLE + q];
+            sums[k + EPIPOLE + r] += amplitude * block[row + r] * views[j + 4 * w + q];
+            sums[k + 4 * w + r] -= amplitude * block[row + r] * views[j + EPIPOLE + q];
           }
         }
       }

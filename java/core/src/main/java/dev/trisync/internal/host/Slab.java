@@ -9,8 +9,8 @@ import java.util.Arrays;
  * has a record of {@link #RECORD} numbers in {@link #views} and in {@link #sums}.
  *
  * <p>A view is the columns of {@code [M | e]}, each padded to four numbers, then the form: v,
- * {@code |e|^2} and {@code |M|^2}. The sums have the same layout. Their columns add up the pull of
- * the measured blocks, and their form adds up the partners' forms times the stiffness.
+ * {@code |e|^2} and {@code |M|^2}. The sums have the same layout. Their columns add up the gradient
+ * of the measured blocks, and their form adds up the partners' forms times the stiffness.
  */
 final class Slab {
   static final int EPIPOLE = 12;

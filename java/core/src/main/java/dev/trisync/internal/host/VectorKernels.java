@@ -35,19 +35,14 @@ public interface VectorKernels {
   static String description() {
     return get() != null
         ? "Vector API kernels"
-        : Holder.UNWANTED
-            ? "scalar kernels"
-            : "scalar kernels (for faster ones: " + Holder.FLAG + ")";
+        : "scalar kernels (for faster ones: " + Holder.FLAG + ")";
   }
 
   /** Loads them once, on first use. */
   final class Holder {
     private static final String FLAG = "--add-modules=jdk.incubator.vector";
 
-    /** For a JVM without its optimizing compiler, under which the Vector API crawls. */
-    private static final boolean UNWANTED = Boolean.getBoolean("trisync.scalar");
-
-    private static final @Nullable VectorKernels KERNELS = UNWANTED ? null : load();
+    private static final @Nullable VectorKernels KERNELS = load();
 
     private Holder() {}
 

@@ -29,8 +29,8 @@ public interface Offload {
   }
 
   /**
-   * Announces work that a GPU could take, by its {@link HostSeconds}. Under {@code AUTO}, a job
-   * moves to a GPU once that would repay opening it.
+   * Announces work that a GPU could take, by its {@link SceneSize#coreSeconds}. Under {@code AUTO},
+   * a job moves to a GPU once that would repay opening it.
    */
   void expect(double coreSeconds);
 

@@ -26,7 +26,8 @@ import java.util.stream.IntStream;
 
 /**
  * Fits calibrated cameras to more blocks than are worth decoding into triplets. A {@link Sweep}
- * gives the gradient for free camera matrices; its part along rotations and shifts is followed.
+ * gives the gradient for free camera matrices; its part along rotations and translations is
+ * followed.
  */
 public final class BlockRefiner {
   public static final int MOST_SWEEPS = 40;
@@ -50,8 +51,8 @@ public final class BlockRefiner {
   public record Result(List<Pose> poses, boolean converged, Assessment assessment) {}
 
   /**
-   * Whether every camera is so well tied to most others that the tensor has no slow bends, which
-   * steps that take the cameras one by one would miss.
+   * Whether every camera is so well tied to most others that the tensor has no low-frequency modes,
+   * which steps that take the cameras one by one would miss.
    */
   public static boolean suits(BlockTensor blocks) {
     int n = blocks.cameraCount();
@@ -62,13 +63,16 @@ public final class BlockRefiner {
                     && blocks.neighbours(i).length > LEAST_NEIGHBOURS * n);
   }
 
-  /** Whether cameras lie so near a line that they have slow bends, however well they are knit. */
+  /**
+   * Whether cameras lie so near a line that they have low-frequency modes, however well they are
+   * knit.
+   */
   public static boolean isNearLine(List<Pose> poses) {
     List<Vec3> centres = Poses.centres(poses);
     return Poses.width(centres) < LEAST_WIDTH * Poses.radius(centres);
   }
 
-  /** Along a slow bend, many small steps are still to come. */
+  /** Along a low-frequency mode, many small steps are still to come. */
   private static double lastStep(List<Pose> poses) {
     return isNearLine(poses) ? LAST_STEP / 10 : LAST_STEP;
   }
@@ -104,12 +108,12 @@ public final class BlockRefiner {
             sweep = sums.robustSweep();
             tick.run();
 
-            double[] pull = tangent(workspace.download(gradient), poses);
+            double[] tangent = tangent(workspace.download(gradient), poses);
             if (pass > 0) {
-              length.adapt(slope, dot(pull, last));
+              length.adapt(slope, dot(tangent, last));
             }
-            Arrays.setAll(last, at -> pull[at] / curvature[at]);
-            slope = dot(pull, last);
+            Arrays.setAll(last, at -> tangent[at] / curvature[at]);
+            slope = dot(tangent, last);
             poses =
                 Poses.moved(
                     poses, Arrays.stream(last).map(step -> length.value() * step).toArray());
@@ -179,62 +183,68 @@ public final class BlockRefiner {
         new ScaleSums(count, 0, 0, count, count * residual * residual));
   }
 
-  /** The gradient by each camera's turn and shift, from that by its matrix {@code R [I | -c]}. */
+  /**
+   * The gradient by each camera's rotation and translation, from that by its matrix {@code R [I |
+   * -c]}.
+   */
   private static double[] tangent(double[] gradient, List<Pose> poses) {
-    double[] pull = new double[6 * poses.size()];
+    double[] tangent = new double[6 * poses.size()];
     for (int camera = 0; camera < poses.size(); camera++) {
       double[] matrix = poses.get(camera).matrix();
       double[] own = ProjectiveCameras.at(gradient, camera);
-      Vec3 turn = Vec3.ZERO;
+      Vec3 rotation = Vec3.ZERO;
       for (int column = 0; column < 4; column++) {
-        turn =
-            turn.plus(
+        rotation =
+            rotation.plus(
                 ProjectiveCameras.column(matrix, column)
                     .cross(ProjectiveCameras.column(own, column)));
       }
-      turn.copyTo(pull, 6 * camera);
+      rotation.copyTo(tangent, 6 * camera);
       poses
           .get(camera)
           .rotation()
           .transpose()
           .times(ProjectiveCameras.column(own, 3))
           .times(-1)
-          .copyTo(pull, 6 * camera + 3);
+          .copyTo(tangent, 6 * camera + 3);
     }
-    return pull;
+    return tangent;
   }
 
   /**
-   * About the diagonal of the Hessian: a block turns with a camera, and with its relative shift.
+   * About the diagonal of the Hessian: a block rotates with a camera, and with its relative
+   * translation.
    */
   private static double[] curvature(BlockTensor blocks, List<Pose> poses) {
-    double[] turns = new double[poses.size()];
-    double[] shifts = new double[poses.size()];
+    double[] byRotation = new double[poses.size()];
+    double[] byTranslation = new double[poses.size()];
     Vec3[] centres = Poses.centres(poses).toArray(Vec3[]::new);
     for (int i = 0; i < centres.length; i++) {
       int stride = 1 + blocks.slabSize(i) / 1024;
       for (int place = 0; place < blocks.slabSize(i); place += stride) {
         int j = blocks.second(i, place);
         int k = blocks.third(i, place);
-        double shift =
+        double translation =
             2
                 * stride
                 / (Sweep.TINY
                     + square(centres[i], centres[j])
                     + square(centres[j], centres[k])
                     + square(centres[k], centres[i]));
-        turns[i] += stride;
-        turns[j] += stride;
-        turns[k] += stride;
-        shifts[i] += shift;
-        shifts[j] += shift;
-        shifts[k] += shift;
+        byRotation[i] += stride;
+        byRotation[j] += stride;
+        byRotation[k] += stride;
+        byTranslation[i] += translation;
+        byTranslation[j] += translation;
+        byTranslation[k] += translation;
       }
     }
     double[] curvature = new double[6 * centres.length];
     Arrays.setAll(
         curvature,
-        at -> Double.MIN_NORMAL + (at % 6 < 3 ? 2.0 / 3 * turns[at / 6] : shifts[at / 6]));
+        at ->
+            Double.MIN_NORMAL
+                + (at % 6 < 3 ? 2.0 / 3 * byRotation[at / 6] : byTranslation[at / 6]));
     return curvature;
   }
 

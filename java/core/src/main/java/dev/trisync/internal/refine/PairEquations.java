@@ -9,9 +9,9 @@ import dev.trisync.internal.solver.NormalEquations;
 
 /**
  * The normal equations of a {@link PairProblem}, as six numbers for each pair in place of its
- * blocks. With turns t and shifts s in the world's frame, a pair of direction d and length l has
- * the linear residuals {@code t_b - t_a} and {@code (I - d d^T)(s_b - s_a) / l - d x (t_a + t_b) /
- * 2}.
+ * blocks. With rotations t and translations s in the world's frame, a pair of direction d and
+ * length l has the linear residuals {@code t_b - t_a} and {@code (I - d d^T)(s_b - s_a) / l - d x
+ * (t_a + t_b) / 2}.
  *
  * <p>Pair p has the ends 2p and 2p + 1. A camera's row is a sum over its ends, so threads own rows.
  */
@@ -21,8 +21,8 @@ final class PairEquations implements BlockOperator {
   /** A pair's slopes start with d. Then come 1 / l, and the weights of the two residuals. */
   private static final int INVERSE_LENGTH = 3;
 
-  private static final int TURN_WEIGHT = 4;
-  private static final int SWING_WEIGHT = 5;
+  private static final int ROTATION_WEIGHT = 4;
+  private static final int DIRECTION_WEIGHT = 5;
 
   private final int[] cameraOf;
   private final int[] starts;
@@ -62,17 +62,17 @@ final class PairEquations implements BlockOperator {
         size(), (row, columns) -> columns.mark(others, starts[row], starts[row + 1]), workers);
   }
 
-  void set(int pair, Vec3 direction, double inverseLength, Vec3 turn, Vec3 swing) {
+  void set(int pair, Vec3 direction, double inverseLength, Vec3 rotation, Vec3 swing) {
     direction.copyTo(slopes, BLOCK * pair);
     slopes[BLOCK * pair + INVERSE_LENGTH] = inverseLength;
-    turn.copyTo(residuals, BLOCK * pair);
+    rotation.copyTo(residuals, BLOCK * pair);
     swing.minus(direction.times(direction.dot(swing))).copyTo(residuals, BLOCK * pair + 3);
   }
 
   /** A pair with no direction has no swing to weigh. */
-  void weigh(int pair, double turn, double swing) {
-    slopes[BLOCK * pair + TURN_WEIGHT] = turn;
-    slopes[BLOCK * pair + SWING_WEIGHT] = slopes[BLOCK * pair + INVERSE_LENGTH] > 0 ? swing : 0;
+  void weigh(int pair, double rotation, double swing) {
+    slopes[BLOCK * pair + ROTATION_WEIGHT] = rotation;
+    slopes[BLOCK * pair + DIRECTION_WEIGHT] = slopes[BLOCK * pair + INVERSE_LENGTH] > 0 ? swing : 0;
   }
 
   /** Of an end's camera in its pair's differences. */
@@ -87,13 +87,13 @@ final class PairEquations implements BlockOperator {
         row -> {
           for (int at = starts[row]; at < starts[row + 1]; at++) {
             int pair = BLOCK * (ends[at] >> 1);
-            double turn = sign(ends[at]) * slopes[pair + TURN_WEIGHT];
-            double swing = slopes[pair + SWING_WEIGHT];
+            double rotation = sign(ends[at]) * slopes[pair + ROTATION_WEIGHT];
+            double swing = slopes[pair + DIRECTION_WEIGHT];
             for (int axis = 0; axis < 3; axis++) {
               int next = pair + (axis == 2 ? 0 : axis + 1);
               int last = pair + (axis == 0 ? 2 : axis - 1);
               right[BLOCK * row + axis] -=
-                  turn * residuals[pair + axis]
+                  rotation * residuals[pair + axis]
                       + swing
                           / 2
                           * (slopes[next] * residuals[last + 3]
@@ -139,11 +139,11 @@ final class PairEquations implements BlockOperator {
   /** Adds a pair's block whose rows are one end's and whose columns are another's, or the same. */
   private void addBlock(int rowEnd, int columnEnd, double[] matrix, int at) {
     int pair = BLOCK * (rowEnd >> 1);
-    double swing = slopes[pair + SWING_WEIGHT];
+    double swing = slopes[pair + DIRECTION_WEIGHT];
     double byRow = sign(rowEnd) * slopes[pair + INVERSE_LENGTH];
     double byColumn = sign(columnEnd) * slopes[pair + INVERSE_LENGTH];
     for (int i = 0; i < 3; i++) {
-      matrix[at + 7 * i] += sign(rowEnd) * sign(columnEnd) * slopes[pair + TURN_WEIGHT];
+      matrix[at + 7 * i] += sign(rowEnd) * sign(columnEnd) * slopes[pair + ROTATION_WEIGHT];
       for (int j = 0; j < 3; j++) {
         double across = swing * ((i == j ? 1 : 0) - slopes[pair + i] * slopes[pair + j]);
         matrix[at + BLOCK * i + j] += across / 4;
@@ -167,12 +167,12 @@ final class PairEquations implements BlockOperator {
   }
 
   private void multiplyRow(int row, double[] x, double[] y) {
-    double turnX = 0;
-    double turnY = 0;
-    double turnZ = 0;
-    double shiftX = 0;
-    double shiftY = 0;
-    double shiftZ = 0;
+    double rx = 0;
+    double ry = 0;
+    double rz = 0;
+    double tx = 0;
+    double ty = 0;
+    double tz = 0;
     for (int at = starts[row]; at < starts[row + 1]; at++) {
       int pair = BLOCK * (ends[at] >> 1);
       int other = BLOCK * others[at];
@@ -182,7 +182,7 @@ final class PairEquations implements BlockOperator {
       double reach = sign(ends[at]) * slopes[pair + INVERSE_LENGTH];
       double along = dx * x[other + 3] + dy * x[other + 4] + dz * x[other + 5];
       // The weighted swing that the other camera's step causes.
-      double weight = slopes[pair + SWING_WEIGHT];
+      double weight = slopes[pair + DIRECTION_WEIGHT];
       double ex =
           weight
               * (reach * (along * dx - x[other + 3])
@@ -193,15 +193,15 @@ final class PairEquations implements BlockOperator {
       double ez =
           weight
               * (reach * (along * dz - x[other + 5]) - 0.5 * (dx * x[other + 1] - dy * x[other]));
-      double turn = slopes[pair + TURN_WEIGHT];
-      turnX += 0.5 * (dy * ez - dz * ey) - turn * x[other];
-      turnY += 0.5 * (dz * ex - dx * ez) - turn * x[other + 1];
-      turnZ += 0.5 * (dx * ey - dy * ex) - turn * x[other + 2];
-      shiftX += reach * ex;
-      shiftY += reach * ey;
-      shiftZ += reach * ez;
+      double rotation = slopes[pair + ROTATION_WEIGHT];
+      rx += 0.5 * (dy * ez - dz * ey) - rotation * x[other];
+      ry += 0.5 * (dz * ex - dx * ez) - rotation * x[other + 1];
+      rz += 0.5 * (dx * ey - dy * ex) - rotation * x[other + 2];
+      tx += reach * ex;
+      ty += reach * ey;
+      tz += reach * ez;
     }
-    new Vec3(turnX, turnY, turnZ).copyTo(y, BLOCK * row);
-    new Vec3(shiftX, shiftY, shiftZ).copyTo(y, BLOCK * row + 3);
+    new Vec3(rx, ry, rz).copyTo(y, BLOCK * row);
+    new Vec3(tx, ty, tz).copyTo(y, BLOCK * row + 3);
   }
 }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.refine;
 
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Measurements;
@@ -39,13 +40,15 @@ final class PairProblem extends PoseProblem {
   private final @Nullable NormalEquations stored;
 
   private final LinearSolver solver;
-  private final double[] squaredTurns;
-  private final double[] squaredSwings;
+  private final double[] rotationErrors;
+  private final double[] directionErrors;
   private List<Pose> evaluated = List.of();
-  private double turnScale;
-  private double swingScale;
+  private double rotationScale;
+  private double directionScale;
 
-  /** A fit that only polishes has no slow bends left, and so no use for a factorization. */
+  /**
+   * A fit that only polishes has no low-frequency modes left, and so no use for a factorization.
+   */
   PairProblem(Measurements measurements, boolean polishes, Workers workers) {
     this.workers = workers;
     List<PairPose> pairs = measurements.pairs();
@@ -65,8 +68,8 @@ final class PairProblem extends PoseProblem {
           measured[MEASURED * at + 7] = pair.support();
         });
     equations = new PairEquations(cameraCount, ends, workers);
-    squaredTurns = new double[count];
-    squaredSwings = new double[count];
+    rotationErrors = new double[count];
+    directionErrors = new double[count];
     gradients = new ConjugateGradients(cameraCount, workers);
     BlockPattern pattern = polishes ? null : equations.pattern();
     LinearSolver factoring =
@@ -79,44 +82,45 @@ final class PairProblem extends PoseProblem {
   private void evaluate(List<Pose> poses) {
     if (poses != evaluated) {
       evaluated = poses;
-      Quaternion[] turns =
+      Quaternion[] rotations =
           poses.stream()
               .map(pose -> Quaternion.of(Rotations.toQuaternion(pose.rotation()), 0))
               .toArray(Quaternion[]::new);
       Vec3[] centres = Poses.centres(poses).toArray(Vec3[]::new);
-      workers.forEachInChunks(count, pair -> evaluate(pair, turns, centres));
+      workers.forEachInChunks(count, pair -> evaluate(pair, rotations, centres));
     }
   }
 
-  private void evaluate(int pair, Quaternion[] turns, Vec3[] centres) {
+  private void evaluate(int pair, Quaternion[] rotations, Vec3[] centres) {
     int a = equations.camera(2 * pair);
     int b = equations.camera(2 * pair + 1);
     Quaternion error =
-        turns[a].inverseTimes(Quaternion.of(measured, MEASURED * pair).inverseTimes(turns[b]));
-    Vec3 seenByA = turns[a].inverseTimes(Vec3.of(measured, MEASURED * pair + 4));
+        rotations[a].inverseTimes(
+            Quaternion.of(measured, MEASURED * pair).inverseTimes(rotations[b]));
+    Vec3 seenByA = rotations[a].inverseTimes(Vec3.of(measured, MEASURED * pair + 4));
     Vec3 side = centres[b].minus(centres[a]);
     double inverseLength = seenByA.dot(seenByA) > 0 && side.dot(side) > 0 ? 1 / side.norm() : 0;
     Vec3 direction = side.times(inverseLength);
-    Vec3 turn = error.chord();
+    Vec3 rotation = error.chord();
     Vec3 swing = direction.minus(seenByA.plus(error.inverseTimes(seenByA)).times(0.5));
-    equations.set(pair, direction, inverseLength, turn, swing);
-    squaredTurns[pair] = turn.dot(turn);
-    squaredSwings[pair] = swing.dot(swing);
+    equations.set(pair, direction, inverseLength, rotation, swing);
+    rotationErrors[pair] = rotation.dot(rotation);
+    directionErrors[pair] = swing.dot(swing);
   }
 
   @Override
   double rescale(List<Pose> poses) {
     evaluate(poses);
     List<Double> medians =
-        workers.map(2, part -> Quantiles.median(part == 0 ? squaredTurns : squaredSwings));
-    turnScale = BEND * medians.get(0) + LEAST_SCALE;
-    swingScale = BEND * medians.get(1) + LEAST_SCALE;
-    return turnScale * swingScale;
+        workers.map(2, part -> Quantiles.median(part == 0 ? rotationErrors : directionErrors));
+    rotationScale = LOSS_SCALE * medians.get(0) + LEAST_SCALE;
+    directionScale = LOSS_SCALE * medians.get(1) + LEAST_SCALE;
+    return rotationScale * directionScale;
   }
 
   /** A pair's squared residual, in units of the loss's scales. */
   private double error(int pair) {
-    return squaredTurns[pair] / turnScale + squaredSwings[pair] / swingScale;
+    return rotationErrors[pair] / rotationScale + directionErrors[pair] / directionScale;
   }
 
   @Override
@@ -139,14 +143,14 @@ final class PairProblem extends PoseProblem {
     workers.forEachInChunks(
         count,
         pair -> {
-          double weight = measured[MEASURED * pair + 7] / (1 + error(pair));
-          equations.weigh(pair, weight / turnScale, weight / swingScale);
+          double weight = measured[MEASURED * pair + 7] * Loss.cauchy(error(pair));
+          equations.weigh(pair, weight / rotationScale, weight / directionScale);
         });
     double[] step =
         stored == null
             ? gradients.solve(equations, equations.rightSide(), damping)
             : solver.solve(equations.store(stored), damping);
-    // A pose turns in its own frame.
+    // A pose rotates in its own frame.
     for (int camera = 0; step != null && camera < cameraCount; camera++) {
       poses.get(camera).rotation().times(Vec3.of(step, 6 * camera)).copyTo(step, 6 * camera);
     }

@@ -1,19 +1,19 @@
 package dev.trisync.internal.refine;
 
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
-import dev.trisync.internal.solver.LevenbergMarquardt;
 import dev.trisync.internal.solver.NormalEquations;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The Cauchy cost of measurements of one kind, at a scale that their own residuals give. A camera's
- * six unknowns are a turn and then a shift.
+ * six unknowns are a rotation and then a translation.
  */
-abstract class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, AutoCloseable {
-  /** The loss bends at this many times the median squared residual. */
-  static final double BEND = 3;
+abstract class PoseProblem implements LevenbergMarquardt.Stateless<List<Pose>>, AutoCloseable {
+  /** The loss scale is this many times the median squared residual. */
+  static final double LOSS_SCALE = 3;
 
   /** Keeps the loss's scale positive on exact measurements. */
   static final double LEAST_SCALE = 1e-24;
@@ -61,6 +61,6 @@ abstract class PoseProblem implements LevenbergMarquardt.Problem<List<Pose>>, Au
    */
   static double noise(int cameras, int measurements, int scales, double freedoms) {
     double spare = Math.max(0.1, 1 - NormalEquations.BLOCK * cameras / (freedoms * measurements));
-    return Math.sqrt(scales / (BEND * freedoms * spare));
+    return Math.sqrt(scales / (LOSS_SCALE * freedoms * spare));
   }
 }

@@ -1,12 +1,12 @@
 package dev.trisync.internal.refine;
 
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.job.Job;
-import dev.trisync.internal.solver.LevenbergMarquardt;
 import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
@@ -120,8 +120,10 @@ public final class PoseRefiner implements AutoCloseable {
                 .average()
                 .orElse(0);
     return assessment.with(
-        Assessment.ofShifts(
-            IntStream.range(0, poses.size()).toArray(), Poses.shifts(poses, moved), allowance));
+        Assessment.ofDisplacements(
+            IntStream.range(0, poses.size()).toArray(),
+            Poses.displacements(poses, moved),
+            allowance));
   }
 
   private List<Pose> best(List<List<Pose>> starts) {

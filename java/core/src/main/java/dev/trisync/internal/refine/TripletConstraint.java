@@ -118,12 +118,12 @@ final class TripletConstraint {
       Mat3 byFirst = Mat3.ZERO;
       for (int other = 0; other < 2; other++) {
         Mat3 rescaling = Mat3.outer(centre, fitted[other].centre().times(-1 / fittedSquare));
-        Mat3 byShift =
+        Mat3 byTranslation =
             (own == other ? rescaling.plus(Mat3.IDENTITY) : rescaling)
                 .times(a.rotation())
                 .times(scale);
-        put(byShift, jacobian, WIDTH, 6 * own + 3, 6 * other + 9);
-        byFirst = byFirst.minus(byShift);
+        put(byTranslation, jacobian, WIDTH, 6 * own + 3, 6 * other + 9);
+        byFirst = byFirst.minus(byTranslation);
       }
       put(byFirst, jacobian, WIDTH, 6 * own + 3, 3);
     }

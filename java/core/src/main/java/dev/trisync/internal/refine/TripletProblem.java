@@ -2,6 +2,7 @@ package dev.trisync.internal.refine;
 
 import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Groups;
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Measurements;
@@ -59,7 +60,7 @@ final class TripletProblem extends PoseProblem {
 
   @Override
   double rescale(List<Pose> poses) {
-    scale = BEND * Quantiles.median(squares(poses), supports) + LEAST_SCALE;
+    scale = LOSS_SCALE * Quantiles.median(squares(poses), supports) + LEAST_SCALE;
     return scale;
   }
 
@@ -113,7 +114,9 @@ final class TripletProblem extends PoseProblem {
           (weights, camera) -> {
             for (int place : places.of(camera)) {
               int at = place / 3;
-              Arrays.fill(weights, 1 / (scale + FlatArrays.dot(residuals[at], residuals[at])));
+              Arrays.fill(
+                  weights,
+                  Loss.cauchy(FlatArrays.dot(residuals[at], residuals[at]) / scale) / scale);
               equations.addSquares(
                   constraints.get(at).cameras(), place % 3, jacobians[at], residuals[at], weights);
             }

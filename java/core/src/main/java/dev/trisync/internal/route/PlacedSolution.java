@@ -23,14 +23,16 @@ public record PlacedSolution(Placement placement, Map<String, Double> seconds) i
   /** Solves blocks on a job, with the pieces wherever a solver puts them. */
   public static Solution of(Blocks blocks, SyncOptions options, Job job, Piece.Solver solver) {
     BlockTensor tensor = (BlockTensor) blocks;
-    job.reserveHeap(Route.heapFor(tensor));
+
     Placement placement =
-        Verdicts.namingSlips(
+        Verdicts.checkingConventions(
             () -> Verdicts.onBlocks(new Route(options, job, solver).place(tensor), tensor, job),
             placed -> placed,
             (placed, doubted) -> doubted,
             () ->
-                options.calibrated() ? BlockOrders.slip(tensor, job.workers()) : Optional.empty());
+                options.calibrated()
+                    ? BlockOrders.convention(tensor, job.workers())
+                    : Optional.empty());
     return new PlacedSolution(placement, Collections.unmodifiableMap(job.seconds()));
   }
 

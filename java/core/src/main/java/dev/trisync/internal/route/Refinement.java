@@ -82,9 +82,9 @@ final class Refinement {
           .get()
           .assessment
           .with(
-              Assessment.ofShifts(
+              Assessment.ofDisplacements(
                   IntStream.range(0, poses.size()).toArray(),
-                  Poses.shifts(poses, streamed.get().poses),
+                  Poses.displacements(poses, streamed.get().poses),
                   0));
     }
     Problem sample = richestSample();

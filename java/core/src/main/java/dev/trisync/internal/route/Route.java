@@ -4,7 +4,6 @@ import static dev.trisync.internal.Failures.noSolution;
 
 import dev.trisync.Projection;
 import dev.trisync.SyncOptions;
-import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.geometry.Pose;
@@ -18,9 +17,6 @@ import org.jspecify.annotations.Nullable;
 
 /** From measurements to cameras: components and seeds, Algorithm 2, the upgrade, refinement. */
 public final class Route {
-
-  /** A decoded triplet, with its part of the seed and of the refinement. */
-  private static final long DECODED_BYTES = 5000;
 
   private final SyncOptions options;
   private final Job job;
@@ -52,13 +48,6 @@ public final class Route {
       return ProjectiveRoute.place(problem.blocks(), options, job);
     }
     return place(seeding -> seeding.of(problem));
-  }
-
-  /** About the heap that placing some blocks takes, beside them: a copy, and a decoded sample. */
-  public static long heapFor(BlockTensor blocks) {
-    return BlockAssembler.bytesFor(blocks.blockCount(), blocks.precision())
-        + DECODED_BYTES
-            * Math.min(blocks.blockCount(), (long) Seeding.SAMPLE * blocks.cameraCount());
   }
 
   public static void requireCameras(int count) {

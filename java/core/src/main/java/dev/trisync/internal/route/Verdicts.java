@@ -41,20 +41,20 @@ public final class Verdicts {
   }
 
   /**
-   * Solves and, if that fails or is doubtful, asks whether the input has slipped into another
-   * convention. If so, the failure becomes one of bad input, and the doubt gains a finding.
+   * Solves and, if that fails or is doubtful, asks whether the input is in another convention. If
+   * so, the failure becomes one of bad input, and the doubt gains a finding.
    */
-  public static <T> T namingSlips(
+  public static <T> T checkingConventions(
       Supplier<T> solve,
       Function<T, Placement> placementOf,
       BiFunction<T, Placement, T> revise,
-      Supplier<Optional<String>> slip) {
+      Supplier<Optional<String>> convention) {
     T solved;
     try {
       solved = solve.get();
     } catch (TrisyncException failure) {
       Optional<String> seen =
-          failure.kind() == TrisyncException.Kind.NO_SOLUTION ? slip.get() : Optional.empty();
+          failure.kind() == TrisyncException.Kind.NO_SOLUTION ? convention.get() : Optional.empty();
       throw seen.map(
               words ->
                   new TrisyncException(
@@ -68,7 +68,7 @@ public final class Verdicts {
         Finding.verdictOf(placement.findings()) == Verdict.DOUBTFUL
             || placement.components().size() > 1
             || !placement.dropped().isEmpty();
-    return (suspect ? slip.get() : Optional.<String>empty())
+    return (suspect ? convention.get() : Optional.<String>empty())
         .map(
             words ->
                 revise.apply(

@@ -24,7 +24,7 @@ public final class BlockOrders {
   private static final double LEAST_GAIN = 3;
 
   /** The strides of w, q and r in the input. */
-  private enum Slip {
+  private enum Convention {
     COLUMN_MAJOR(1, 3, 9, "in column-major order, as MATLAB and Fortran flatten T(w, q, r)"),
     TRANSPOSED_SLICES(9, 1, 3, "with each 3x3 slice in column-major order"),
     SLICES_LAST(1, 9, 3, "in row-major order with the slice's index last, as T[q, r, w]");
@@ -34,7 +34,7 @@ public final class BlockOrders {
     final int ofR;
     final String words;
 
-    Slip(int ofW, int ofQ, int ofR, String words) {
+    Convention(int ofW, int ofQ, int ofR, String words) {
       this.ofW = ofW;
       this.ofQ = ofQ;
       this.ofR = ofR;
@@ -50,7 +50,7 @@ public final class BlockOrders {
   private BlockOrders() {}
 
   /** What was seen, if another order fits. */
-  public static Optional<String> slip(BlockTensor all, Workers workers) {
+  public static Optional<String> convention(BlockTensor all, Workers workers) {
     int busiest =
         IntStream.range(0, all.cameraCount())
             .reduce((a, b) -> all.slabSize(b) > all.slabSize(a) ? b : a)
@@ -63,10 +63,15 @@ public final class BlockOrders {
             .toArray();
     BlockTensor blocks = BlockTensors.among(all, some, workers);
     double needed = Math.max(LEAST_SENSE, LEAST_GAIN * sense(blocks, workers));
-    return Arrays.stream(Slip.values())
-        .filter(slip -> sense(BlockTensors.changed(blocks, slip::undo, workers), workers) > needed)
+    return Arrays.stream(Convention.values())
+        .filter(
+            convention ->
+                sense(BlockTensors.changed(blocks, convention::undo, workers), workers) > needed)
         .findFirst()
-        .map(slip -> "The blocks make no sense as number 9 w + 3 q + r, but they do " + slip.words);
+        .map(
+            convention ->
+                "The blocks make no sense as number 9 w + 3 q + r, but they do "
+                    + convention.words);
   }
 
   private static double sense(BlockTensor blocks, Workers workers) {

@@ -1,5 +1,6 @@
 package dev.trisync.internal.seed;
 
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
@@ -29,12 +30,11 @@ final class PoseVoter implements Chain.Voter<Pose> {
 
   /** Falls from 1 to 0 as a squared error passes the tolerance. */
   static double closeness(double squaredError) {
-    double root = 1 / (1 + squaredError / (TOLERANCE * TOLERANCE));
-    return root * root;
+    return Loss.gemanMcClure(squaredError / (TOLERANCE * TOLERANCE));
   }
 
   /** About the squared angle between two rotations. */
-  static double squaredTurn(Mat3 a, Mat3 b) {
+  static double squaredAngle(Mat3 a, Mat3 b) {
     return Math.max(0, 3 - a.dot(b));
   }
 
@@ -50,7 +50,7 @@ final class PoseVoter implements Chain.Voter<Pose> {
     Pose ownSecond = triplet.pose((slot + 2) % 3);
     Mat3 byFirst = first.rotation().transpose().times(ownFirst.rotation());
     Mat3 bySecond = second.rotation().transpose().times(ownSecond.rotation());
-    double twist = squaredTurn(byFirst, bySecond);
+    double twist = squaredAngle(byFirst, bySecond);
     if (!(twist < 1)) {
       return null;
     }
@@ -60,23 +60,23 @@ final class PoseVoter implements Chain.Voter<Pose> {
     Vec3 ownMiddle = ownFirst.centre().plus(ownSecond.centre()).times(0.5);
     Vec3 ownArm = toWorld.times(triplet.pose(slot).centre().minus(ownMiddle));
     double scale = (eitherSign ? Math.signum(side.dot(ownSide)) : 1) * side.norm() / ownSide.norm();
-    double bend = ownSide.times(scale).distance(side) / side.norm();
+    double misfit = ownSide.times(scale).distance(side) / side.norm();
     double lever = ownArm.norm() / ownSide.norm();
-    if (!(bend < 1 && lever < 1 / SHORTEST_SIDE)) {
+    if (!(misfit < 1 && lever < 1 / SHORTEST_SIDE)) {
       return null;
     }
     Pose pose =
         new Pose(
             triplet.pose(slot).rotation().times(toWorld.transpose()),
             first.centre().plus(side.times(0.5)).plus(ownArm.times(scale)));
-    double weight = trust[index] * closeness(twist + bend * bend) / (1 + lever * lever);
+    double weight = trust[index] * closeness(twist + misfit * misfit) * Loss.cauchy(lever * lever);
     return new Chain.Vote<>(pose, weight, side.norm() * Math.max(1, lever));
   }
 
   @Override
   public double agreement(Chain.Vote<Pose> vote, Pose other) {
     double gap = vote.camera().centre().distance(other.centre()) / vote.reach();
-    return closeness(squaredTurn(vote.camera().rotation(), other.rotation()) + gap * gap);
+    return closeness(squaredAngle(vote.camera().rotation(), other.rotation()) + gap * gap);
   }
 
   @Override

@@ -145,7 +145,7 @@ public final class Seeds {
           Side other = measured.get((at + ahead) % measured.size());
           double cosine = side.direction().dot(other.direction());
           double error =
-              PoseVoter.squaredTurn(side.rotation(), other.rotation())
+              PoseVoter.squaredAngle(side.rotation(), other.rotation())
                   + 2
                   - 2 * (eitherSign ? Math.abs(cosine) : cosine);
           witnesses[side.triplet()] += Double.isNaN(error) ? 0 : PoseVoter.closeness(error);

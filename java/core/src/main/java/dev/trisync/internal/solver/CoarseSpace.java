@@ -15,12 +15,12 @@ import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
- * The slow bends of a scene, as a similarity for each small group of nearby cameras. They are what
- * the diagonal blocks cannot precondition, and are few enough to be solved for exactly. With them,
- * the iterations of {@link ConjugateGradients} hardly grow with the scene.
+ * The low-frequency modes of a scene, as a similarity for each small group of nearby cameras. They
+ * are what the diagonal blocks cannot precondition, and are few enough to be solved for exactly.
+ * With them, the iterations of {@link ConjugateGradients} hardly grow with the scene.
  */
 final class CoarseSpace implements AutoCloseable {
-  /** A turn, a shift and a scale. */
+  /** A rotation, a translation and a scale. */
   private static final int MODES = 7;
 
   private static final int BLOCK = NormalEquations.BLOCK;
@@ -32,7 +32,7 @@ final class CoarseSpace implements AutoCloseable {
   private static final int MOST_TIES = 32;
 
   /**
-   * A shared lens bends the scene with it, so up to this many blocks that are no poses get a group
+   * A shared lens sizes the scene with it, so up to this many blocks that are no poses get a group
    * each.
    */
   private static final int MOST_SHARED = 32;
@@ -233,26 +233,26 @@ final class CoarseSpace implements AutoCloseable {
     }
   }
 
-  /** Adds the bends that solve for a right side. */
+  /** Adds the modes that solve for a right side. */
   void addSolution(double[] rightSide, double[] x) {
-    double[] pull = new double[equations.rightSide.length];
+    double[] gradient = new double[equations.rightSide.length];
     for (int block = 0; block < groupOf.length; block++) {
       for (int mode = 0; mode < MODES && groupOf[block] >= 0; mode++) {
-        pull[MODES * groupOf[block] + mode] += dot(rightSide, BLOCK * block, block, mode);
+        gradient[MODES * groupOf[block] + mode] += dot(rightSide, BLOCK * block, block, mode);
       }
     }
-    addBends(solver.solveAgain(pull), x);
+    addModes(solver.solveAgain(gradient), x);
   }
 
-  /** Adds Gaussian bends, whose covariance is the inverse of their matrix. */
+  /** Adds Gaussian modes, whose covariance is the inverse of their matrix. */
   void addSample(SplittableRandom random, double[] x) {
-    addBends(solver.sample(random), x);
+    addModes(solver.sample(random), x);
   }
 
-  private void addBends(double[] bends, double[] x) {
+  private void addModes(double[] sizes, double[] x) {
     for (int block = 0; block < groupOf.length; block++) {
       for (int mode = 0; mode < MODES && groupOf[block] >= 0; mode++) {
-        double size = bends[MODES * groupOf[block] + mode];
+        double size = sizes[MODES * groupOf[block] + mode];
         for (int i = 0, m = BLOCK * (MODES * block + mode); i < BLOCK; i++) {
           x[BLOCK * block + i] += size * modes[m + i];
         }

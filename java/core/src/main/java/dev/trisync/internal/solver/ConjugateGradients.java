@@ -24,7 +24,10 @@ public final class ConjugateGradients implements LinearSolver {
   /** Stops when an iteration, repeated as often as all before it, would gain only this share. */
   private static final double FORCING = 0.01;
 
-  /** The same with a coarse space. A slow bend gains little, however far it moves the cameras. */
+  /**
+   * The same with a coarse space. A low-frequency mode gains little, however far it moves the
+   * cameras.
+   */
   private static final double COARSE_FORCING = 1e-4;
 
   private final Workers workers;

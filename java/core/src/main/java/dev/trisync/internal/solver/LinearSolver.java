@@ -68,10 +68,14 @@ public interface LinearSolver extends AutoCloseable {
 
   /** The exact solver that suits a pattern, whatever it costs. */
   static LinearSolver exact(BlockPattern pattern, Workers workers) {
-    return Objects.requireNonNull(factoring(pattern, Double.POSITIVE_INFINITY, workers));
+    return Objects.requireNonNullElseGet(
+        factoring(pattern, Double.POSITIVE_INFINITY, workers), () -> plain(pattern));
   }
 
-  /** The same, or null if some iterations of conjugate gradients would be quicker. */
+  /**
+   * The same, or null if some iterations of conjugate gradients would be quicker, or the factor is
+   * over the job's memory limit.
+   */
   static @Nullable LinearSolver factoring(
       BlockPattern pattern, double iterations, Workers workers) {
     BlockGraph graph = new BlockGraph(pattern);
@@ -93,7 +97,8 @@ public interface LinearSolver extends AutoCloseable {
             .min(Comparator.comparingDouble(Tiling::time))
             .orElseThrow();
     return best.work()
-            <= WORK_PER_ITERATION * iterations * NormalEquations.AREA * pattern.columns.length
+                <= WORK_PER_ITERATION * iterations * NormalEquations.AREA * pattern.columns.length
+            && workers.reserveNative(best.bytes())
         ? new TileCholesky(pattern, best, workers)
         : null;
   }

@@ -55,9 +55,9 @@ public final class NormalEquations {
       }
     }
     for (int row = 0; row < residuals.length; row++) {
-      double pull = weights[row] * residuals[row];
+      double gradient = weights[row] * residuals[row];
       for (int i = 0; i < BLOCK; i++) {
-        rightSide[BLOCK * blocks[a] + i] -= pull * jacobian[width * row + BLOCK * a + i];
+        rightSide[BLOCK * blocks[a] + i] -= gradient * jacobian[width * row + BLOCK * a + i];
       }
     }
   }

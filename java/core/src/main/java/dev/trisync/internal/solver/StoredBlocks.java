@@ -10,7 +10,7 @@ import java.util.List;
 
 /** The matrix of some normal equations as an operator. Each stored block is read once. */
 record StoredBlocks(NormalEquations equations, Workers workers) implements BlockOperator {
-  /** Rows are dealt into at most this many lanes, whatever the threads, to fix the sums' order. */
+  /** Rows are split into at most this many lanes, whatever the threads, to fix the sums' order. */
   private static final int MOST_LANES = 64;
 
   @Override

@@ -89,6 +89,12 @@ final class Tiling {
     return height;
   }
 
+  long bytes() {
+    return IntStream.range(0, below.length)
+        .mapToLong(run -> (long) Double.BYTES * side(run) * height(run))
+        .sum();
+  }
+
   /** About the time of one factorization, in multiply-adds. */
   double time() {
     return IntStream.range(0, below.length)

@@ -1,5 +1,6 @@
 package dev.trisync.internal.sync;
 
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.NullVector;
@@ -36,7 +37,7 @@ public final class MetricUpgrade {
     for (int round = 0; round < REWEIGHTINGS; round++) {
       double[] squares = squares(rows, gather(rows, weights).least());
       double scale = 4 * Quantiles.median(squares) + 1e-30;
-      Arrays.setAll(weights, camera -> 1 / (1 + squares[camera] / scale));
+      Arrays.setAll(weights, camera -> Loss.cauchy(squares[camera] / scale));
     }
     // The weights can do with half the digits, but the quadric itself cannot.
     for (int at = 0; at < rows.length; at++) {

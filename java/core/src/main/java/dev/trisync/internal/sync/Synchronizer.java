@@ -11,8 +11,8 @@ import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
-import dev.trisync.internal.job.HostSeconds;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.SceneSize;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.DoubleStream;
@@ -64,7 +64,7 @@ public final class Synchronizer {
    */
   public static Result run(
       BlockTensor blocks, double @Nullable [] seed, SyncOptions options, Job job, Runnable tick) {
-    job.offload().expect(HostSeconds.ofSynchronizing(blocks, options));
+    job.offload().expect(SceneSize.of(blocks).coreSeconds(options));
     requireMemory(blocks.cameraCount(), options, job);
     boolean streams = options.projection() == Projection.STREAMING;
     boolean onGpu = job.offload().isOnGpu();
@@ -152,7 +152,8 @@ public final class Synchronizer {
 
   /**
    * Before a refinement, the cameras need only reach its basin. A seed that no longer lowers its
-   * residual by much is there, and the slow bends that remain are what the refinement does best.
+   * residual by much is there, and the low-frequency modes that remain are what the refinement does
+   * best.
    */
   private boolean settled(List<Trace.Step> steps, Trace.Step step) {
     return !steps.isEmpty()

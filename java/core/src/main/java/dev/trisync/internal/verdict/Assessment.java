@@ -30,7 +30,7 @@ public record Assessment(List<Finding> findings, SortedMap<Integer, Double> devi
   private static final double MOST_DEVIATION = 0.006;
 
   /** A step toward a better fit shows only a part of the way. */
-  public static final double MOST_SHIFT = 0.008;
+  public static final double MOST_DISPLACEMENT = 0.008;
 
   public static Assessment of(int[] cameras, double[] deviations) {
     SortedMap<Integer, Double> byCamera = new TreeMap<>();
@@ -69,13 +69,14 @@ public record Assessment(List<Finding> findings, SortedMap<Integer, Double> devi
   }
 
   /** A doubt if a step toward the best fit would move the cameras far. */
-  public static List<Finding> ofShifts(int[] cameras, double[] shifts, double allowance) {
-    double mean = Arrays.stream(shifts).average().orElse(0);
-    return mean <= MOST_SHIFT + allowance
+  public static List<Finding> ofDisplacements(
+      int[] cameras, double[] displacements, double allowance) {
+    double mean = Arrays.stream(displacements).average().orElse(0);
+    return mean <= MOST_DISPLACEMENT + allowance
         ? List.of()
         : List.of(
             Finding.Kind.UNREFINED.doubt(
-                Finding.worst(cameras, shifts, mean),
+                Finding.worst(cameras, displacements, mean),
                 "A fit to the measurements would move the cameras by at least %.2g%% of the scene's radius, most of all",
                 100 * mean));
   }

@@ -14,7 +14,7 @@ import java.util.List;
 public final class Uncertainty {
   public static final int SAMPLES = 12;
 
-  /** A turn, a shift and a scale. */
+  /** A rotation, a translation and a scale. */
   private static final int GAUGE = 7;
 
   private Uncertainty() {}
@@ -22,9 +22,9 @@ public final class Uncertainty {
   /**
    * Each centre's deviation over the radius of them all; infinite without a sample.
    *
-   * @param shiftAt where the shift of each centre starts in a sample
+   * @param translationAt where the translation of each centre starts in a sample
    */
-  public static double[] of(List<Vec3> centres, int[] shiftAt, List<double[]> samples) {
+  public static double[] of(List<Vec3> centres, int[] translationAt, List<double[]> samples) {
     Vec3 middle = Poses.middle(centres);
     double radius = Poses.radius(centres);
     List<Vec3> arms =
@@ -42,17 +42,17 @@ public final class Uncertainty {
       Arrays.fill(variances, Double.POSITIVE_INFINITY);
       return variances;
     }
-    samples.forEach(sample -> addSquares(arms, shiftAt, sample, normal, variances));
+    samples.forEach(sample -> addSquares(arms, translationAt, sample, normal, variances));
     return Arrays.stream(variances).map(sum -> Math.sqrt(sum / samples.size()) / radius).toArray();
   }
 
   /** How a centre moves under each small similarity. */
   private static Vec3[] modes(Vec3 arm) {
-    Mat3 turns = Mat3.cross(arm);
+    Mat3 rotations = Mat3.cross(arm);
     return new Vec3[] {
-      turns.row(0),
-      turns.row(1),
-      turns.row(2),
+      rotations.row(0),
+      rotations.row(1),
+      rotations.row(2),
       Mat3.IDENTITY.row(0),
       Mat3.IDENTITY.row(1),
       Mat3.IDENTITY.row(2),
@@ -62,19 +62,19 @@ public final class Uncertainty {
 
   /** The similarity is fitted linearly, as only the damping bounds a sample's part along it. */
   private static void addSquares(
-      List<Vec3> arms, int[] shiftAt, double[] sample, double[] factor, double[] sums) {
+      List<Vec3> arms, int[] translationAt, double[] sample, double[] factor, double[] sums) {
     double[] fit = new double[GAUGE];
     for (int at = 0; at < sums.length; at++) {
       Vec3[] modes = modes(arms.get(at));
       for (int mode = 0; mode < GAUGE; mode++) {
-        fit[mode] += modes[mode].dot(Vec3.of(sample, shiftAt[at]));
+        fit[mode] += modes[mode].dot(Vec3.of(sample, translationAt[at]));
       }
     }
     Cholesky.solve(factor, GAUGE, fit, 0);
     for (int at = 0; at < sums.length; at++) {
       Vec3 arm = arms.get(at);
       Vec3 rest =
-          Vec3.of(sample, shiftAt[at])
+          Vec3.of(sample, translationAt[at])
               .minus(Vec3.of(fit, 0).cross(arm))
               .minus(Vec3.of(fit, 3))
               .minus(arm.times(fit[6]));

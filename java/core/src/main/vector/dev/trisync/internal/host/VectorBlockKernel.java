@@ -29,7 +29,7 @@ final class VectorBlockKernel implements SlabKernel {
   private final double[] values = new double[Trifocal.SIZE * BATCH + 1];
   private final double[] products = new double[PRODUCTS * BATCH];
   private final double[] terms = new double[4 * BATCH];
-  private final double[] pulls = new double[BATCH];
+  private final double[] amplitudes = new double[BATCH];
   private final double[] stiffnesses = new double[BATCH];
   private final int[] seconds = new int[BATCH];
   private final int[] thirds = new int[BATCH];
@@ -45,8 +45,8 @@ final class VectorBlockKernel implements SlabKernel {
   private final Step[] steps = {
     (sweep, slab) -> contract(slab.views),
     this::weigh,
-    (sweep, slab) -> pullThirds(slab.views, slab.sums),
-    (sweep, slab) -> pullSeconds(slab)
+    (sweep, slab) -> addThirds(slab.views, slab.sums),
+    (sweep, slab) -> addSeconds(slab)
   };
 
   private static DoubleVector at(double[] array, int index) {
@@ -74,11 +74,11 @@ final class VectorBlockKernel implements SlabKernel {
     }
   }
 
-  private void pullSeconds(Slab slab) {
+  private void addSeconds(Slab slab) {
     for (int start = 0, end = 1; start < count; end++) {
       if (end == count || seconds[end] != seconds[start]) {
         for (int w = 0; w < 3; w++) {
-          pullSecond(slab.views, slab.sums, w, start, end);
+          addSecond(slab.views, slab.sums, w, start, end);
         }
         start = end;
       }
@@ -129,7 +129,7 @@ final class VectorBlockKernel implements SlabKernel {
       double sine2 = Math.abs(1 - scale * ratio);
       double root = 1 / (1 + sweep.sharpness() * sine2);
       double weight = root * root;
-      pulls[block] = sweep.unitScales() ? 1 : weight * ratio;
+      amplitudes[block] = sweep.unitScales() ? 1 : weight * ratio;
       stiffnesses[block] = sweep.unitScales() ? 0 : weight * ratio * ratio;
       slab.histogram[Sweep.bin((float) sine2)]++;
       magnitudes += Math.abs(scale);
@@ -140,16 +140,16 @@ final class VectorBlockKernel implements SlabKernel {
     slab.scales = slab.scales.plus(new ScaleSums(count, magnitudes, squares, weights, misfit));
   }
 
-  /** Adds the pulls on the cameras k, and each camera's form to its partner's sums. */
-  private void pullThirds(double[] views, double[] sums) {
+  /** Adds the gradients of the cameras k, and each camera's form to its partner's sums. */
+  private void addThirds(double[] views, double[] sums) {
     for (int block = 0; block < count; block++) {
       int j = seconds[block];
       int k = thirds[block];
-      DoubleVector pull = all(pulls[block]);
-      add(products, PRODUCTS * block, pull, sums, k);
-      add(products, PRODUCTS * block + 4, pull, sums, k + 4);
-      add(products, PRODUCTS * block + 8, pull, sums, k + 8);
-      add(products, PRODUCTS * block + EPIPOLE, pull, sums, k + EPIPOLE);
+      DoubleVector amplitude = all(amplitudes[block]);
+      add(products, PRODUCTS * block, amplitude, sums, k);
+      add(products, PRODUCTS * block + 4, amplitude, sums, k + 4);
+      add(products, PRODUCTS * block + 8, amplitude, sums, k + 8);
+      add(products, PRODUCTS * block + EPIPOLE, amplitude, sums, k + EPIPOLE);
       double stiffness = stiffnesses[block];
       add(views, j + FORM, all(stiffness), sums, k + FORM);
       add(views, k + FORM, all(stiffness), sums, j + FORM);
@@ -162,8 +162,8 @@ final class VectorBlockKernel implements SlabKernel {
     at(terms, from).fma(factor, at(sums, to)).intoArray(sums, to);
   }
 
-  /** Adds slice w's pull on the camera j that a run of blocks shares. */
-  private void pullSecond(double[] views, double[] sums, int w, int start, int end) {
+  /** Adds slice w's gradient on the camera j that a run of blocks shares. */
+  private void addSecond(double[] views, double[] sums, int w, int start, int end) {
     DoubleVector onM0 = all(0);
     DoubleVector onM1 = onM0;
     DoubleVector onM2 = onM0;
@@ -171,9 +171,9 @@ final class VectorBlockKernel implements SlabKernel {
     DoubleVector onE1 = onM0;
     DoubleVector onE2 = onM0;
     for (int block = start; block < end; block++) {
-      DoubleVector pull = all(pulls[block]);
-      DoubleVector epipole = at(views, thirds[block] + EPIPOLE).mul(pull);
-      DoubleVector column = at(views, thirds[block] + 4 * w).mul(pull);
+      DoubleVector amplitude = all(amplitudes[block]);
+      DoubleVector epipole = at(views, thirds[block] + EPIPOLE).mul(amplitude);
+      DoubleVector column = at(views, thirds[block] + 4 * w).mul(amplitude);
       int slice = Trifocal.SIZE * block + 9 * w;
       DoubleVector b0 = at(values, slice);
       DoubleVector b1 = at(values, slice + 3);

@@ -48,7 +48,7 @@ final class VectorSlabKernel implements SlabKernel {
       run.weigh((float) sweep.sharpness());
       run.count();
       for (int column = 0; column < 3; column++) {
-        run.pull(column);
+        run.addGradient(column);
       }
       run.stiffen();
     }
@@ -85,7 +85,7 @@ final class VectorSlabKernel implements SlabKernel {
     /** For each block of the run. */
     final float[] scales;
 
-    final float[] pulls;
+    final float[] amplitudes;
     final float[] stiffnesses;
 
     /** Each block's place in {@link #histograms}. */
@@ -116,7 +116,7 @@ final class VectorSlabKernel implements SlabKernel {
       blocks = new int[lanes / WIDTH];
       thirds = new int[lanes / WIDTH];
       scales = new float[lanes];
-      pulls = new float[lanes];
+      amplitudes = new float[lanes];
       stiffnesses = new float[lanes];
       bins = new int[lanes];
     }
@@ -200,9 +200,9 @@ final class VectorSlabKernel implements SlabKernel {
         // A missing block has no scale, and is given no weight.
         FloatVector root = one.div(sine2.fma(spread(sharpness), one)).blend(0, scale.eq(0));
         FloatVector weight = root.mul(root);
-        FloatVector pull = weight.mul(ratio);
-        pull.intoArray(pulls, WIDTH * v);
-        pull.mul(ratio).intoArray(stiffnesses, WIDTH * v);
+        FloatVector amplitude = weight.mul(ratio);
+        amplitude.intoArray(amplitudes, WIDTH * v);
+        amplitude.mul(ratio).intoArray(stiffnesses, WIDTH * v);
         sine2
             .reinterpretAsInts()
             .lanewise(VectorOperators.ASHR, Sweep.BIN_SHIFT)
@@ -233,8 +233,8 @@ final class VectorSlabKernel implements SlabKernel {
       }
     }
 
-    /** Adds slice w's pull on camera j and on each camera k. */
-    void pull(int w) {
+    /** Adds slice w's gradient on camera j and on each camera k. */
+    void addGradient(int w) {
       FloatVector m0 = spread(second[4 * w]);
       FloatVector m1 = spread(second[4 * w + 1]);
       FloatVector m2 = spread(second[4 * w + 2]);
@@ -252,14 +252,14 @@ final class VectorSlabKernel implements SlabKernel {
       int ahead = Math.min(values.length - span, Panels.SIZE * nextPanel + span * w);
       int touched = 0;
       for (int v = 0; v < length; v++) {
-        FloatVector pull = load(pulls, WIDTH * v);
+        FloatVector amplitude = load(amplitudes, WIDTH * v);
         int slice = small(blocks[v] + 3 * ROW * w);
         int epipole = small(thirds[v] + LANES * EPIPOLE);
         int column = small(thirds[v] + LANES * 4 * w);
         for (int r = 0; r < ROW; r += LANES) {
-          FloatVector b0 = load(values, slice + r).mul(pull);
-          FloatVector b1 = load(values, slice + r + ROW).mul(pull);
-          FloatVector b2 = load(values, slice + r + 2 * ROW).mul(pull);
+          FloatVector b0 = load(values, slice + r).mul(amplitude);
+          FloatVector b1 = load(values, slice + r + ROW).mul(amplitude);
+          FloatVector b2 = load(values, slice + r + 2 * ROW).mul(amplitude);
           FloatVector view = load(views, epipole + r);
           onM0 = b0.fma(view, onM0);
           onM1 = b1.fma(view, onM1);

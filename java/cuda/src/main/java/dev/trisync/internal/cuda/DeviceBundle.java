@@ -1,5 +1,6 @@
 package dev.trisync.internal.cuda;
 
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.backend.FlatBundle;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -81,7 +82,7 @@ final class DeviceBundle {
     return cost.finish(stream, Kernel.blocksFor(terms)).getDouble();
   }
 
-  private FlatBundle.Trial step(JobStream stream, double damping) {
+  private LevenbergMarquardt.Trial step(JobStream stream, double damping) {
     equations.clearLinks(stream);
     stream.launchOver(
         Kernel.BUNDLE_ELIMINATE, points, bundle, equations.rows, equations.links, linkOf, damping);
@@ -96,7 +97,7 @@ final class DeviceBundle {
         poseBlocks,
         equations.step,
         equations.right,
-        equations.pull,
+        equations.gradient,
         equations.added,
         gains.partials,
         flat.cameras().poseBlocks().length,
@@ -107,8 +108,8 @@ final class DeviceBundle {
     double cameraGain = sums.getDouble();
     solved = Double.isFinite(cameraGain);
     return Double.isFinite(gain)
-        ? new FlatBundle.Trial(observe(stream, trial, false), gain, cameraGain)
-        : new FlatBundle.Trial(Double.NaN, Double.NaN, Double.NaN);
+        ? new LevenbergMarquardt.Trial(observe(stream, trial, false), gain, cameraGain)
+        : LevenbergMarquardt.Trial.FAILED;
   }
 
   /** Uploads the bundle to the session whose memory it has. */
@@ -122,12 +123,12 @@ final class DeviceBundle {
       }
 
       @Override
-      public FlatBundle.Trial tryStep(double damping) {
+      public LevenbergMarquardt.Trial tryStep(double damping) {
         return session.call(() -> step(stream, damping));
       }
 
       @Override
-      public double refit() {
+      public double refit(LevenbergMarquardt.Trial step) {
         return session.call(
             () -> {
               stream.launchOver(Kernel.BUNDLE_REFIT, points, bundle, trial);

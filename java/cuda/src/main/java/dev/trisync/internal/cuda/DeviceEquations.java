@@ -28,7 +28,7 @@ final class DeviceEquations {
   final List<?> links;
   final CUdeviceptr step;
   final CUdeviceptr right;
-  final CUdeviceptr pull;
+  final CUdeviceptr gradient;
   final CUdeviceptr added;
 
   private final EquationLayout layout;
@@ -74,7 +74,7 @@ final class DeviceEquations {
 
     step = memory.doubles(unknowns);
     right = memory.doubles(unknowns);
-    pull = memory.doubles(unknowns);
+    gradient = memory.doubles(unknowns);
     added = memory.doubles(unknowns);
     noise = memory.doubles(unknowns);
     Groups pattern = layout.pattern();
@@ -119,7 +119,7 @@ final class DeviceEquations {
         rows,
         links,
         members,
-        pull,
+        gradient,
         added,
         damping);
     solver.solve(stream, right, step);

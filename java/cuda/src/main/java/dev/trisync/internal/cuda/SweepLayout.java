@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
  *
  * <p>A <i>chunk</i> is the work of a thread block: a part of a large slab, or several small ones.
  * Its part of one slab is a <i>run</i>, with a <i>slot</i> for the slab's first camera and then one
- * for each neighbour. A chunk's blocks are dealt into <i>rounds</i>, in which no two have the same
+ * for each neighbour. A chunk's blocks are split into <i>rounds</i>, in which no two have the same
  * slot as j or the same as k. Nothing is padded.
  *
  * <p>An array named for two things, such as {@code chunkRounds}, holds where each chunk's rounds
@@ -75,8 +75,8 @@ record SweepLayout(
     private final int[] roundsAsJ;
     private final int[] roundsAsK;
     private final int[] roundSizes = new int[Integer.SIZE];
-    private final int[] dealtBlocks = new int[Integer.SIZE * Kernel.THREADS];
-    private final int[] dealtPairs = new int[dealtBlocks.length];
+    private final int[] orderedBlocks = new int[Integer.SIZE * Kernel.THREADS];
+    private final int[] orderedPairs = new int[orderedBlocks.length];
     private int fullRounds;
 
     Builder(BlockTensor blocks, int mostSlots) {
@@ -176,8 +176,8 @@ record SweepLayout(
       roundsAsJ[j] |= 1 << round;
       roundsAsK[k] |= 1 << round;
       int at = Kernel.THREADS * round + roundSizes[round]++;
-      dealtBlocks[at] = block;
-      dealtPairs[at] = k << 16 | j;
+      orderedBlocks[at] = block;
+      orderedPairs[at] = k << 16 | j;
       fullRounds |= roundSizes[round] == Kernel.THREADS ? 1 << round : 0;
     }
 
@@ -186,9 +186,9 @@ record SweepLayout(
         return;
       }
       for (int round = 0; round < Integer.SIZE && roundSizes[round] > 0; round++) {
-        System.arraycopy(dealtPairs, Kernel.THREADS * round, pairs, placed, roundSizes[round]);
+        System.arraycopy(orderedPairs, Kernel.THREADS * round, pairs, placed, roundSizes[round]);
         for (int thread = 0; thread < roundSizes[round]; thread++) {
-          targets[dealtBlocks[Kernel.THREADS * round + thread]] = placed++;
+          targets[orderedBlocks[Kernel.THREADS * round + thread]] = placed++;
         }
         roundBlocks.add(placed);
         roundCount++;

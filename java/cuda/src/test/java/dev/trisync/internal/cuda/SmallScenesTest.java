@@ -115,6 +115,7 @@ class SmallScenesTest {
       long before = StandIn.get("uploaded_bytes");
       Scheduler.await(
           scheduler.submit(
+              () -> 0,
               job -> {
                 Synchronizer.run(problem.blocks(), problem.cameras(), options, job, () -> {});
                 return BlockRefiner.refine(
@@ -188,7 +189,7 @@ class SmallScenesTest {
         };
     try (Scheduler scheduler = Scheduler.open(CUDA)) {
       List<CompletableFuture<double[]>> jobs =
-          Stream.generate(() -> scheduler.submit(work, ProgressListener.NONE, null))
+          Stream.generate(() -> scheduler.submit(() -> 0, work, ProgressListener.NONE, null))
               .limit(12)
               .toList();
       double[] first = Scheduler.await(jobs.get(0));

@@ -22,6 +22,7 @@ import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.sync.Synchronizer;
 import dev.trisync.internal.synthetic.Generated;
@@ -57,7 +58,8 @@ class StageFailuresTest {
     return switch (work) {
       case TRIPLETS -> {
         Rays rays = Rays.of(SCENE.input(), Workers.SERIAL);
-        List<PairGeometry> pairs = PairEstimator.estimate(rays, 1, TestJobs.cpu());
+        ViewGraph<PairGeometry> pairs =
+            PairEstimator.estimate(rays, ViewGraph.of(rays.scene()), 1, TestJobs.cpu());
         yield job ->
             new TripletEstimator(pairs, rays, 1, Precision.F32, job)
                 .estimate(1)
@@ -101,7 +103,7 @@ class StageFailuresTest {
     try (Scheduler scheduler = StandIn.scheduler()) {
       StandIn.configure("fail_call", failingCall == 0 ? 0 : StandIn.get("calls") + failingCall);
       try {
-        return Scheduler.await(scheduler.submit(work, ProgressListener.NONE, null));
+        return Scheduler.await(scheduler.submit(() -> 0, work, ProgressListener.NONE, null));
       } finally {
         assertThat(scheduler.metrics().reservedBytes()).isZero();
       }

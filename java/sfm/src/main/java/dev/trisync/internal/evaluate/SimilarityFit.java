@@ -1,5 +1,6 @@
 package dev.trisync.internal.evaluate;
 
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Poses;
@@ -19,7 +20,7 @@ final class SimilarityFit {
 
   private SimilarityFit() {}
 
-  /** The distances that remain after a rotation, a shift and a scale. */
+  /** The distances that remain after a rotation, a translation and a scale. */
   static Errors locationErrors(List<Vec3> estimate, List<Vec3> reference) {
     // A camera that was flung far away must not set the scale: it starts with next to no weight.
     double[] remoteness = remoteness(estimate);
@@ -57,7 +58,7 @@ final class SimilarityFit {
   }
 
   private static double taper(double x) {
-    return 1 / (1 + x * x * x * x);
+    return Loss.cauchy(x * x * x * x);
   }
 
   /** Each point's radius over the median radius; zeros if most points are at one spot. */

@@ -11,7 +11,6 @@ import dev.trisync.internal.format.text.Columns;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.format.text.RawMatches;
 import dev.trisync.internal.format.text.RelativePoseFile;
-import dev.trisync.internal.format.text.TextBlocks;
 import dev.trisync.internal.format.text.Tokenizer;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
@@ -19,7 +18,6 @@ import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
 import java.nio.file.Path;
-import java.util.Iterator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -31,24 +29,6 @@ public final class InputWriters {
 
   public static void writeNpz(Path file, BlockList blocks, Precision precision) {
     OutputFiles.replace(file, NpzWriter.content(blocks, precision));
-  }
-
-  public static void writeTextBlocks(Path file, BlockList list) {
-    int[] indices = list.indices();
-    Iterator<double[]> blocks = list.blocks().get().iterator();
-    writeTable(
-        file,
-        TextBlocks.COLUMNS,
-        IntStream.range(0, list.size())
-            .mapToObj(
-                b ->
-                    indices[3 * b]
-                        + " "
-                        + indices[3 * b + 1]
-                        + " "
-                        + indices[3 * b + 2]
-                        + " "
-                        + Content.row(blocks.next())));
   }
 
   public static void writeRelativePoses(Path file, Input.RelativePoses scene) {

@@ -1,6 +1,7 @@
 package dev.trisync.internal.format;
 
 import dev.trisync.Precision;
+import dev.trisync.TrisyncException;
 import dev.trisync.internal.format.bal.BalProblem;
 import dev.trisync.internal.format.colmap.ColmapDatabase;
 import dev.trisync.internal.format.file.FileFailures;
@@ -58,7 +59,9 @@ public final class Inputs {
   private static final String MAT_FILE = "MATLAB 5.0 MAT-f";
   private static final List<String> HDF5 = List.of("MATLAB 7.", "\211HDF");
 
-  /** A first claim on the heap, so that jobs do not fill it with scenes that they cannot solve. */
+  /**
+   * Other inputs tell their counts only as they are read. Their first claim goes by their length.
+   */
   private static final long HEAP_PER_BYTE = 3;
 
   private Inputs() {}
@@ -71,10 +74,22 @@ public final class Inputs {
   public static Input read(Path input, Precision precision, Job job) {
     Path file = Files.isDirectory(input) ? mainFile(input) : input;
     try (Stage stage = job.stage("read", 1)) {
-      job.reserveHeap(HEAP_PER_BYTE * Files.size(file));
+
       return readFile(file, precision, job);
     } catch (IOException e) {
       throw FileFailures.unreadable(file, e);
+    }
+  }
+
+  /** About the heap that solving an input takes; zero if reading it is going to fail. */
+  public static long heapBytes(Path input) {
+    try {
+      Path file = Files.isDirectory(input) ? mainFile(input) : input;
+      return InputFiles.signature(file).equals(SQLITE)
+          ? ColmapDatabase.size(file).heapBytes()
+          : HEAP_PER_BYTE * Files.size(file);
+    } catch (IOException | TrisyncException unreadable) {
+      return 0;
     }
   }
 

@@ -42,8 +42,10 @@ final class ModelTables {
     int[] cameras = Seeds.camerasOf(component.matrices());
     float[] table = new float[3 * cameras.length];
     for (int point = 0; point < points.count(); point++) {
-      for (int at = points.starts()[point]; at < points.starts()[point + 1]; at++) {
-        int row = 3 * Arrays.binarySearch(cameras, points.images()[at]);
+      for (int at = points.tracks().starts()[point];
+          at < points.tracks().starts()[point + 1];
+          at++) {
+        int row = 3 * Arrays.binarySearch(cameras, points.tracks().images()[at]);
         table[row + 1] += ((float) points.errors()[point] - table[row + 1]) / ++table[row];
       }
     }

@@ -51,7 +51,10 @@ public final class BlockRecipe {
     return this;
   }
 
-  /** The error of each camera in each triplet: its turn, and its shift seen from their middle. */
+  /**
+   * The error of each camera in each triplet: its rotation, and its translation seen from their
+   * middle.
+   */
   public BlockRecipe noise(double degrees) {
     noise = Draws.noise(degrees);
     return this;

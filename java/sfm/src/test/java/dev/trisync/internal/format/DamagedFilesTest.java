@@ -117,7 +117,7 @@ class DamagedFilesTest {
   private static List<Path> samples(Path folder) throws IOException {
     BlockList blocks = new BlockRecipe(4).generate(1).input();
     InputWriters.writeNpz(folder.resolve("stored.npz"), blocks, Precision.F32);
-    InputWriters.writeTextBlocks(folder.resolve("blocks"), blocks);
+    TestFiles.writeTextBlocks(folder.resolve("blocks"), blocks);
     int[] values = new SplittableRandom(1).ints(9 * 9 * 9, 0, 4).toArray();
     Files.write(folder.resolve("dense.npy"), NumpyFiles.array("<f2", false, values, 9, 9, 9));
     NumpyFiles.archive(

@@ -3,6 +3,7 @@ package dev.trisync.internal.sfm.bundle;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.backend.FlatBundle;
@@ -72,11 +73,11 @@ class CudaBundleTest extends BundleContract {
         BundleWorkspace defined = BundleAdjuster.reference().open(start, freeLenses(start))) {
       for (int step = 0; step < 2; step++) {
         assertThat(own.linearize()).isCloseTo(defined.linearize(), withinPercentage(1e-3));
-        BundleWorkspace.Trial expected = defined.tryStep(1e-4);
-        BundleWorkspace.Trial trial = own.tryStep(1e-4);
+        LevenbergMarquardt.Trial expected = defined.tryStep(1e-4);
+        LevenbergMarquardt.Trial trial = own.tryStep(1e-4);
         assertThat(trial.cost()).isCloseTo(expected.cost(), withinPercentage(1e-3));
         assertThat(trial.cameraGain()).isCloseTo(expected.cameraGain(), withinPercentage(1e-1));
-        assertThat(own.refit()).isCloseTo(defined.refit(), withinPercentage(1e-3));
+        assertThat(own.refit(trial)).isCloseTo(defined.refit(trial), withinPercentage(1e-3));
         own.accept();
         defined.accept();
       }
@@ -121,8 +122,9 @@ class CudaBundleTest extends BundleContract {
       long allocations = StandIn.get("allocations");
       long copied = StandIn.get("copied_bytes");
       double cost = workspace.linearize();
-      assertThat(workspace.tryStep(1e-6).predictedGain()).isPositive();
-      assertThat(workspace.refit()).isLessThan(cost);
+      var trial = workspace.tryStep(1e-6);
+      assertThat(trial.predictedGain()).isPositive();
+      assertThat(workspace.refit(trial)).isLessThan(cost);
       workspace.accept();
       assertThat(StandIn.get("allocations")).isEqualTo(allocations);
       assertThat(StandIn.get("copied_bytes") - copied).isEqualTo(40);

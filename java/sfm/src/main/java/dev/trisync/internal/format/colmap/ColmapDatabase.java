@@ -5,6 +5,7 @@ import dev.trisync.internal.format.file.LensChecks;
 import dev.trisync.internal.format.file.Limits;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
@@ -73,6 +74,27 @@ public final class ColmapDatabase {
     }
   }
 
+  /** The counts, with no descriptor or keypoint read. */
+  public static SceneSize size(Path file) throws IOException {
+    try (SqliteFile database = new SqliteFile(file)) {
+      long verified = rows(database, "two_view_geometries");
+      return SceneSize.ofMatches(
+          database.columns("images").isEmpty()
+              ? 0
+              : (int) database.number("SELECT count(*) FROM images"),
+          rows(database, "keypoints"),
+          verified > 0 ? verified : rows(database, "matches"));
+    } catch (SQLException e) {
+      throw new IOException(e);
+    }
+  }
+
+  private static long rows(SqliteFile database, String table) throws SQLException, IOException {
+    return database.columns(table).isEmpty()
+        ? 0
+        : database.number("SELECT total(min(rows, length(data) / 8)) FROM " + table);
+  }
+
   private Input.Matches readAll() throws SQLException, IOException {
     for (String table : List.of("cameras", "images", "keypoints")) {
       if (database.columns(table).isEmpty()) {
@@ -82,10 +104,10 @@ public final class ColmapDatabase {
     database.query(
         "SELECT camera_id, model, width, height, params, prior_focal_length FROM cameras"
             + " WHERE camera_id IN (SELECT camera_id FROM images"
-            + (RigTables.arePresent(database) ? " UNION " + RigTables.MOUNTED_CAMERAS : "")
+            + (RigTables.arePresent(database) ? " UNION " + RigTables.RIG_CAMERAS : "")
             + ") ORDER BY camera_id",
         this::addCamera);
-    reserve("SELECT 8 * total(min(rows, length(data) / 8)) FROM keypoints");
+    reserve(8 * rows(database, "keypoints"));
     database.query(
         "SELECT image_id, name, camera_id, rows, cols, data FROM images LEFT JOIN keypoints USING (image_id) ORDER BY image_id",
         this::addImage);
@@ -107,9 +129,8 @@ public final class ColmapDatabase {
         RigTables.read(file, database, scene), PriorTable.read(file, database, images));
   }
 
-  /** Adds the bytes that a query counts to those that the heap must hold. */
-  private void reserve(String sql) throws SQLException, IOException {
-    database.query(sql, row -> heapBytes += row.getLong(1));
+  private void reserve(long bytes) {
+    heapBytes += bytes;
     job.requireHeap(heapBytes, file.toString(), FileFailures.MORE_MEMORY);
   }
 
@@ -181,7 +202,7 @@ public final class ColmapDatabase {
     String from = " FROM " + table + " WHERE rows != 0" + (verified ? " AND " + USABLE : "");
     String matrices =
         (columns.contains("f") ? "" : ", NULL AS F") + (columns.contains("e") ? "" : ", NULL AS E");
-    reserve("SELECT total(length(data))" + from);
+    reserve(database.number("SELECT total(length(data))" + from));
     database.query(
         "SELECT *" + matrices + from + " ORDER BY pair_id", row -> addPair(row, verified));
   }

@@ -4,8 +4,8 @@ import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.PlacedRigs;
 import dev.trisync.internal.sfm.scene.Points;
-import dev.trisync.internal.sfm.scene.Rigging;
 import dev.trisync.internal.sfm.scene.Rigs;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.sfm.Lens;
@@ -33,9 +33,9 @@ public final class ColmapModel {
     files.put("cameras.bin", out -> writeCameras(model, out));
     files.put("images.bin", out -> writeImages(model, out));
     files.put("points3D.bin", out -> writePoints(model, out));
-    if (!model.rigging().frames().isEmpty()) {
-      files.put("rigs.bin", out -> writeRigs(model.rigging().rigs(), out));
-      files.put("frames.bin", out -> writeFrames(model.rigging().frames(), out));
+    if (!model.rigs().frames().isEmpty()) {
+      files.put("rigs.bin", out -> writeRigs(model.rigs().rigs(), out));
+      files.put("frames.bin", out -> writeFrames(model.rigs().frames(), out));
     }
     return files;
   }
@@ -60,10 +60,10 @@ public final class ColmapModel {
     }
   }
 
-  private static void writeFrames(List<Rigging.PlacedFrame> frames, OutputStream out)
+  private static void writeFrames(List<PlacedRigs.PlacedFrame> frames, OutputStream out)
       throws IOException {
     writeCount(frames.size(), out);
-    for (Rigging.PlacedFrame placed : frames) {
+    for (PlacedRigs.PlacedFrame placed : frames) {
       Rigs.Frame frame = placed.frame();
       ByteBuffer entry =
           buffer(68 + 16 * frame.data().size()).putInt((int) frame.id()).putInt((int) frame.rig());
@@ -79,7 +79,7 @@ public final class ColmapModel {
   }
 
   private static void writeCameras(SparseModel model, OutputStream out) throws IOException {
-    SortedMap<Long, Lens> used = new TreeMap<>(model.rigging().lenses());
+    SortedMap<Long, Lens> used = new TreeMap<>(model.rigs().lenses());
     model.views().values().forEach(view -> used.put(view.lensId(), view.lens()));
     writeCount(used.size(), out);
     for (Map.Entry<Long, Lens> camera : used.entrySet()) {
@@ -100,8 +100,10 @@ public final class ColmapModel {
     model.views().forEach((image, view) -> pointIds[image] = new int[view.image().keypointCount()]);
     Points points = model.points();
     for (int point = 0; point < points.count(); point++) {
-      for (int at = points.starts()[point]; at < points.starts()[point + 1]; at++) {
-        pointIds[points.images()[at]][points.keypoints()[at]] = point + 1;
+      for (int at = points.tracks().starts()[point];
+          at < points.tracks().starts()[point + 1];
+          at++) {
+        pointIds[points.tracks().images()[at]][points.tracks().features()[at]] = point + 1;
       }
     }
     writeCount(model.views().size(), out);

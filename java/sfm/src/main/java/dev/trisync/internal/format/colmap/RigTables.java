@@ -29,7 +29,7 @@ final class RigTables {
   private static final Logger LOG = LoggerFactory.getLogger(RigTables.class);
 
   /** The cameras of the rigs that have several sensors. */
-  static final String MOUNTED_CAMERAS =
+  static final String RIG_CAMERAS =
       "SELECT sensor_id FROM rig_sensors WHERE sensor_type = 0 UNION SELECT ref_sensor_id FROM rigs WHERE ref_sensor_type = 0 AND rig_id IN (SELECT rig_id FROM rig_sensors)";
 
   private final Path file;

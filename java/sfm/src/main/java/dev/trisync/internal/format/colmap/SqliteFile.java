@@ -56,6 +56,12 @@ final class SqliteFile implements Closeable {
     }
   }
 
+  long number(String sql) throws SQLException, IOException {
+    long[] number = {0};
+    query(sql, row -> number[0] = row.getLong(1));
+    return number[0];
+  }
+
   /** The columns of a table, in lower case. A view, which could run for ever, has none. */
   Set<String> columns(String table) throws SQLException, IOException {
     Set<String> columns = new HashSet<>();

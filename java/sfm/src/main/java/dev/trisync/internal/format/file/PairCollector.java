@@ -38,7 +38,7 @@ public final class PairCollector {
     pairs.add(a < b ? pair : pair.reversed());
   }
 
-  /** The pairs that were turned round. */
+  /** The pairs that the file has from the larger camera. */
   public BitSet reversed() {
     return reversed;
   }

@@ -79,8 +79,8 @@ public final class PointColours {
   private SparseModel colour(SparseModel model) {
     Points points = model.points();
     List<Integer> images = List.copyOf(model.views().keySet());
-    Groups byImage = Groups.of(model.views().lastKey() + 1, points.images());
-    int[] seen = new int[points.images().length];
+    Groups byImage = Groups.of(model.views().lastKey() + 1, points.tracks().images());
+    int[] seen = new int[points.tracks().images().length];
     Arrays.fill(seen, UNSEEN);
     workers.forEach(
         images.size(),
@@ -90,7 +90,7 @@ public final class PointColours {
           try {
             PhotoFile photo = PhotoFile.read(folder.resolve(view.image().name()), view.lens());
             for (int observation : byImage.of(images.get(at))) {
-              int keypoint = points.keypoints()[observation];
+              int keypoint = points.tracks().features()[observation];
               seen[observation] =
                   photo.colourAt(keypoints[2 * keypoint], keypoints[2 * keypoint + 1]);
             }
@@ -109,8 +109,8 @@ public final class PointColours {
     for (int at = 0; at < colours.length; at++) {
       int sum = 0;
       int count = 0;
-      for (int observation = points.starts()[at / 3];
-          observation < points.starts()[at / 3 + 1];
+      for (int observation = points.tracks().starts()[at / 3];
+          observation < points.tracks().starts()[at / 3 + 1];
           observation++) {
         if (seen[observation] != UNSEEN) {
           sum += (seen[observation] >> (16 - 8 * (at % 3))) & 0xff;

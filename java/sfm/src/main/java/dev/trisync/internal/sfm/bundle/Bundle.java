@@ -4,6 +4,7 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.scene.Tracks;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
@@ -43,7 +44,7 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
                 .minus(view.pose().centre())
                 .dot(view.direction(view.image().segments(), 4 * feature, new Projected()))
             > 0
-        : InverseDepth.nearness(landmarks, at) > 0;
+        : InverseDepth.inverseDepth(landmarks, at) > 0;
   }
 
   /** For each landmark, whether it lies in front of its first camera. */

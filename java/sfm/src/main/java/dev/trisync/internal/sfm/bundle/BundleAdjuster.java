@@ -1,76 +1,73 @@
 package dev.trisync.internal.sfm.bundle;
 
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.solver.NormalEquations;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.BiFunction;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** Levenberg-Marquardt on a bundle. The damping also fixes the gauge, so no camera is held. */
+/** Bundle adjustment, on any backend. */
 public final class BundleAdjuster {
-  private static final Logger LOG = LoggerFactory.getLogger(BundleAdjuster.class);
-
-  private static final double FIRST_DAMPING = 1e-7;
-  private static final double LEAST_DAMPING = 1e-11;
-  private static final double MOST_DAMPING = 1e3;
-
-  /** A step is good if it gains this share of what was predicted. */
-  private static final double GOOD_RATIO = 0.75;
-
-  /** A damped step that is poor ends the search if it promised only this share of the tolerance. */
-  private static final double STALLED = 0.1;
 
   /**
    * An adjusted bundle.
    *
-   * @param converged false if the steps ran out first
    * @param samples of the cameras' error, if they were asked for
    */
   public record Result(
       Bundle bundle,
-      double startCost,
-      double cost,
-      int steps,
-      boolean converged,
+      Objective objective,
+      LevenbergMarquardt.Summary summary,
       List<double[]> samples) {
-    public Deviations deviations(Objective objective) {
+    public Deviations deviations() {
       return Deviations.of(bundle, objective, samples);
     }
   }
 
   private final BiFunction<Bundle, Objective, BundleWorkspace> backend;
 
-  private BundleAdjuster(BiFunction<Bundle, Objective, BundleWorkspace> backend) {
+  private final @Nullable Offload offload;
+
+  private BundleAdjuster(
+      BiFunction<Bundle, Objective, BundleWorkspace> backend, @Nullable Offload offload) {
     this.backend = backend;
+    this.offload = offload;
   }
 
   /** On a job's backend. */
   public static BundleAdjuster on(Job job) {
     BundleAdjuster host = job.backendName().equals("reference") ? reference() : cpu(job.workers());
     return new BundleAdjuster(
-        (bundle, objective) -> {
-          if (!GpuBundle.serves(bundle, objective)) {
-            return host.open(bundle, objective);
-          }
-          Optional<BundleWorkspace> gpu = GpuBundle.open(bundle, objective, job);
-          BundleWorkspace workspace = gpu.orElseGet(() -> host.open(bundle, objective));
-          return gpu.isPresent() == job.offload().isOnGpu()
-              ? new TimedBundle(workspace, job.offload())
-              : workspace;
-        });
+        (bundle, objective) ->
+            GpuBundle.open(bundle, objective, job).orElseGet(() -> host.open(bundle, objective)),
+        job.offload());
+  }
+
+  /** Work that a GPU does, or would do if the job had one, goes on the job's account. */
+  private <T> T run(Bundle bundle, Objective objective, Function<BundleWorkspace, T> work) {
+    try (BundleWorkspace workspace = open(bundle, objective)) {
+      return offload != null
+              && (offload.isOnGpu()
+                  ? workspace instanceof GpuBundle
+                  : GpuBundle.serves(bundle, objective))
+          ? offload.timed(() -> work.apply(workspace))
+          : work.apply(workspace);
+    }
   }
 
   public static BundleAdjuster cpu(Workers workers) {
     return new BundleAdjuster(
-        (bundle, objective) -> new CpuBundle(bundle, objective, VectorKernels.lanes(), workers));
+        (bundle, objective) -> new CpuBundle(bundle, objective, VectorKernels.lanes(), workers),
+        null);
   }
 
   public static BundleAdjuster reference() {
-    return new BundleAdjuster(ReferenceBundle::new);
+    return new BundleAdjuster(ReferenceBundle::new, null);
   }
 
   /**
@@ -87,49 +84,15 @@ public final class BundleAdjuster {
   public Result adjust(
       Bundle start, Objective objective, int mostSteps, double tolerance, int samples) {
     if (start.tracks().count() == 0) {
-      return new Result(start, 0, 0, 0, true, List.of());
+      return new Result(start, objective, new LevenbergMarquardt.Summary(0, 0, 0, true), List.of());
     }
-    try (BundleWorkspace workspace = open(start, objective)) {
-      return minimize(workspace, mostSteps, tolerance, samples);
-    }
-  }
-
-  private static Result minimize(
-      BundleWorkspace workspace, int mostSteps, double tolerance, int samples) {
-    double startCost = workspace.linearize();
-    double cost = startCost;
-    double damping = FIRST_DAMPING;
-    double growth = 4;
-    boolean converged = false;
-    int steps = 0;
-    for (; steps < mostSteps && !converged && damping < MOST_DAMPING; steps++) {
-      BundleWorkspace.Trial trial = workspace.tryStep(damping);
-      boolean small = trial.cameraGain() <= tolerance * cost;
-      double reached = trial.cost();
-      // A long step bends away from its linear model, mostly in ways that each landmark can undo
-      // alone.
-      if (cost - reached < GOOD_RATIO * trial.predictedGain()) {
-        reached = workspace.refit();
-      }
-      double ratio = (cost - reached) / trial.predictedGain();
-      LOG.debug("step {}: cost {}, gain ratio {}, damping {}", steps, reached, ratio, damping);
-      // Under heavy damping every gain is small, so there a small one says nothing.
-      converged =
-          small
-              && (damping <= FIRST_DAMPING
-                  || (ratio < GOOD_RATIO && trial.cameraGain() <= STALLED * tolerance * cost));
-      if (reached < cost) {
-        workspace.accept();
-        cost = converged ? reached : workspace.linearize();
-        damping = Math.max(LEAST_DAMPING, damping * Math.max(0.1, 1 - Math.pow(2 * ratio - 1, 3)));
-        growth = 4;
-      } else {
-        damping *= growth;
-        growth *= 4;
-      }
-    }
-    return new Result(
-        workspace.bundle(), startCost, cost, steps, converged, workspace.samples(samples));
+    return run(
+        start,
+        objective,
+        workspace -> {
+          var summary = LevenbergMarquardt.minimize(workspace, mostSteps, tolerance);
+          return new Result(workspace.bundle(), objective, summary, workspace.samples(samples));
+        });
   }
 
   /**
@@ -148,15 +111,18 @@ public final class BundleAdjuster {
     if (bundle.tracks().count() == 0) {
       return new Probe(0, 0, 0, bundle.cameras());
     }
-    try (BundleWorkspace workspace = open(bundle, objective)) {
-      double cost = workspace.linearize();
-      BundleWorkspace.Trial trial = workspace.tryStep(LEAST_DAMPING);
-      if (!Double.isNaN(trial.predictedGain())) {
-        workspace.accept();
-      }
-      return new Probe(
-          cost, trial.predictedGain(), trial.cameraGain(), workspace.bundle().cameras());
-    }
+    return run(
+        bundle,
+        objective,
+        workspace -> {
+          double cost = workspace.linearize();
+          var trial = workspace.tryStep(LevenbergMarquardt.LEAST_DAMPING);
+          if (!Double.isNaN(trial.predictedGain())) {
+            workspace.accept();
+          }
+          return new Probe(
+              cost, trial.predictedGain(), trial.cameraGain(), workspace.bundle().cameras());
+        });
   }
 
   /**

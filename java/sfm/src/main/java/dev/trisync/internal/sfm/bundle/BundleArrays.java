@@ -13,6 +13,7 @@ import dev.trisync.internal.sfm.lens.FlatLens;
 import dev.trisync.internal.sfm.lens.Formula;
 import dev.trisync.internal.sfm.lens.FreeLens;
 import dev.trisync.internal.sfm.scene.PositionPrior;
+import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
@@ -185,6 +186,6 @@ final class BundleArrays {
         IntStream.concat(Arrays.stream(pointOf), priorSubjects.build()).toArray(),
         pixels,
         positions.build().toArray(),
-        CameraUnknowns.POSITION_BEND * objective.noise());
+        CameraUnknowns.POSITION_LOSS_SCALE * objective.noise());
   }
 }

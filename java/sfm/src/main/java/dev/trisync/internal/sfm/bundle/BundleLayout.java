@@ -3,6 +3,7 @@ package dev.trisync.internal.sfm.bundle;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.solver.BlockPattern;
 import java.util.Arrays;
 import java.util.stream.IntStream;

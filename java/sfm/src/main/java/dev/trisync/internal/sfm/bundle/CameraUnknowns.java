@@ -2,10 +2,10 @@ package dev.trisync.internal.sfm.bundle;
 
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
+import dev.trisync.internal.CauchyCost;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.lanes.CauchyCost;
 import dev.trisync.internal.sfm.lens.FreeLens;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
  * images share comes first, so that its rows of the lower triangle are short.
  */
 final class CameraUnknowns {
-  /** A prior on a position bends at this many of its deviations. */
-  static final double POSITION_BEND = 3;
+  /** The loss scale of a prior on a position, in its deviations. */
+  static final double POSITION_LOSS_SCALE = 3;
 
   /** A step of a lens beyond this is no estimate, and could overflow. */
   private static final double WILDEST_STEP = 10;
@@ -176,7 +176,7 @@ final class CameraUnknowns {
         cost += residual * residual;
       }
     }
-    CauchyCost positions = new CauchyCost(POSITION_BEND * objective.noise());
+    CauchyCost positions = new CauchyCost(POSITION_LOSS_SCALE * objective.noise());
     objective
         .positions()
         .forEach(
@@ -235,17 +235,17 @@ final class CameraUnknowns {
         out[column] = byPose[at + column];
       }
       if (sensor != null) {
-        Vec3 byTurn = Vec3.of(byPose, at);
-        Vec3 byShiftInFrame = rotation.times(Vec3.of(byPose, at + 3));
+        Vec3 byRotation = Vec3.of(byPose, at);
+        Vec3 byFrameTranslation = rotation.times(Vec3.of(byPose, at + 3));
         sensor
             .rotation()
             .transpose()
-            .times(byTurn)
-            .plus(byShiftInFrame.cross(sensor.centre()))
+            .times(byRotation)
+            .plus(byFrameTranslation.cross(sensor.centre()))
             .copyTo(out, 0);
         if (lensColumn > BLOCK) {
-          byTurn.copyTo(out, BLOCK);
-          byShiftInFrame.copyTo(out, BLOCK + 3);
+          byRotation.copyTo(out, BLOCK);
+          byFrameTranslation.copyTo(out, BLOCK + 3);
         }
       }
     }

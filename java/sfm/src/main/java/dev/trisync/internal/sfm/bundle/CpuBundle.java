@@ -1,8 +1,10 @@
 package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.FlatArrays;
+import dev.trisync.internal.LevenbergMarquardt.Trial;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.lanes.LaneKernels;
+import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
 import java.util.List;
@@ -30,7 +32,7 @@ final class CpuBundle implements BundleWorkspace {
   private double[] trialLandmarks;
 
   /** The cameras' right side and damping before the landmarks are eliminated. */
-  private double[] pull = {};
+  private double[] gradient = {};
 
   private double[] added = {};
 
@@ -69,7 +71,7 @@ final class CpuBundle implements BundleWorkspace {
     equations.clear();
     linearization.addTo(equations);
     unknowns.priors(cameras, equations::addSquare);
-    pull = equations.rightSide.clone();
+    gradient = equations.rightSide.clone();
     added = equations.damp(damping);
     schur.reduce(damping, equations);
     return equations;
@@ -86,7 +88,7 @@ final class CpuBundle implements BundleWorkspace {
     }
     double gain = schur.substitute(step, landmarks, trialLandmarks);
     for (int at = 0; at < step.length; at++) {
-      gain += step[at] * (pull[at] + added[at] * step[at]);
+      gain += step[at] * (gradient[at] + added[at] * step[at]);
     }
     trialCameras = moved;
     return new Trial(
@@ -100,7 +102,7 @@ final class CpuBundle implements BundleWorkspace {
   }
 
   @Override
-  public double refit() {
+  public double refit(Trial step) {
     Viewpoint[] views = trialCameras.viewpoints();
     workers.forEachRange(
         tracks.count(),

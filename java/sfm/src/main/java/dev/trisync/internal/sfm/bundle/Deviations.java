@@ -31,15 +31,15 @@ public record Deviations(double[] centres, double[] focals) {
             samples);
     Deviations deviations = unknown(cameras.size());
     for (int at = 0; at < seeing.length; at++) {
-      int zoom = NormalEquations.BLOCK * unknowns.lensBlock(cameras.lensOf()[seeing[at]]);
+      int logFocal = NormalEquations.BLOCK * unknowns.lensBlock(cameras.lensOf()[seeing[at]]);
       deviations.centres[seeing[at]] = objective.noise() * own[at];
       deviations.focals[seeing[at]] =
-          zoom < 0
+          logFocal < 0
               ? 0
               : objective.noise()
                   * Math.sqrt(
                       samples.stream()
-                          .mapToDouble(sample -> sample[zoom] * sample[zoom])
+                          .mapToDouble(sample -> sample[logFocal] * sample[logFocal])
                           .average()
                           .orElse(Double.NaN));
     }

@@ -1,9 +1,11 @@
 package dev.trisync.internal.sfm.bundle;
 
+import dev.trisync.internal.LevenbergMarquardt.Trial;
 import dev.trisync.internal.backend.FlatBundle;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.sfm.lens.FlatLens;
+import dev.trisync.internal.sfm.scene.Tracks;
 import java.util.List;
 import java.util.Optional;
 
@@ -21,7 +23,7 @@ final class GpuBundle implements BundleWorkspace {
 
   /** Nothing unless the job has a GPU that could hold the bundle. */
   static Optional<BundleWorkspace> open(Bundle start, Objective objective, Job job) {
-    if (!job.offload().isOnGpu()) {
+    if (!job.offload().isOnGpu() || !serves(start, objective)) {
       return Optional.empty();
     }
     BundleArrays arrays = new BundleArrays(start, objective);
@@ -46,13 +48,12 @@ final class GpuBundle implements BundleWorkspace {
 
   @Override
   public Trial tryStep(double damping) {
-    FlatBundle.Trial trial = resident.tryStep(damping);
-    return new Trial(trial.cost(), trial.predictedGain(), trial.cameraGain());
+    return resident.tryStep(damping);
   }
 
   @Override
-  public double refit() {
-    return resident.refit();
+  public double refit(Trial step) {
+    return resident.refit(step);
   }
 
   @Override

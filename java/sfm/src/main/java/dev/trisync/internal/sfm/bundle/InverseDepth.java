@@ -4,31 +4,32 @@ import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Vec3;
 
 /**
- * A point {@code anchor + direction / nearness}, as those seven numbers. The anchor is where a
+ * A point {@code anchor + direction / inverseDepth}, as those seven numbers. The anchor is where a
  * camera that sees it stood, and the direction has unit length. The unknowns are two steps across
- * the direction, and the nearness. That passes smoothly through infinity, so distant points still
- * hold the rotations.
+ * the direction, and the inverse depth. That passes smoothly through infinity, so distant points
+ * still hold the rotations.
  */
 public final class InverseDepth {
   private static final int DIRECTION = 3;
-  private static final int NEARNESS = 6;
+  private static final int INVERSE_DEPTH = 6;
 
   private InverseDepth() {}
 
-  public static void set(double[] points, int at, Vec3 anchor, Vec3 direction, double nearness) {
+  public static void set(
+      double[] points, int at, Vec3 anchor, Vec3 direction, double inverseDepth) {
     anchor.copyTo(points, at);
     direction.copyTo(points, at + DIRECTION);
-    points[at + NEARNESS] = nearness;
+    points[at + INVERSE_DEPTH] = inverseDepth;
   }
 
   /** Negative for a point that lies behind its cameras. */
-  public static double nearness(double[] points, int at) {
-    return points[at + NEARNESS];
+  public static double inverseDepth(double[] points, int at) {
+    return points[at + INVERSE_DEPTH];
   }
 
   public static Vec3 position(double[] points, int at) {
     return Vec3.of(points, at)
-        .plus(Vec3.of(points, at + DIRECTION).times(1 / nearness(points, at)));
+        .plus(Vec3.of(points, at + DIRECTION).times(1 / inverseDepth(points, at)));
   }
 
   /** In scalars, as this is the adjustment's hottest formula. */
@@ -44,9 +45,9 @@ public final class InverseDepth {
     double armX = points[at] - centre.x();
     double armY = points[at + 1] - centre.y();
     double armZ = points[at + 2] - centre.z();
-    double towardX = points[at + DIRECTION] + points[at + NEARNESS] * armX;
-    double towardY = points[at + DIRECTION + 1] + points[at + NEARNESS] * armY;
-    double towardZ = points[at + DIRECTION + 2] + points[at + NEARNESS] * armZ;
+    double towardX = points[at + DIRECTION] + points[at + INVERSE_DEPTH] * armX;
+    double towardY = points[at + DIRECTION + 1] + points[at + INVERSE_DEPTH] * armY;
+    double towardZ = points[at + DIRECTION + 2] + points[at + INVERSE_DEPTH] * armZ;
     double x = r.xx() * towardX + r.xy() * towardY + r.xz() * towardZ;
     double y = r.yx() * towardX + r.yy() * towardY + r.yz() * towardZ;
     double z = r.zx() * towardX + r.zy() * towardY + r.zz() * towardZ;
@@ -77,7 +78,7 @@ public final class InverseDepth {
     double dx = points[at + DIRECTION];
     double dy = points[at + DIRECTION + 1];
     double dz = points[at + DIRECTION + 2];
-    double nearness = points[at + NEARNESS];
+    double inverseDepth = points[at + INVERSE_DEPTH];
     double sign = Math.copySign(1, dz);
     double bend = -1 / (sign + dz);
     double[] byRay = out.pixel.byRay;
@@ -96,22 +97,22 @@ public final class InverseDepth {
       out.byPose[6 * row] = y * w - z * v;
       out.byPose[6 * row + 1] = z * u - x * w;
       out.byPose[6 * row + 2] = x * v - y * u;
-      out.byPose[6 * row + 3] = -nearness * byX;
-      out.byPose[6 * row + 4] = -nearness * byY;
-      out.byPose[6 * row + 5] = -nearness * byZ;
+      out.byPose[6 * row + 3] = -inverseDepth * byX;
+      out.byPose[6 * row + 4] = -inverseDepth * byY;
+      out.byPose[6 * row + 5] = -inverseDepth * byZ;
     }
   }
 
   static void move(double[] points, int at, double[] step, double[] moved) {
     Vec3 direction = Vec3.of(points, at + DIRECTION);
-    Vec3 turned =
+    Vec3 rotated =
         direction.plus(direction.across().times(step[0])).plus(direction.up().times(step[1]));
-    double inverse = 1 / turned.norm();
+    double inverse = 1 / rotated.norm();
     set(
         moved,
         at,
         Vec3.of(points, at),
-        turned.times(inverse),
-        (points[at + NEARNESS] + step[2]) * inverse);
+        rotated.times(inverse),
+        (points[at + INVERSE_DEPTH] + step[2]) * inverse);
   }
 }

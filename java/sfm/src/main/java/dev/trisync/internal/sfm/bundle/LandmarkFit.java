@@ -1,6 +1,8 @@
 package dev.trisync.internal.sfm.bundle;
 
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.scene.Tracks;
 import java.util.Arrays;
 import java.util.List;
 
@@ -70,12 +72,12 @@ public final class LandmarkFit {
         view.image().segments(), 4 * tracks.features()[observation] + 2 * end, residual.pixel);
   }
 
-  /** Takes one Gauss-Newton step, under a Cauchy loss that bends at {@code scale} pixels. */
+  /** Takes one Gauss-Newton step, under a Cauchy loss of {@code scale} pixels. */
   public void improve(int[] observations, int count, double scale) {
     equations.clear();
     for (int at = 0; at < count; at++) {
       if (observe(observations[at], Residual.Derivatives.LANDMARK)) {
-        equations.add(residual, 1 / (1 + residual.square() / (scale * scale)));
+        equations.add(residual, Loss.cauchy(residual.square() / (scale * scale)));
       }
     }
     if (equations.solve(step)) {

@@ -20,20 +20,23 @@ import org.slf4j.LoggerFactory;
  * trifles, so the step must also matter: to the cameras, or to the cost.
  *
  * <p>COLMAP gives each image its own camera by default, even if one lens took them all, and narrow
- * views cannot fix a focal length each. So lenses that start equal are tied, until the same test
- * parts them.
+ * views cannot fix a focal length each. So lenses that start equal are shared, until the same test
+ * gives each camera its own.
  */
 public final class LensSelection {
   private static final Logger LOG = LoggerFactory.getLogger(LensSelection.class);
 
   /** A step matters if it moves the cameras by this share of their radius. */
-  private static final double MATERIAL_SHIFT = 1e-3;
+  private static final double MATERIAL_DISPLACEMENT = 1e-3;
 
   /** Or if it gains this share of the cost. */
   private static final double MATERIAL_GAIN = 0.01;
 
-  /** Real matches always gain a little from a lens each, so parting must gain this share. */
-  private static final double PARTING_GAIN = 0.05;
+  /**
+   * Real matches always gain a little from a lens each, so per-camera intrinsics must gain this
+   * share.
+   */
+  private static final double PER_CAMERA_GAIN = 0.05;
 
   private final List<Lens> starts;
   private final MapperOptions.Intrinsics mode;
@@ -47,7 +50,7 @@ public final class LensSelection {
   }
 
   /** The cameras with each lens replaced by the first that equals it. */
-  public static CameraSet tied(CameraSet cameras) {
+  public static CameraSet shared(CameraSet cameras) {
     Map<Lens, Integer> firsts = new HashMap<>();
     return cameras.withLenses(
         cameras.lenses(),
@@ -57,7 +60,7 @@ public final class LensSelection {
   }
 
   /** The cameras with every image back on the lens that it names. */
-  public static CameraSet parted(CameraSet cameras) {
+  public static CameraSet perCamera(CameraSet cameras) {
     List<Lens> lenses = new ArrayList<>(cameras.lenses());
     int[] named = cameras.images().stream().mapToInt(Image::lens).toArray();
     for (int image = 0; image < named.length; image++) {
@@ -110,16 +113,16 @@ public final class LensSelection {
       terms = mainIsNew ? FreeLens.Terms.MAIN : FreeLens.Terms.ALL;
       return Optional.of(bundle);
     }
-    CameraSet apart = parted(bundle.cameras());
+    CameraSet apart = perCamera(bundle.cameras());
     if (!Arrays.equals(apart.lensOf(), bundle.cameras().lensOf())
-        && test.of(apart, free(FreeLens.Terms.MAIN), outcome -> outcome.share() > PARTING_GAIN)
+        && test.of(apart, free(FreeLens.Terms.MAIN), outcome -> outcome.share() > PER_CAMERA_GAIN)
                 .share()
-            > PARTING_GAIN) {
+            > PER_CAMERA_GAIN) {
       terms = FreeLens.Terms.MAIN;
       return Optional.of(bundle.withCameras(apart));
     }
     settled =
-        richer.shift() <= MATERIAL_SHIFT
+        richer.displacement() <= MATERIAL_DISPLACEMENT
             && Arrays.equals(apart.lensOf(), bundle.cameras().lensOf());
     return Optional.empty();
   }
@@ -132,6 +135,6 @@ public final class LensSelection {
   private static boolean matters(ScoreTest.Outcome outcome) {
 
     return outcome.share() > MATERIAL_GAIN
-        || (outcome.share() > 0 && outcome.shift() > MATERIAL_SHIFT);
+        || (outcome.share() > 0 && outcome.displacement() > MATERIAL_DISPLACEMENT);
   }
 }

@@ -2,7 +2,7 @@ package dev.trisync.internal.sfm.bundle;
 
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
-import dev.trisync.internal.lanes.CauchyCost;
+import dev.trisync.internal.CauchyCost;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.seed.Chain;

@@ -10,7 +10,7 @@ import java.util.Set;
  * What an adjustment minimizes, in squared pixels, and over which unknowns beside the frames and
  * the landmarks: the Cauchy cost of the reprojection errors, plus the priors.
  *
- * @param scale the error at which the loss bends, in pixels
+ * @param scale the loss scale, in pixels
  * @param noise the deviation of a pixel's coordinate, which weighs the priors against the pixels
  * @param lenses the unknowns of each lens
  * @param freeSensors the sensors whose poses are unknown

@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.bundle;
 
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
@@ -41,11 +42,11 @@ public final class PoseFit {
   /** Adds an observation, which fades if its error is beyond {@code scale} pixels. */
   public void add(int track, int feature, double scale) {
     if (observe(track, feature, Residual.Derivatives.POSE)) {
-      double doubt = 1 + residual.square() / (scale * scale);
+      double weight = Loss.gemanMcClure(residual.square() / (scale * scale));
       double[] by = residual.byPose;
       for (int i = 0; i < BLOCK; i++) {
-        double upper = by[i] / (doubt * doubt);
-        double lower = by[BLOCK + i] / (doubt * doubt);
+        double upper = by[i] * weight;
+        double lower = by[BLOCK + i] * weight;
         rightSide[i] -= upper * residual.x + lower * residual.y;
         for (int j = 0; j <= i; j++) {
           normal[BLOCK * i + j] += upper * by[j] + lower * by[BLOCK + j];

@@ -2,10 +2,12 @@ package dev.trisync.internal.sfm.bundle;
 
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
+import dev.trisync.internal.CauchyCost;
 import dev.trisync.internal.FlatArrays;
+import dev.trisync.internal.LevenbergMarquardt.Trial;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.lanes.CauchyCost;
 import dev.trisync.internal.seed.Chain;
+import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
@@ -172,7 +174,7 @@ final class ReferenceBundle implements BundleWorkspace {
   }
 
   @Override
-  public double refit() {
+  public double refit(Trial step) {
     new LandmarkFit(trial.cameras().viewpoints(), trial.tracks())
         .improveAll(trial.landmarks(), 0, trial.tracks().count(), unknowns.objective.scale());
     return cost(trial);

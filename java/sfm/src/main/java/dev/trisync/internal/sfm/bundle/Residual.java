@@ -19,7 +19,7 @@ public final class Residual {
   public double x;
   public double y;
 
-  /** By the turn and the shift of {@link Pose#moved}. */
+  /** By the rotation and the translation of {@link Pose#moved}. */
   public final double[] byPose = new double[2 * 6];
 
   /** A point leaves the last column zero. */

@@ -5,6 +5,7 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.lanes.LaneKernels;
+import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.solver.NormalEquations;
 import java.util.Arrays;
 
@@ -163,9 +164,10 @@ final class SchurComplement {
             equations.matrix);
       }
       for (int row = 0; row < rank; row++) {
-        double pull = factors[LandmarkEquations.SIZE * track + LandmarkEquations.WHITENED + row];
+        double gradient =
+            factors[LandmarkEquations.SIZE * track + LandmarkEquations.WHITENED + row];
         for (int i = 0; i < BLOCK; i++) {
-          rightSide[i] += links[linkSize * link + BLOCK * row + i] * pull;
+          rightSide[i] += links[linkSize * link + BLOCK * row + i] * gradient;
         }
       }
     }
@@ -194,13 +196,13 @@ final class SchurComplement {
     double gain = 0;
     own[RANK - 1] = 0;
     for (int row = 0; row < (tracks.isLine(track) ? 4 : 3); row++) {
-      double pull = factors[factor + LandmarkEquations.WHITENED + row];
-      double rest = pull;
+      double gradient = factors[factor + LandmarkEquations.WHITENED + row];
+      double rest = gradient;
       for (int link = layout.linkStarts[track]; link < layout.linkStarts[track + 1]; link++) {
         rest -= dot(links, linkSize * link + BLOCK * row, step, BLOCK * layout.blockOfLink[link]);
       }
       own[row] = rest;
-      gain += rest * pull;
+      gain += rest * gradient;
     }
     LandmarkEquations.unwhiten(factors, factor, own);
     for (int row = 0; row < RANK; row++) {

@@ -17,14 +17,9 @@ public final class ScoreTest {
    * What the further unknowns would do.
    *
    * @param share of the cost that they would gain beyond chance; not positive if there is none
-   * @param shift of the typical camera, over the cameras' radius
+   * @param displacement of the typical camera, over the cameras' radius
    */
-  public record Outcome(double share, double shift) {
-    @Override
-    public String toString() {
-      return "a share of " + share + ", a shift of " + shift;
-    }
-  }
+  public record Outcome(double share, double displacement) {}
 
   private final Bundle bundle;
   private final Objective objective;
@@ -53,14 +48,14 @@ public final class ScoreTest {
     Outcome whole =
         new Outcome(
             (richer.cameraGain() - chance(more, objective)) / richer.cost(),
-            shift(bundle.cameras(), richer.cameras()));
+            displacement(bundle.cameras(), richer.cameras()));
     if (!matters.test(whole)) {
       return whole;
     }
     present = present == null ? adjuster.probe(bundle, objective) : present;
     return new Outcome(
         (richer.gain() - present.gain() - chance(more, objective)) / present.cost(),
-        shift(present.cameras(), richer.cameras()));
+        displacement(present.cameras(), richer.cameras()));
   }
 
   /** The most that some unknowns gain by chance. */
@@ -77,7 +72,9 @@ public final class ScoreTest {
         .sum();
   }
 
-  private static double shift(CameraSet from, CameraSet to) {
-    return Arrays.stream(Poses.shifts(from.placedPoses(), to.placedPoses())).average().orElse(0);
+  private static double displacement(CameraSet from, CameraSet to) {
+    return Arrays.stream(Poses.displacements(from.placedPoses(), to.placedPoses()))
+        .average()
+        .orElse(0);
   }
 }

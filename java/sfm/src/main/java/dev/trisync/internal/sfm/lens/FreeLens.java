@@ -9,9 +9,9 @@ import java.util.stream.Stream;
 /**
  * The unknowns of a lens in an adjustment, each with a Gaussian prior.
  *
- * <p>The first is the zoom: the logarithm of the focal length. It leaves the distortion in pixels
- * as it is, by scaling each free coefficient with it. Matches often fix that distortion and leave
- * the focal length nearly open, and this way the valley of the cost is straight.
+ * <p>The first is the log focal length. It leaves the distortion in pixels as it is, by scaling
+ * each free coefficient with it. Matches often fix that distortion and leave the focal length
+ * nearly open, and this way the valley of the cost is straight.
  *
  * @param prior the lens on which the priors are centred
  * @param unknowns none if the lens is held
@@ -36,9 +36,9 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
   public record Unknown(int parameter, int power, double deviation) {}
 
   /** These priors matter only where the matches say next to nothing. */
-  private static final double STATED_ZOOM_DEVIATION = 0.05;
+  private static final double STATED_FOCAL_DEVIATION = 0.05;
 
-  private static final double GUESSED_ZOOM_DEVIATION = 0.5;
+  private static final double GUESSED_FOCAL_DEVIATION = 0.5;
   private static final double ASPECT_DEVIATION = 0.005;
   private static final double RADIAL_DEVIATION = 0.2;
   private static final double TANGENTIAL_DEVIATION = 0.002;
@@ -57,7 +57,9 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
         new Unknown(
             0,
             0,
-            prior.source() == Lens.Source.GUESS ? GUESSED_ZOOM_DEVIATION : STATED_ZOOM_DEVIATION));
+            prior.source() == Lens.Source.GUESS
+                ? GUESSED_FOCAL_DEVIATION
+                : STATED_FOCAL_DEVIATION));
     for (int term = 0; term < formula.radial().length; term++) {
       unknowns.add(new Unknown(formula.radial()[term], 2 * term + 2, RADIAL_DEVIATION));
     }
@@ -76,7 +78,10 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
         prior, unknowns.stream().limit(terms == Terms.MAIN ? 2 : unknowns.size()).toList());
   }
 
-  /** The same with the focal lengths held. The zoom stays first, but no step can change it. */
+  /**
+   * The same with the focal lengths held. The log focal length stays first, but no step can change
+   * it.
+   */
   public FreeLens withFocalHeld() {
     List<Unknown> others =
         unknowns.stream().filter(unknown -> !isFocal(unknown.parameter)).toList();
@@ -101,14 +106,14 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
   public double[] offsets(Lens lens) {
     double[] values = lens.parameters();
     double[] centre = prior.parameters();
-    double zoom = values[0] / centre[0];
+    double ratio = values[0] / centre[0];
     return unknowns.stream()
         .mapToDouble(
             unknown -> {
               int at = unknown.parameter;
               return isFocal(at)
-                  ? Math.log(values[at] / centre[at] / (at == 0 ? 1 : zoom))
-                  : values[at] / Math.pow(zoom, unknown.power) - centre[at];
+                  ? Math.log(values[at] / centre[at] / (at == 0 ? 1 : ratio))
+                  : values[at] / Math.pow(ratio, unknown.power) - centre[at];
             })
         .toArray();
   }
@@ -120,17 +125,17 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
   /** A lens after a step of the unknowns, which starts at {@code step[at]}. */
   public Lens moved(Lens lens, double[] step, int at) {
     double[] values = lens.parameters();
-    double zoom = values[0] / prior.parameters()[0];
+    double ratio = values[0] / prior.parameters()[0];
     for (int index = 1; index < count(); index++) {
       Unknown unknown = unknowns.get(index);
       double value = values[unknown.parameter];
       values[unknown.parameter] =
           isFocal(unknown.parameter)
               ? value * Math.exp(step[at + index])
-              : (value + step[at + index] * Math.pow(zoom, unknown.power))
+              : (value + step[at + index] * Math.pow(ratio, unknown.power))
                   * Math.exp(unknown.power * step[at]);
     }
-    return Lenses.zoomed(lens.withParameters(values), Math.exp(step[at]));
+    return Lenses.withFocalScaled(lens.withParameters(values), Math.exp(step[at]));
   }
 
   /** The derivatives of a lens's pixels by the unknowns, from those by its parameters. */
@@ -138,10 +143,10 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
     private final int[] parameters = unknowns.stream().mapToInt(Unknown::parameter).toArray();
     private final int secondFocal = prior.model().focalCount() - 1;
 
-    /** Of each unknown's parameter: by the unknown itself, and by the zoom. */
+    /** Of each unknown's parameter: by the unknown itself, and by the log focal length. */
     private final double[] byOwn = new double[count()];
 
-    private final double[] byZoom = new double[count()];
+    private final double[] byLogFocal = new double[count()];
     private final double[] values;
 
     public Slopes(Lens lens) {
@@ -152,7 +157,7 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
             isFocal(parameters[index])
                 ? values[parameters[index]]
                 : Math.pow(values[0] / prior.parameters()[0], power);
-        byZoom[index] = power * values[parameters[index]];
+        byLogFocal[index] = power * values[parameters[index]];
       }
     }
 
@@ -160,13 +165,13 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
     public void write(Projected pixel, int row, double[] out, int at) {
       if (parameters.length > 0) {
         int first = Projected.MOST_PARAMETERS * row;
-        double zoom = pixel.byLens[first + row * secondFocal] * values[row * secondFocal];
+        double ratio = pixel.byLens[first + row * secondFocal] * values[row * secondFocal];
         for (int index = 1; index < parameters.length; index++) {
           double slope = pixel.byLens[first + parameters[index]];
           out[at + index] = slope * byOwn[index];
-          zoom += slope * byZoom[index];
+          ratio += slope * byLogFocal[index];
         }
-        out[at] = zoom;
+        out[at] = ratio;
       }
     }
   }

@@ -49,7 +49,7 @@ public final class Lenses {
   }
 
   /** With the focal length multiplied by a factor. */
-  public static Lens zoomed(Lens lens, double factor) {
+  public static Lens withFocalScaled(Lens lens, double factor) {
     double[] parameters = lens.parameters();
     for (int at = 0; at < lens.model().focalCount(); at++) {
       parameters[at] *= factor;

@@ -5,6 +5,7 @@ import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 
 /**
  * How wrong each pair's rotation is, from the triangles that it is in. A triangle's rotations
@@ -24,37 +25,37 @@ public final class Cycles {
   private static final int MOST_PROBES = 400;
   private static final int ROUNDS = 6;
 
-  private final ViewGraph graph;
+  private final ViewGraph<PairPose> graph;
 
   /** Each edge's quaternion, from its smaller camera to its larger. */
-  private final double[] turns;
+  private final double[] quaternions;
 
-  private Cycles(PairGraph given, Workers workers) {
-    graph = given.graph();
-    turns = new double[4 * given.pairs().size()];
+  private Cycles(ViewGraph<PairPose> given, Workers workers) {
+    graph = given;
+    quaternions = new double[4 * given.edgeCount()];
     workers.forEachInChunks(
-        given.pairs().size(),
+        given.edgeCount(),
         edge -> {
-          PairPose pair = given.pairs().get(edge);
-          Mat3 turn = pair.pose().rotation();
+          PairPose pair = given.pair(edge);
+          Mat3 rotation = pair.pose().rotation();
           System.arraycopy(
-              Rotations.toQuaternion(pair.a() < pair.b() ? turn : turn.transpose()),
+              Rotations.toQuaternion(pair.a() < pair.b() ? rotation : rotation.transpose()),
               0,
-              turns,
+              quaternions,
               4 * edge,
               4);
         });
   }
 
   /** Each pair's estimated error in radians, or NaN if it is in no triangle. */
-  public static double[] errors(PairGraph given, Workers workers) {
+  public static double[] errors(ViewGraph<PairPose> given, Workers workers) {
     Cycles cycles = new Cycles(given, workers);
-    Fan[] fans = new Fan[given.graph().cameraCount()];
+    Fan[] fans = new Fan[given.imageCount()];
     workers.forEachWith(
         fans.length,
         () -> Places.table(fans.length, new int[0]),
         (edgeTo, a) -> fans[a] = cycles.new Fan(a, edgeTo));
-    double[] errors = new double[given.pairs().size()];
+    double[] errors = new double[given.edgeCount()];
     float[] trust = new float[errors.length];
     for (int round = 0; round < ROUNDS; round++) {
       double sharpness = Math.pow(2, round);
@@ -113,7 +114,8 @@ public final class Cycles {
 
     private int wanted(int b) {
       int degree = graph.neighbours(b).length;
-      int affordable = Math.max(CYCLES_PER_CAMERA / degree, AFFORDABLE_CYCLES / (turns.length / 4));
+      int affordable =
+          Math.max(CYCLES_PER_CAMERA / degree, AFFORDABLE_CYCLES / (quaternions.length / 4));
       return Math.min(degree, Math.max(LEAST_CYCLES, Math.min(MOST_CYCLES, affordable)));
     }
 
@@ -160,26 +162,27 @@ public final class Cycles {
   }
 
   /**
-   * About the angle of three turns in a row, from the real part of their quaternions' product. A
-   * turn is inverted by the sign of its real part, which changes no more than the product's sign.
+   * About the angle of three quaternions in a row, from the real part of their quaternions'
+   * product. A rotation is inverted by the sign of its real part, which changes no more than the
+   * product's sign.
    */
   private float angle(int u, int firstSign, int v, int secondSign, int w, int thirdSign) {
-    double first = firstSign * turns[u];
-    double second = secondSign * turns[v];
+    double first = firstSign * quaternions[u];
+    double second = secondSign * quaternions[v];
     double real =
         thirdSign
-            * turns[w]
+            * quaternions[w]
             * (second * first
-                - turns[v + 1] * turns[u + 1]
-                - turns[v + 2] * turns[u + 2]
-                - turns[v + 3] * turns[u + 3]);
+                - quaternions[v + 1] * quaternions[u + 1]
+                - quaternions[v + 2] * quaternions[u + 2]
+                - quaternions[v + 3] * quaternions[u + 3]);
     for (int axis = 1, next = 2, last = 3; axis <= 3; next = last, last = axis++) {
       real -=
-          turns[w + axis]
-              * (second * turns[u + axis]
-                  + first * turns[v + axis]
-                  + turns[v + next] * turns[u + last]
-                  - turns[v + last] * turns[u + next]);
+          quaternions[w + axis]
+              * (second * quaternions[u + axis]
+                  + first * quaternions[v + axis]
+                  + quaternions[v + next] * quaternions[u + last]
+                  - quaternions[v + last] * quaternions[u + next]);
     }
     return (float) Math.sqrt(8 * Math.max(0, 1 - Math.abs(real)));
   }

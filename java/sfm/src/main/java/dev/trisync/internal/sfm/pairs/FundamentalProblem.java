@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.lanes.Lanes;
+import dev.trisync.internal.solver.Ransac;
 import java.util.List;
 
 /**
@@ -9,7 +10,7 @@ import java.util.List;
  *
  * @param threshold the Sampson distance of an inlier, in radians
  */
-record FundamentalProblem(MatchedRays rays, double threshold, Lanes lanes)
+public record FundamentalProblem(MatchedRays rays, double threshold, Lanes lanes)
     implements Ransac.Problem<Mat3> {
   @Override
   public int size() {
@@ -23,7 +24,7 @@ record FundamentalProblem(MatchedRays rays, double threshold, Lanes lanes)
 
   @Override
   public List<Mat3> solve(int[] sample) {
-    return List.of(Epipolar.linear(rays.select(sample)));
+    return List.of(EpipolarMatrices.linear(rays.select(sample)));
   }
 
   @Override
@@ -34,6 +35,6 @@ record FundamentalProblem(MatchedRays rays, double threshold, Lanes lanes)
   @Override
   public Mat3 polish(Mat3 fundamental) {
     MatchedRays inliers = rays.within(rays.distances(fundamental, lanes), threshold);
-    return inliers.size() < sampleSize() ? fundamental : Epipolar.linear(inliers);
+    return inliers.size() < sampleSize() ? fundamental : EpipolarMatrices.linear(inliers);
   }
 }

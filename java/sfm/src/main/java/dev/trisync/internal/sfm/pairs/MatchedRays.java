@@ -9,9 +9,9 @@ import java.util.Arrays;
 import java.util.function.IntFunction;
 
 /** Matched unit rays in two images, as columns for {@link Lanes}. */
-record MatchedRays(int size, double[][] first, double[][] second) {
+public record MatchedRays(int size, double[][] first, double[][] second) {
   /** Leaves out the matches that lack a ray. */
-  static MatchedRays of(int count, IntFunction<Vec3> first, IntFunction<Vec3> second) {
+  public static MatchedRays of(int count, IntFunction<Vec3> first, IntFunction<Vec3> second) {
     double[][] a = new double[3][Lanes.padded(count)];
     double[][] b = new double[3][Lanes.padded(count)];
     int size = 0;
@@ -26,11 +26,11 @@ record MatchedRays(int size, double[][] first, double[][] second) {
     return new MatchedRays(size, a, b);
   }
 
-  Vec3 first(int match) {
+  public Vec3 first(int match) {
     return Vec3.of(first, match);
   }
 
-  Vec3 second(int match) {
+  public Vec3 second(int match) {
     return Vec3.of(second, match);
   }
 
@@ -50,7 +50,7 @@ record MatchedRays(int size, double[][] first, double[][] second) {
   }
 
   /** Each match's Sampson distance from {@code second^T E first = 0}, in radians. */
-  double[] distances(Mat3 epipolar, Lanes lanes) {
+  public double[] distances(Mat3 epipolar, Lanes lanes) {
     lanes.start(size);
     double[][] forward = lanes.times(epipolar, first);
     double[][] back = lanes.times(epipolar.transpose(), second);
@@ -64,33 +64,33 @@ record MatchedRays(int size, double[][] first, double[][] second) {
     return distances;
   }
 
-  /** The median angle between the second rays and the first ones after a turn. */
-  double medianAngle(Mat3 turn, Lanes lanes) {
+  /** The median angle between the second rays and the first ones after a rotation. */
+  public double medianAngle(Mat3 rotation, Lanes lanes) {
     lanes.start(size);
     double cosine =
-        Quantiles.median(Arrays.copyOf(lanes.dot(lanes.times(turn, first), second), size));
+        Quantiles.median(Arrays.copyOf(lanes.dot(lanes.times(rotation, first), second), size));
     return Math.sqrt(Math.max(0, 2 - 2 * cosine));
   }
 
   /** The rotation that takes the first rays nearest to the second, with strays weighed down. */
-  Mat3 bestTurn(Mat3 start, Lanes lanes) {
-    Mat3 turn = start;
+  public Mat3 bestRotation(Mat3 start, Lanes lanes) {
+    Mat3 rotation = start;
     for (int round = 0; round < 3; round++) {
       lanes.start(size);
       double[] weights =
           lanes.inverseRoot(
-              lanes.affine(-2, lanes.dot(lanes.times(turn, first), second), 2 + 1e-8));
+              lanes.affine(-2, lanes.dot(lanes.times(rotation, first), second), 2 + 1e-8));
       double[] sum = new double[9];
       for (int row = 0; row < 3; row++) {
         lanes.addSum(lanes.times(weights, second[row]), first, sum, 3 * row);
       }
       // Two directions fix a rotation. The third, faint in a narrow view, follows from them.
       Mat3 scatter = Mat3.of(sum, 0);
-      turn =
+      rotation =
           Rotations.nearest(
               scatter.plus(
                   scatter.cofactors().times(1 / scatter.cofactors().norm() * scatter.norm())));
     }
-    return turn;
+    return rotation;
   }
 }

@@ -1,6 +1,7 @@
 package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.geometry.Epipolar;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
@@ -11,9 +12,10 @@ import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.ViewGraph;
+import dev.trisync.internal.solver.Ransac;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -22,13 +24,13 @@ import java.util.function.ToDoubleFunction;
 /** The pose of each pair, and the verification of matches that have had none. */
 public final class PairEstimator {
   /** Fewer matches than this can agree with a pose by chance. */
-  static final int LEAST_MATCHES = 12;
+  public static final int LEAST_MATCHES = 12;
 
   /** How far from the epipolar geometry a right match may lie, in pixels. */
-  static final double INLIER_PIXELS = 3;
+  public static final double INLIER_PIXELS = 3;
 
-  /** A turn alone explains a pair unless it misses by this many times the epipolar noise. */
-  static final double TURN_ONLY_RATIO = 4.5;
+  /** A rotation alone explains a pair unless it misses by this many times the epipolar noise. */
+  public static final double ROTATION_ONLY_RATIO = 4.5;
 
   /** Of verified pairs, only each image's richest are sampled if their guess fails. */
   private static final int SAMPLED_PAIRS = 10;
@@ -45,8 +47,9 @@ public final class PairEstimator {
     this.rays = rays;
   }
 
-  /** The pairs that have verified points, or else line matches. */
-  public static List<PairGeometry> estimate(Rays rays, long seed, Job job) {
+  /** The graph of the rays' pairs. Those with neither verified points nor lines are masked. */
+  public static ViewGraph<PairGeometry> estimate(
+      Rays rays, ViewGraph<?> graph, long seed, Job job) {
     List<PairMatches> pairs = rays.scene().pairs();
     BitSet richest = new BitSet();
     best(rays.scene(), pair -> pair.points().length, SAMPLED_PAIRS).forEach(richest::set);
@@ -65,13 +68,17 @@ public final class PairEstimator {
                 stage.advance();
               });
     }
-    return Arrays.stream(geometries)
-        .filter(pair -> pair.matches().verified() || pair.matches().lines().length > 0)
-        .toList();
+    return EdgeWeights.applied(
+        graph
+            .with(List.of(geometries))
+            .masked(
+                edge ->
+                    !geometries[edge].matches().verified()
+                        && geometries[edge].matches().lines().length == 0));
   }
 
   /** The numbers of each image's best pairs, the best first. */
-  static List<Integer> best(
+  public static List<Integer> best(
       Input.Matches scene, ToDoubleFunction<PairMatches> merit, int perImage) {
     List<PairMatches> pairs = scene.pairs();
     int[] uses = new int[scene.images().size()];
@@ -107,13 +114,14 @@ public final class PairEstimator {
     Mat3 essential = Epipolar.essential(fit.model());
     MatchedRays inliers = matched.within(matched.distances(essential, lanes), threshold);
     double noise = Quantiles.median(inliers.distances(essential, lanes));
-    Mat3 turn = inliers.bestTurn(Mat3.ZERO, lanes);
-    boolean turnOnly = inliers.medianAngle(turn, lanes) < TURN_ONLY_RATIO * noise + 0.01 / focal;
-    Pose pose = turnOnly ? new Pose(turn, Vec3.ZERO) : fit.model();
+    Mat3 rotation = inliers.bestRotation(Mat3.ZERO, lanes);
+    boolean rotationOnly =
+        inliers.medianAngle(rotation, lanes) < ROTATION_ONLY_RATIO * noise + 0.01 / focal;
+    Pose pose = rotationOnly ? new Pose(rotation, Vec3.ZERO) : fit.model();
     return new PairGeometry(
         pair.verified() ? pair : pair.withVerified(rays.consistent(pair, pose, INLIER_PIXELS)),
         pose,
-        turnOnly ? 0 : inliers.medianAngle(pose.rotation(), lanes),
+        rotationOnly ? 0 : inliers.medianAngle(pose.rotation(), lanes),
         noise * focal);
   }
 
@@ -121,20 +129,20 @@ public final class PairEstimator {
   private List<Pose> guesses(PairMatches pair, MatchedRays matched) {
     List<Pose> guesses = new ArrayList<>();
     if (pair.essential() != null) {
-      guesses.add(Epipolar.pose(pair.essential(), matched));
+      guesses.add(EpipolarMatrices.pose(pair.essential(), matched));
     }
     Lens first = rays.scene().lensOf(pair.a());
     Lens second = rays.scene().lensOf(pair.b());
     if (pair.fundamental() != null && Lenses.isPerspective(first) && Lenses.isPerspective(second)) {
       guesses.add(
-          Epipolar.pose(
+          EpipolarMatrices.pose(
               Lenses.matrix(second)
                   .transpose()
                   .times(pair.fundamental())
                   .times(Lenses.matrix(first)),
               matched));
     } else if (pair.verified()) {
-      guesses.add(Epipolar.pose(Epipolar.linear(matched), matched));
+      guesses.add(EpipolarMatrices.pose(EpipolarMatrices.linear(matched), matched));
     }
     return guesses;
   }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * What two images' matches say.
  *
  * @param matches with only the point matches that are verified
- * @param pose of b in a's frame, at distance 1, or 0 if it only turned; null if points are scarce
+ * @param pose of b in a's frame, at distance 1, or 0 if it only rotated; null if points are scarce
  * @param parallax the median angle between matched rays, in radians
  * @param noise the median distance of a match from the geometry, in pixels; NaN without a pose
  */
@@ -26,6 +26,10 @@ public record PairGeometry(
 
   public double featureCount() {
     return (matches.points().length + matches.lines().length) / 2.0;
+  }
+
+  double strength() {
+    return featureCount() * (0.01 + baseline());
   }
 
   /** The pose of the other camera in the frame of one of the two. */

@@ -1,6 +1,7 @@
 package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Epipolar;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.lens.Projected;

@@ -1,11 +1,13 @@
 package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.geometry.Cholesky;
+import dev.trisync.internal.geometry.Epipolar;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.lanes.Lanes;
+import dev.trisync.internal.solver.Ransac;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -14,7 +16,7 @@ import java.util.List;
  *
  * @param threshold the Sampson distance of an inlier, in radians
  */
-record RelativePoseProblem(MatchedRays rays, double threshold, Lanes lanes)
+public record RelativePoseProblem(MatchedRays rays, double threshold, Lanes lanes)
     implements Ransac.Problem<Pose> {
   private static final int POLISHING_STEPS = 4;
 
@@ -33,7 +35,7 @@ record RelativePoseProblem(MatchedRays rays, double threshold, Lanes lanes)
     MatchedRays five = rays.select(sample);
     List<Pose> poses = new ArrayList<>();
     for (Mat3 essential : FivePoint.essentials(five)) {
-      poses.add(Epipolar.pose(essential, five));
+      poses.add(EpipolarMatrices.pose(essential, five));
     }
     return poses;
   }
@@ -42,9 +44,9 @@ record RelativePoseProblem(MatchedRays rays, double threshold, Lanes lanes)
   @Override
   public Ransac.Fit<Pose> score(Pose pose) {
     double[] distances = rays.distances(Epipolar.essential(pose), lanes);
-    double[][] turned = lanes.times(pose.rotation(), rays.first());
-    double[] cosine = lanes.dot(turned, rays.second());
-    double[] alongFirst = lanes.dot(pose.translation(), turned);
+    double[][] rotated = lanes.times(pose.rotation(), rays.first());
+    double[] cosine = lanes.dot(rotated, rays.second());
+    double[] alongFirst = lanes.dot(pose.translation(), rotated);
     double[] alongSecond = lanes.dot(pose.translation(), rays.second());
     double distant = 1 - 2 * threshold * threshold;
     for (int at = 0; at < distances.length; at++) {
@@ -70,32 +72,34 @@ record RelativePoseProblem(MatchedRays rays, double threshold, Lanes lanes)
     return pose;
   }
 
-  /** One step on a robust cost of the Sampson distances, in the turn and the translation. */
+  /** One step on a robust cost of the Sampson distances, in the rotation and the translation. */
   private Pose step(Pose pose) {
     lanes.start(rays.size());
     Vec3 t = pose.translation();
-    double[][] turned = lanes.times(pose.rotation(), rays.first());
-    double[][] forward = lanes.times(Mat3.cross(t), turned);
+    double[][] rotated = lanes.times(pose.rotation(), rays.first());
+    double[][] forward = lanes.times(Mat3.cross(t), rotated);
     double[][] back = lanes.times(Mat3.cross(t.times(-1)), rays.second());
     double[][] slope = {forward[0], forward[1], forward[2], back[0], back[1], back[2]};
     double[] square = lanes.affine(1, lanes.dot(slope, slope), 1e-30);
     double[] error = lanes.dot(rays.second(), forward);
     // At the nearest exact match, the algebraic error's slope is that of the distance.
-    double[] shift = lanes.over(error, square);
-    double[][] exactSecond = lanes.minusProduct(rays.second(), shift, forward);
-    double[][] exactTurned = lanes.minusProduct(turned, shift, back);
-    double[][] byTurn = lanes.cross(exactTurned, lanes.times(Mat3.cross(t.times(-1)), exactSecond));
-    double[][] byShift = lanes.cross(exactTurned, exactSecond);
-    double[] doubt = lanes.affine(1 / (threshold * threshold), lanes.times(error, shift), 1);
+    double[] offset = lanes.over(error, square);
+    double[][] exactSecond = lanes.minusProduct(rays.second(), offset, forward);
+    double[][] exactRotated = lanes.minusProduct(rotated, offset, back);
+    double[][] byRotation =
+        lanes.cross(exactRotated, lanes.times(Mat3.cross(t.times(-1)), exactSecond));
+    double[][] byTranslation = lanes.cross(exactRotated, exactSecond);
+    double[] doubt = lanes.affine(1 / (threshold * threshold), lanes.times(error, offset), 1);
     double[] divisor = lanes.times(square, lanes.times(doubt, doubt));
     double[] normal = new double[36];
     double[] move = new double[6];
     for (int row = 0; row <= 6; row++) {
       double[] weighted =
-          lanes.over(row == 6 ? error : row < 3 ? byTurn[row] : byShift[row - 3], divisor);
-      lanes.addSum(weighted, byTurn, row == 6 ? move : normal, 6 * (row % 6));
+          lanes.over(
+              row == 6 ? error : row < 3 ? byRotation[row] : byTranslation[row - 3], divisor);
+      lanes.addSum(weighted, byRotation, row == 6 ? move : normal, 6 * (row % 6));
       if (row >= 3) {
-        lanes.addSum(weighted, byShift, row == 6 ? move : normal, 6 * (row % 6) + 3);
+        lanes.addSum(weighted, byTranslation, row == 6 ? move : normal, 6 * (row % 6) + 3);
       }
     }
     for (int entry = 0; entry < 9; entry++) { // The translation's length is held.

@@ -1,4 +1,4 @@
-/** Two-view geometry; the view graph and its cycles. */
+/** Two-view geometry, and the cycles of relative rotations. */
 @NullMarked
 package dev.trisync.internal.sfm.pairs;
 

@@ -6,29 +6,44 @@ import dev.trisync.DropReason;
 import dev.trisync.Precision;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Measurements;
-import dev.trisync.internal.job.HostSeconds;
+import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.route.Route;
 import dev.trisync.internal.route.Verdicts;
-import dev.trisync.internal.sfm.pairs.FocalSearch;
+import dev.trisync.internal.sfm.calibration.ViewGraphCalibration;
+import dev.trisync.internal.sfm.pairs.EdgeWeights;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
-import dev.trisync.internal.sfm.pairs.PairGraph;
 import dev.trisync.internal.sfm.pairs.Rays;
+import dev.trisync.internal.sfm.registration.ModelBuilder;
+import dev.trisync.internal.sfm.registration.PairRegistration;
+import dev.trisync.internal.sfm.registration.RigFrames;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.NearKeypoints;
+import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.internal.sfm.scene.SolvedScene;
-import dev.trisync.internal.sfm.tracks.NearKeypoints;
-import dev.trisync.internal.sfm.tracks.PairResection;
+import dev.trisync.internal.sfm.scene.SparseModel;
+import dev.trisync.internal.sfm.scene.Subscene;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.sfm.triplets.PairTriplets;
 import dev.trisync.internal.sfm.triplets.TripletEstimator;
-import dev.trisync.internal.sfm.verdict.Slips;
+import dev.trisync.internal.sfm.verdict.Conventions;
+import dev.trisync.internal.sfm.verdict.ModelVerdict;
+import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.MapperOptions;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,12 +66,13 @@ public final class Pipeline {
       Input input, MapperOptions options, Job job, Piece.Solver solver) {
     Route.requireCameras(input.names().size());
     checkPriors(input instanceof Input.Matches matches ? matches.priors() : Priors.NONE, options);
+    job.reserveHeap(input.size().heapBytes());
     Pipeline pipeline = new Pipeline(options, job, solver);
-    return Verdicts.namingSlips(
+    return Verdicts.checkingConventions(
         () -> pipeline.solve(input),
         SolvedScene::placement,
         SolvedScene::with,
-        () -> Slips.of(input, options.sync().calibrated(), job.workers()));
+        () -> Conventions.of(input, options.sync().calibrated(), job.workers()));
   }
 
   private static void checkPriors(Priors priors, MapperOptions options) {
@@ -92,44 +108,106 @@ public final class Pipeline {
   }
 
   private SolvedScene fromMatches(Input.Matches input) {
-    job.offload().expect(HostSeconds.ofMatchedImages(input.images().size()));
+    job.offload().expect(input.size().coreSeconds(options.sync()));
     synchronization.requireMemory(input.images().size());
-    job.reserveHeap(HeapNeeds.of(input));
-
-    Input.Matches scene = NearKeypoints.merged(input, job.workers());
-    List<Lens> found = FocalSearch.search(scene, options.intrinsics(), options.sync().seed(), job);
-    SolvedScene solved = underLenses(input, scene.withLenses(found));
-    return SecondPass.after(
-        solved, found, adjusted -> underLenses(input, scene.withLenses(adjusted)));
+    ViewGraph<PairMatches> graph = NearKeypoints.merged(input, ViewGraph.of(input), job.workers());
+    Input.Matches scene = input.withPairs(graph.pairs());
+    List<Lens> found =
+        ViewGraphCalibration.search(scene, options.intrinsics(), options.sync().seed(), job);
+    Function<List<Lens>, SolvedScene> solve =
+        lenses -> reconstruct(input, scene.withLenses(lenses), graph);
+    return SecondPass.after(solve.apply(found), found, solve);
   }
 
   /** From the pairs on, for the input as a scene with the lenses to start from. */
-  private SolvedScene underLenses(Input.Matches input, Input.Matches scene) {
-    long seed = options.sync().seed();
+  private SolvedScene reconstruct(
+      Input.Matches input, Input.Matches scene, ViewGraph<PairMatches> graph) {
     Rays rays = Rays.of(scene, job.workers());
-    List<PairGeometry> pairs = PairEstimator.estimate(rays, seed, job);
+    ViewGraph<PairGeometry> pairs = PairEstimator.estimate(rays, graph, options.sync().seed(), job);
+    Problem triplets = estimateTriplets(pairs, rays);
+    Placement placement = synchronization.place(triplets, Integer.MAX_VALUE);
+    if (!options.sync().calibrated()) {
+      return SolvedScene.of(
+          input, triplets, Verdicts.onBlocks(placement, triplets.blocks(), job), List.of());
+    }
+    ViewGraph<PairMatches> verified = EdgeWeights.absolute(pairs).map(PairGeometry::matches);
+    int[][] mates = new RigFrames(scene).mates();
+    List<SparseModel> models = new ArrayList<>();
+    List<Placement.Component> components = new ArrayList<>();
+    BitSet taken = new BitSet();
+    for (Placement.Component component : placement.components()) {
+      Set<Integer> free =
+          component.poses().keySet().stream()
+              .filter(image -> !taken.get(image))
+              .collect(Collectors.toSet());
+      if (free.size() < 3) {
+        continue;
+      }
+      Subscene part =
+          Subscene.around(
+              free,
+              adjusts() ? ModelBuilder.MOST_ROUNDS : 0,
+              scene,
+              verified,
+              mates,
+              image -> !taken.get(image));
+      ModelBuilder builder = new ModelBuilder(part, component.poses(), options, job);
+      SparseModel model = buildModel(builder, input);
+      if (model.views().size() >= 3) {
+        Assessment verdict = judge(model, part, builder);
+        model = model.within(input, part.numbers());
+        model.views().keySet().forEach(taken::set);
+        models.add(model);
+        components.add(Placement.Component.of(model.poses(), component.trace(), verdict));
+      }
+    }
+    models.sort(Comparator.comparingInt(model -> -model.views().size()));
+    return SolvedScene.of(
+        input, triplets, placement.revised(components, DropReason.LOOSE_POINTS), models);
+  }
+
+  private boolean adjusts() {
+    return synchronization.refines() && options.refine() != MapperOptions.Refine.TRIPLETS;
+  }
+
+  private Problem estimateTriplets(ViewGraph<PairGeometry> pairs, Rays rays) {
     TripletEstimator estimator =
-        new TripletEstimator(pairs, rays, seed, options.sync().precision(), job);
-    int budget = synchronization.budget(TripletEstimator.defaultBudget(scene.images().size()));
+        new TripletEstimator(pairs, rays, options.sync().seed(), options.sync().precision(), job);
+    int budget = synchronization.budget(TripletEstimator.defaultBudget(pairs.imageCount()));
     Measurements triplets =
         options.isPaper() ? estimator.estimateAsInPaper(budget) : estimator.estimate(budget);
     Problem problem = Problem.of(triplets, options.sync().precision(), job);
-    boolean adjusting =
-        synchronization.refines() && options.refine() != MapperOptions.Refine.TRIPLETS;
-    Placement placement =
-        synchronization.place(adjusting ? problem.beforeAdjustment() : problem, Integer.MAX_VALUE);
-    if (!options.sync().calibrated()) {
-      return SolvedScene.of(
-          input, problem, Verdicts.onBlocks(placement, problem.blocks(), job), List.of());
-    }
+    return adjusts() ? problem.beforeAdjustment() : problem;
+  }
 
-    List<Models.Built> models =
-        new Models(input, scene, pairs, options, adjusting, job).build(placement.components());
-    placement =
-        placement.revised(
-            models.stream().map(Models.Built::component).toList(), DropReason.LOOSE_POINTS);
-    return SolvedScene.of(
-        input, problem, placement, models.stream().map(Models.Built::model).toList());
+  private SparseModel buildModel(ModelBuilder builder, Input.Matches input) {
+    try (Stage stage = job.stage(adjusts() ? "adjust" : "triangulate", ModelBuilder.MOST_ROUNDS)) {
+      builder.joinTracks();
+      if (adjusts()) {
+        builder.adjustAndRegister(stage::advance);
+        if (builder.applyRigsAndPriors()) {
+          builder.adjustAndRegister(stage::advance);
+        }
+        builder.adjustFinely();
+      } else {
+        builder.triangulateOnly();
+      }
+      return builder.build(input, adjusts());
+    }
+  }
+
+  private Assessment judge(SparseModel model, Subscene part, ModelBuilder builder) {
+    try (Stage stage = job.timed("verdict")) {
+      return ModelVerdict.of(
+              model,
+              part.graph(),
+              builder.coarse(),
+              builder.objective(builder.coarse()),
+              adjusts(),
+              job)
+          .with(builder.findings())
+          .renumbered(part.numbers());
+    }
   }
 
   private SolvedScene fromPairs(Input.RelativePoses input) {
@@ -139,18 +217,17 @@ public final class Pipeline {
     if (!options.isPaper()) {
       synchronization.requireMemory(count);
     }
-    job.reserveHeap(HeapNeeds.of(input));
 
-    PairGraph graph = PairGraph.of(count, input.pairs());
+    ViewGraph<PairPose> graph = ViewGraph.of(count, input.pairs());
     Problem problem =
         options.isPaper()
             ? PairTriplets.asInPaper(
-                count, Synchronization.amongBestConnected(input), budget, precision, job)
+                Synchronization.amongBestConnected(graph), budget, precision, job)
             : Problem.of(PairTriplets.estimate(graph, budget, job), precision, job);
     Placement placement =
         synchronization.place(problem, options.isPaper() ? Synchronization.PAPER_CAMERAS : count);
     if (synchronization.refines() && options.sync().calibrated()) {
-      placement = PairResection.apply(placement, graph, job);
+      placement = PairRegistration.apply(placement, graph, job);
     }
     return SolvedScene.of(
         input, problem, Verdicts.onBlocks(placement, problem.blocks(), job), List.of());
@@ -158,7 +235,7 @@ public final class Pipeline {
 
   private SolvedScene fromBlocks(Input.TrifocalBlocks input) {
     BlockTensor blocks = input.tensor();
-    job.reserveHeap(HeapNeeds.of(input));
+
     return new SolvedScene(
         input.names(),
         Verdicts.onBlocks(synchronization.place(blocks), blocks, job),

@@ -23,7 +23,7 @@ final class SecondPass {
   private static final Logger LOG = LoggerFactory.getLogger(SecondPass.class);
 
   /** The change of the typical image's focal length from which the triplets would differ. */
-  private static final double LEAST_ZOOM = 0.05;
+  private static final double LEAST_CHANGE = 0.05;
 
   private SecondPass() {}
 
@@ -34,7 +34,7 @@ final class SecondPass {
       return first;
     }
     Collection<SparseModel.View> views = first.models().get(0).views().values();
-    double zoom =
+    double change =
         Quantiles.median(
             views.stream()
                 .mapToDouble(
@@ -44,7 +44,7 @@ final class SecondPass {
                                 view.lens().focalLength()
                                     / starts.get(view.image().lens()).focalLength())))
                 .toArray());
-    if (!(zoom > LEAST_ZOOM)) {
+    if (!(change > LEAST_CHANGE)) {
       return first;
     }
     List<Lens> adjusted = new ArrayList<>(starts);

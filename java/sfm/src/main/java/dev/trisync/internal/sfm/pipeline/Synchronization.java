@@ -11,7 +11,7 @@ import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.route.Route;
-import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.sfm.triplets.DenseSubset;
 import dev.trisync.internal.sync.Synchronizer;
 import dev.trisync.sfm.MapperOptions;
@@ -90,14 +90,13 @@ final class Synchronization {
   }
 
   /** Leaves out cameras with no hope of the paper's subset, before their triangles are listed. */
-  static List<PairPose> amongBestConnected(Input.RelativePoses input) {
-    double[] degrees = new double[input.names().size()];
-    for (PairPose pair : input.pairs()) {
-      degrees[pair.a()]++;
-      degrees[pair.b()]++;
-    }
+  static ViewGraph<PairPose> amongBestConnected(ViewGraph<PairPose> graph) {
+    double[] degrees =
+        IntStream.range(0, graph.imageCount())
+            .mapToDouble(camera -> graph.edges(camera).length)
+            .toArray();
     BitSet best = new BitSet();
     Arrays.stream(Quantiles.falling(degrees)).limit(2 * PAPER_CAMERAS).forEach(best::set);
-    return input.pairs().stream().filter(pair -> best.get(pair.a()) && best.get(pair.b())).toList();
+    return graph.masked(edge -> !best.get(graph.end(edge, 0)) || !best.get(graph.end(edge, 1)));
   }
 }

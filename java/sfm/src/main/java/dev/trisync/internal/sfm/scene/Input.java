@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.scene;
 
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.PairPose;
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.Scene;
 import java.util.BitSet;
@@ -12,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One scene, as it was read. */
 public sealed interface Input extends Scene {
+  SceneSize size();
+
   /**
    * Features matched between images.
    *
@@ -39,6 +42,14 @@ public sealed interface Input extends Scene {
     @Override
     public List<String> names() {
       return images.stream().map(Image::name).toList();
+    }
+
+    @Override
+    public SceneSize size() {
+      return SceneSize.ofMatches(
+          images.size(),
+          images.stream().mapToLong(Image::keypointCount).sum(),
+          pairs.stream().mapToLong(PairMatches::count).sum());
     }
 
     public Lens lensOf(int image) {
@@ -70,10 +81,22 @@ public sealed interface Input extends Scene {
     public RelativePoses(List<String> names, List<PairPose> pairs, @Nullable Matches matches) {
       this(names, pairs, matches, new BitSet());
     }
+
+    @Override
+    public SceneSize size() {
+      return matches != null
+          ? matches.size()
+          : SceneSize.ofRelativePoses(names.size(), pairs.size());
+    }
   }
 
   /** Trifocal blocks, of cameras named by their index. */
   record TrifocalBlocks(BlockTensor tensor) implements Input {
+    @Override
+    public SceneSize size() {
+      return SceneSize.of(tensor);
+    }
+
     @Override
     public List<String> names() {
       return IntStream.range(0, tensor.cameraCount()).mapToObj(Integer::toString).toList();

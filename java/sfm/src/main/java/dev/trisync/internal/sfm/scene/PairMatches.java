@@ -21,6 +21,10 @@ public record PairMatches(
     @Nullable Mat3 fundamental,
     @Nullable Mat3 essential) {
 
+  public int count() {
+    return points.length / 2;
+  }
+
   /** Where an image's feature stands in each match: 0 or 1. */
   public int side(int image) {
     return image == a ? 0 : 1;

@@ -2,30 +2,27 @@ package dev.trisync.internal.sfm.scene;
 
 import dev.trisync.internal.geometry.Vec3;
 import java.util.Arrays;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
- * Triangulated points, with their tracks in compressed rows. A keypoint sees at most one point.
+ * Triangulated points. A keypoint sees at most one.
  *
  * @param positions x, y and z of each point
  * @param errors each point's mean reprojection error, in pixels
  * @param colours the red, green and blue of each point
- * @param starts a point's observations run from its start to that of the next
- * @param images of each observation
- * @param keypoints of each observation, within its image
  */
-public record Points(
-    double[] positions,
-    double[] errors,
-    byte[] colours,
-    int[] starts,
-    int[] images,
-    int[] keypoints) {
+public record Points(double[] positions, double[] errors, byte[] colours, Tracks tracks) {
   /** Each channel of a point that no photo has coloured. */
   private static final byte GREY = (byte) 128;
 
-  public static final Points NONE = new Builder().build();
+  public static final Points NONE =
+      grey(new double[0], new double[0], new Tracks.Builder().build());
+
+  public static Points grey(double[] positions, double[] errors, Tracks tracks) {
+    byte[] colours = new byte[positions.length];
+    Arrays.fill(colours, GREY);
+    return new Points(positions, errors, colours, tracks);
+  }
 
   public int count() {
     return errors.length;
@@ -36,7 +33,16 @@ public record Points(
   }
 
   public Points withColours(byte[] changed) {
-    return new Points(positions, errors, changed, starts, images, keypoints);
+    return new Points(positions, errors, changed, tracks);
+  }
+
+  Points renumbered(int[] numbers) {
+    int[] images = Arrays.stream(tracks.images()).map(image -> numbers[image]).toArray();
+    return new Points(
+        positions,
+        errors,
+        colours,
+        new Tracks(count(), tracks.starts(), images, tracks.features()));
   }
 
   public Vec3 position(int point) {
@@ -45,45 +51,10 @@ public record Points(
 
   /** The image, then the keypoint, of each of a point's observations. */
   public int[] track(int point) {
-    int[] track = new int[2 * (starts[point + 1] - starts[point])];
-    for (int at = 0, from = starts[point]; at < track.length; at += 2, from++) {
-      track[at] = images[from];
-      track[at + 1] = keypoints[from];
-    }
+    int[] track = new int[2 * tracks.length(point)];
+    Arrays.setAll(
+        track,
+        at -> (at % 2 == 0 ? tracks.images() : tracks.features())[tracks.starts()[point] + at / 2]);
     return track;
-  }
-
-  /** Collects points one at a time. */
-  public static final class Builder {
-    private final DoubleStream.Builder positions = DoubleStream.builder();
-    private final DoubleStream.Builder errors = DoubleStream.builder();
-    private final IntStream.Builder starts = IntStream.builder().add(0);
-    private final IntStream.Builder images = IntStream.builder();
-    private final IntStream.Builder keypoints = IntStream.builder();
-    private int observations;
-
-    /** Adds a point with its {@link #track}. */
-    public void add(Vec3 position, double error, int[] track) {
-      positions.add(position.x()).add(position.y()).add(position.z());
-      errors.add(error);
-      for (int at = 0; at < track.length; at += 2, observations++) {
-        images.add(track[at]);
-        keypoints.add(track[at + 1]);
-      }
-      starts.add(observations);
-    }
-
-    public Points build() {
-      double[] all = positions.build().toArray();
-      byte[] colours = new byte[all.length];
-      Arrays.fill(colours, GREY);
-      return new Points(
-          all,
-          errors.build().toArray(),
-          colours,
-          starts.build().toArray(),
-          images.build().toArray(),
-          keypoints.build().toArray());
-    }
   }
 }

@@ -8,7 +8,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /**
- * One component as COLMAP knows it. Images have their numbers in the whole scene.
+ * One component as COLMAP knows it.
  *
  * @param views each placed image
  * @param origin as in {@link Priors}, if the model is in their frame
@@ -17,7 +17,7 @@ public record SparseModel(
     SortedMap<Integer, View> views,
     Points points,
     List<RejectedPair> rejected,
-    Rigging rigging,
+    PlacedRigs rigs,
     List<Double> origin) {
 
   /**
@@ -26,10 +26,17 @@ public record SparseModel(
    * @param lens as it was estimated
    * @param stated as the input has it
    * @param lensId the input's
+   * @param centreDeviation over the radius of the cameras; NaN if it is unknown
    * @param focalDeviation of the focal length, as a share of it; zero if it was held
    */
   public record View(
-      Image image, Pose pose, Lens lens, Lens stated, long lensId, double focalDeviation) {}
+      Image image,
+      Pose pose,
+      Lens lens,
+      Lens stated,
+      long lensId,
+      double centreDeviation,
+      double focalDeviation) {}
 
   /**
    * A verified pair that the cameras contradict.
@@ -44,8 +51,36 @@ public record SparseModel(
     return poses;
   }
 
+  /** The model of a {@link Subscene}, within the whole scene as that was stated. */
+  public SparseModel within(Input.Matches whole, int[] numbers) {
+    SortedMap<Integer, View> moved = new TreeMap<>();
+    views.forEach(
+        (at, view) ->
+            moved.put(
+                numbers[at],
+                new View(
+                    whole.images().get(numbers[at]),
+                    view.pose,
+                    view.lens,
+                    whole.lensOf(numbers[at]),
+                    view.lensId,
+                    view.centreDeviation,
+                    view.focalDeviation)));
+    return new SparseModel(
+        moved,
+        points.renumbered(numbers),
+        rejected.stream()
+            .map(
+                pair ->
+                    new RejectedPair(
+                        numbers[pair.a], numbers[pair.b], pair.matches, pair.agreement))
+            .toList(),
+        rigs,
+        origin);
+  }
+
   public SparseModel withPoints(Points changed) {
-    return new SparseModel(views, changed, rejected, rigging, origin);
+    return new SparseModel(views, changed, rejected, rigs, origin);
   }
 
   public View view(int image) {

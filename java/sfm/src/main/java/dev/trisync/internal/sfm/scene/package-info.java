@@ -1,4 +1,4 @@
-/** A scene before and after it is solved, as immutable values. */
+/** A scene, its view graph, its tracks and its model, as immutable values. */
 @NullMarked
 package dev.trisync.internal.sfm.scene;
 

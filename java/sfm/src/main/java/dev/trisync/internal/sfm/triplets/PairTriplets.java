@@ -1,8 +1,10 @@
 package dev.trisync.internal.sfm.triplets;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.blocks.BlockTensors;
+import dev.trisync.internal.geometry.Epipolar;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
@@ -13,14 +15,13 @@ import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.sfm.pairs.Cycles;
-import dev.trisync.internal.sfm.pairs.Epipolar;
-import dev.trisync.internal.sfm.pairs.PairGraph;
-import dev.trisync.internal.sfm.pairs.ViewGraph;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** Triplets from pair poses alone: a triangle of directions has the shape of its cameras. */
 public final class PairTriplets {
@@ -34,14 +35,12 @@ public final class PairTriplets {
   private static final String ADVICE =
       "add pairs that close triangles; cameras on a line need matches or trifocal blocks";
 
-  private final List<PairPose> pairs;
-  private final ViewGraph graph;
+  private final ViewGraph<PairPose> graph;
   private final double noise;
 
-  private PairTriplets(PairGraph given, double noise) {
+  private PairTriplets(ViewGraph<PairPose> graph, double noise) {
+    this.graph = graph;
     this.noise = noise;
-    pairs = given.pairs();
-    graph = given.graph();
   }
 
   /**
@@ -53,23 +52,25 @@ public final class PairTriplets {
   }
 
   /** The pairs that pass the cycle test, each with a support from it, and triplets of them. */
-  public static Measurements estimate(PairGraph all, int budget, Job job) {
+  public static Measurements estimate(ViewGraph<PairPose> all, int budget, Job job) {
     double[] errors;
     try (Stage stage = job.stage("cycles", 1)) {
       errors = Cycles.errors(all, job.workers());
     }
     double typical = Quantiles.of(Arrays.stream(errors).filter(Double::isFinite).toArray(), 0.3);
     double noise = typical > LEAST_NOISE ? typical : LEAST_NOISE;
-    PairGraph kept =
-        all.replaced(
-            edge -> {
-              PairPose pair = all.pairs().get(edge);
-              double ratio = Double.isNaN(errors[edge]) ? WRONG_RATIO / 2 : errors[edge] / noise;
-              return ratio < WRONG_RATIO
-                  ? new PairPose(
-                      pair.a(), pair.b(), pair.pose(), pair.support() / (1 + ratio * ratio / 4))
-                  : null;
-            });
+    double[] ratios =
+        Arrays.stream(errors)
+            .map(error -> Double.isNaN(error) ? WRONG_RATIO / 2 : error / noise)
+            .toArray();
+    ViewGraph<PairPose> kept =
+        all.masked(edge -> !(ratios[edge] < WRONG_RATIO))
+            .with(
+                IntStream.range(0, ratios.length)
+                    .mapToObj(
+                        edge ->
+                            all.pair(edge).weighed(Loss.cauchy(ratios[edge] * ratios[edge] / 4)))
+                    .toList());
     try (Stage stage = job.stage("triplets", 1)) {
       PairTriplets triplets = new PairTriplets(kept, noise);
       ToDoubleFunction<Triangle> score =
@@ -77,7 +78,7 @@ public final class PairTriplets {
               triplets.triplet(triangle).found().map(Triplet::support).orElse(Double.MIN_NORMAL);
       List<Triangle> triangles = triplets.choose(score, budget, job);
       return new Measurements(
-          all.graph().cameraCount(),
+          all.imageCount(),
           Estimate.survivors(
               job.workers().map(triangles.size(), at -> triplets.triplet(triangles.get(at))),
               ADVICE),
@@ -86,13 +87,16 @@ public final class PairTriplets {
   }
 
   private List<Triangle> choose(ToDoubleFunction<Triangle> score, int budget, Job job) {
-    double[] strength = pairs.stream().mapToDouble(PairPose::support).toArray();
-    return new TriangleChooser(graph, strength, score, TriangleChooser.Open.REFUSED)
+    double[] supports =
+        IntStream.range(0, graph.edgeCount())
+            .mapToDouble(edge -> graph.pair(edge).support())
+            .toArray();
+    return new TriangleChooser(graph.withWeights(supports), score, TriangleChooser.Open.REFUSED)
         .choose(budget, job.workers());
   }
 
   private Pose poseFrom(int edge, int camera) {
-    PairPose pair = pairs.get(edge);
+    PairPose pair = graph.pair(edge);
     return (pair.a() == camera ? pair : pair.reversed()).pose();
   }
 
@@ -100,7 +104,7 @@ public final class PairTriplets {
     Pose b = poseFrom(triangle.ab(), triangle.a());
     Pose c = poseFrom(triangle.ac(), triangle.a());
     Pose onward = poseFrom(triangle.bc(), triangle.b());
-    Vec3 bc = b.rotation().transpose().times(onward.centre());
+    Vec3 bc = b.rotation().transposeTimes(onward.centre());
     double twist = Rotations.angle(onward.rotation().times(b.rotation()), c.rotation());
 
     // By the law of sines, each side is as long as the sine of the opposite angle.
@@ -120,9 +124,9 @@ public final class PairTriplets {
       return Rejection.NOT_CLOSED.estimate();
     }
     double support =
-        pairs.get(triangle.ab()).support()
-            * pairs.get(triangle.bc()).support()
-            * pairs.get(triangle.ac()).support();
+        graph.pair(triangle.ab()).support()
+            * graph.pair(triangle.bc()).support()
+            * graph.pair(triangle.ac()).support();
     double doubt =
         1 + (twist * twist + gap * gap) / (noise * noise) + Math.pow(10 * noise / thinnest, 2);
     return Estimate.of(
@@ -141,8 +145,8 @@ public final class PairTriplets {
    * exists, and the pair blocks.
    */
   public static Problem asInPaper(
-      int cameraCount, List<PairPose> given, int budget, Precision precision, Job job) {
-    PairTriplets triplets = new PairTriplets(PairGraph.of(cameraCount, given), LEAST_NOISE);
+      ViewGraph<PairPose> graph, int budget, Precision precision, Job job) {
+    PairTriplets triplets = new PairTriplets(graph, LEAST_NOISE);
     List<Triangle> triangles = triplets.choose(triangle -> 1, budget, job);
     job.requireHeap(
         1500L * triangles.size(), triangles.size() + " triplets", "lower `tripletsPerCamera`");
@@ -159,7 +163,9 @@ public final class PairTriplets {
               ADVICE);
       Measurements measurements =
           new Measurements(
-              cameraCount, estimates.stream().map(Map.Entry::getKey).toList(), triplets.pairs);
+              graph.imageCount(),
+              estimates.stream().map(Map.Entry::getKey).toList(),
+              graph.pairs());
       IntFunction<List<double[]>> cameras =
           at ->
               List.of(

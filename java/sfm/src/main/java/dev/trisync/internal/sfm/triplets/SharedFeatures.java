@@ -4,8 +4,8 @@ import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.Arrays;
-import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Function;
 import org.ddogleg.struct.DogArray_I32;
@@ -16,14 +16,14 @@ final class SharedFeatures {
   private static final int ENOUGH_CLOSED = 30;
 
   private final Rays rays;
-  private final List<PairGeometry> pairs;
+  private final ViewGraph<PairGeometry> pairs;
 
   /** For each slot and feature, one more than its match in the next slot. Zero between calls. */
   private final int[][] next = new int[3][0];
 
   private final DogArray_I32 found = new DogArray_I32();
 
-  SharedFeatures(Rays rays, List<PairGeometry> pairs) {
+  SharedFeatures(Rays rays, ViewGraph<PairGeometry> pairs) {
     this.rays = rays;
     this.pairs = pairs;
   }
@@ -62,8 +62,8 @@ final class SharedFeatures {
       int features = Math.max(image.keypointCount(), image.segments().length / 4);
       next[slot] = next[slot].length < features ? new int[features] : next[slot];
       if (edges[slot] >= 0) {
-        matches[slot] = kind.apply(pairs.get(edges[slot]).matches());
-        sides[slot] = pairs.get(edges[slot]).matches().side(images[slot]);
+        matches[slot] = kind.apply(pairs.pair(edges[slot]).matches());
+        sides[slot] = pairs.pair(edges[slot]).matches().side(images[slot]);
         mark(next[slot], matches[slot], sides[slot], 1);
       }
     }

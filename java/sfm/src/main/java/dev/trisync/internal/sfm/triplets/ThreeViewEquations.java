@@ -1,20 +1,21 @@
 package dev.trisync.internal.sfm.triplets;
 
+import dev.trisync.internal.CauchyCost;
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.lanes.CauchyCost;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.Lanes;
 import java.util.Arrays;
 
 /**
- * The normal equations of three views of some points, in the turns and shifts of the second and the
- * third camera. A lane takes a point. One thread's.
+ * The normal equations of three views of some points, in the rotations and translations of the
+ * second and the third camera. A lane takes a point. One thread's.
  *
- * <p>A point lies on its first ray x at nearness p, so the camera at c sees it along {@code x - p
- * c}. Its four residuals r are that direction's pixels from the two other rays. Its own unknowns, p
- * and two pixels across x, are never stored: p is fitted anew each time, and all three are
- * eliminated. With P the residuals' derivatives by them, the point costs {@code r^T M r}, where
+ * <p>A point lies on its first ray x at inverse depth p, so the camera at c sees it along {@code x
+ * - p c}. Its four residuals r are that direction's pixels from the two other rays. Its own
+ * unknowns, p and two pixels across x, are never stored: p is fitted anew each time, and all three
+ * are eliminated. With P the residuals' derivatives by them, the point costs {@code r^T M r}, where
  * {@code M = I - P (P^T P + diag(1, 1, 0))^-1 P^T}.
  */
 final class ThreeViewEquations {
@@ -32,14 +33,14 @@ final class ThreeViewEquations {
 
   private final double[][][] across = new double[6][][];
 
-  /** For each residual, its derivatives by its camera's turn, which hardly change. */
-  private final double[][][] byTurn = new double[4][][];
+  /** For each residual, its derivatives by its camera's rotation, which hardly change. */
+  private final double[][][] byRotation = new double[4][][];
 
-  private final double[][][] byShift = new double[4][][];
+  private final double[][][] byTranslation = new double[4][][];
   private final double[][][] whitened = new double[4][][];
   private final double[][] reduced = new double[4][];
   private final double[][] depths = new double[2][];
-  private double[] nearness = {};
+  private double[] inverseDepth = {};
   private double[] squares = {};
   private int count;
   private int padded;
@@ -65,7 +66,7 @@ final class ThreeViewEquations {
       }
     }
     for (int row = 0; row < 4; row++) {
-      byTurn[row] = lanes.cross(rays[1 + row / 2], across[2 + row]);
+      byRotation[row] = lanes.cross(rays[1 + row / 2], across[2 + row]);
     }
     loaded = lanes.mark();
   }
@@ -84,35 +85,35 @@ final class ThreeViewEquations {
     }
     double[] retreat =
         lanes.over(lanes.dot(offsets, sweeps), lanes.affine(1, lanes.dot(sweeps, sweeps), 1e-12));
-    nearness = lanes.affine(-1, retreat, 0);
+    inverseDepth = lanes.affine(-1, retreat, 0);
     double[][] residuals = new double[4][];
     double[][] byU = new double[4][];
     double[][] byV = new double[4][];
-    double[][] byNearness = new double[4][];
+    double[][] byDepth = new double[4][];
     for (int view = 0; view < 2; view++) {
       Pose pose = view == 0 ? second : third;
       double[][] seen = lanes.times(pose.rotation().transpose(), rays[1 + view]);
       depths[view] =
-          lanes.minusProduct(lanes.dot(seen, rays[0]), nearness, lanes.dot(pose.centre(), seen));
+          lanes.minusProduct(
+              lanes.dot(seen, rays[0]), inverseDepth, lanes.dot(pose.centre(), seen));
       double[] inverse =
           lanes.inverseRoot(lanes.affine(1, lanes.times(depths[view], depths[view]), 1e-12));
-      double[] pull = lanes.times(retreat, inverse);
+      double[] factor = lanes.times(retreat, inverse);
       for (int row = 2 * view; row < 2 * view + 2; row++) {
         residuals[row] =
-            lanes.times(inverse, lanes.plusProduct(offsets[row], nearness, sweeps[row]));
+            lanes.times(inverse, lanes.plusProduct(offsets[row], inverseDepth, sweeps[row]));
         byU[row] = lanes.times(inverse, lanes.dot(axes[row], across[0]));
         byV[row] = lanes.times(inverse, lanes.dot(axes[row], across[1]));
-        byNearness[row] = lanes.times(inverse, sweeps[row]);
-        byShift[row] = lanes.times(pull, axes[row]);
+        byDepth[row] = lanes.times(inverse, sweeps[row]);
+        byTranslation[row] = lanes.times(factor, axes[row]);
       }
     }
-    eliminate(residuals, byU, byV, byNearness);
+    eliminate(residuals, byU, byV, byDepth);
   }
 
   /** Gram-Schmidt on P's columns gives Q with {@code M = I - Q Q^T}. */
-  private void eliminate(
-      double[][] residuals, double[][] byU, double[][] byV, double[][] byNearness) {
-    double[][] first = normalized(byNearness, 1e-12);
+  private void eliminate(double[][] residuals, double[][] byU, double[][] byV, double[][] byDepth) {
+    double[][] first = normalized(byDepth, 1e-12);
     double[][] u = lanes.minusProduct(byU, lanes.dot(first, byU), first);
     double[][] v = lanes.minusProduct(byV, lanes.dot(first, byV), first);
     double[][] second = normalized(u, 1);
@@ -163,7 +164,7 @@ final class ThreeViewEquations {
   boolean[] inFront() {
     boolean[] front = new boolean[count];
     for (int point = 0; point < count; point++) {
-      front[point] = nearness[point] > 0;
+      front[point] = inverseDepth[point] > 0;
     }
     return front;
   }
@@ -173,7 +174,7 @@ final class ThreeViewEquations {
     int mark = lanes.mark();
     double[] weights = lanes.column();
     for (int lane = 0; lane < padded; lane++) {
-      weights[lane] = lane < count ? 1 / (1 + square(lane) / (scale * scale)) : 0;
+      weights[lane] = lane < count ? Loss.cauchy(square(lane) / (scale * scale)) : 0;
     }
     Arrays.fill(normal, 0);
     Arrays.fill(gradient, 0);
@@ -191,7 +192,7 @@ final class ThreeViewEquations {
     for (int unknown = 0; unknown < SIZE; unknown++) {
       int inner = lanes.mark();
       int own = unknown / 6 * 2;
-      double[][][] slopes = unknown % 6 < 3 ? byTurn : byShift;
+      double[][][] slopes = unknown % 6 < 3 ? byRotation : byTranslation;
       for (int row = 0; row < own + 2; row++) {
         double[] product =
             lanes.products(
@@ -207,10 +208,10 @@ final class ThreeViewEquations {
   }
 
   /** Adds the sum of a column times one residual's derivatives. */
-  private void addRow(double[] column, int row, double[] sums, int at, boolean withShift) {
-    lanes.addSum(column, byTurn[row], sums, at + row / 2 * 6);
-    if (withShift) {
-      lanes.addSum(column, byShift[row], sums, at + row / 2 * 6 + 3);
+  private void addRow(double[] column, int row, double[] sums, int at, boolean withTranslation) {
+    lanes.addSum(column, byRotation[row], sums, at + row / 2 * 6);
+    if (withTranslation) {
+      lanes.addSum(column, byTranslation[row], sums, at + row / 2 * 6 + 3);
     }
   }
 }

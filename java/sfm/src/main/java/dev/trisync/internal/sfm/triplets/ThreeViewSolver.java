@@ -3,6 +3,7 @@ package dev.trisync.internal.sfm.triplets;
 import static dev.trisync.internal.sfm.triplets.ThreeViewEquations.SIZE;
 
 import dev.trisync.internal.FlatArrays;
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.Pose;
@@ -11,67 +12,84 @@ import dev.trisync.internal.lanes.LaneKernels;
 import java.util.List;
 
 /** Levenberg-Marquardt on three views of points: twelve unknowns, nothing sparse. One thread's. */
-public final class ThreeViewSolver {
+public final class ThreeViewSolver implements LevenbergMarquardt.Problem {
   private static final int MOST_STEPS = 16;
   private static final double TOLERANCE = 0.005;
-  private static final double FIRST_DAMPING = 1e-8;
 
   private final ThreeViewEquations equations;
+  private List<Pose> poses = List.of();
+  private List<Pose> trial = List.of();
+  private double gate;
+  private double scale;
+  private double cost;
+
+  /** Whether the equations' residuals are the present poses'. */
+  private boolean measured;
 
   public ThreeViewSolver(LaneKernels kernels, int mostPoints) {
     equations = new ThreeViewEquations(kernels, mostPoints);
   }
 
   /**
-   * Fits from a start. The loss bends at the median error, but not under the gate, so it tightens
+   * Fits from a start. The loss scale is the median error, but not under the gate, so it tightens
    * as the fit improves.
    */
   public TripletFit fit(ThreeViews views, List<Pose> start, double gate) {
     equations.load(views);
-    Pose second = start.get(1);
-    Pose third = start.get(2);
-    equations.measure(second, third);
-    double scale = scale(gate);
-    double cost = equations.cost(scale);
-    equations.sum(scale);
-    double damping = FIRST_DAMPING;
-    boolean measured = true;
-    for (int attempt = 0; attempt < MOST_STEPS; attempt++) {
-      double[] step = step(second, third, damping);
-      // The equations count each square twice, as the cost does not.
-      if (!(FlatArrays.dot(step, equations.gradient) / -2 > TOLERANCE * cost)) {
-        break;
-      }
-      Pose nextSecond = second.moved(Vec3.of(step, 0), Vec3.of(step, 3));
-      Pose nextThird = third.moved(Vec3.of(step, 6), Vec3.of(step, 9));
-      equations.measure(nextSecond, nextThird);
-      measured = equations.cost(scale) < cost;
-      if (measured) {
-        second = nextSecond;
-        third = nextThird;
-        scale = scale > gate ? scale(gate) : gate;
-        cost = equations.cost(scale);
-        equations.sum(scale);
-      }
-      damping = measured ? Math.max(FIRST_DAMPING, damping / 10) : 30 * damping;
-    }
+    this.gate = gate;
+    scale = Double.POSITIVE_INFINITY;
+    poses = start;
+    measure(start);
+    LevenbergMarquardt.minimize(this, MOST_STEPS, TOLERANCE);
     if (!measured) {
-      equations.measure(second, third);
+      measure(poses);
     }
     double[] information = equations.normal.clone();
     for (int at = 0; at < information.length; at++) {
       information[at] = information[Math.max(at, at % SIZE * SIZE + at / SIZE)];
     }
-    return new TripletFit(
-        List.of(Pose.IDENTITY, second, third),
-        equations.errors(),
-        equations.inFront(),
-        information);
+    return new TripletFit(poses, equations.errors(), equations.inFront(), information);
   }
 
-  private double scale(double gate) {
-    double typical = Quantiles.median(equations.errors());
-    return typical > gate && typical < Double.POSITIVE_INFINITY ? typical : gate;
+  private void measure(List<Pose> views) {
+    equations.measure(views.get(1), views.get(2));
+    measured = true;
+  }
+
+  @Override
+  public double linearize() {
+    if (scale > gate) {
+      double typical = Quantiles.median(equations.errors());
+      scale = typical > gate && typical < Double.POSITIVE_INFINITY ? typical : gate;
+    }
+    equations.sum(scale);
+    cost = equations.cost(scale);
+    return cost;
+  }
+
+  /** A step that promises little is not worth measuring. */
+  @Override
+  public LevenbergMarquardt.Trial tryStep(double damping) {
+    double[] step = step(poses.get(1), poses.get(2), damping);
+    // The equations count each square twice, as the cost does not.
+    double gain = FlatArrays.dot(step, equations.gradient) / -2;
+    if (!(gain > TOLERANCE * cost)) {
+      return new LevenbergMarquardt.Trial(Double.NaN, 0, 0);
+    }
+    trial =
+        List.of(
+            Pose.IDENTITY,
+            poses.get(1).moved(Vec3.of(step, 0), Vec3.of(step, 3)),
+            poses.get(2).moved(Vec3.of(step, 6), Vec3.of(step, 9)));
+    measure(trial);
+    measured = false;
+    return new LevenbergMarquardt.Trial(equations.cost(scale), gain, gain);
+  }
+
+  @Override
+  public void accept() {
+    poses = trial;
+    measured = true;
   }
 
   /** The damped step that keeps the triplet's size; zero if there is none. */

@@ -4,7 +4,7 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.RisingQueue;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.PairPose;
-import dev.trisync.internal.sfm.pairs.ViewGraph;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -32,8 +32,7 @@ public final class TriangleChooser {
     REFUSED
   }
 
-  private final ViewGraph graph;
-  private final double[] strength;
+  private final ViewGraph<?> graph;
   private final ToDoubleFunction<Triangle> score;
   private final Open open;
   private final int[] rank;
@@ -41,13 +40,12 @@ public final class TriangleChooser {
   /**
    * Orders the cameras.
    *
-   * @param strength of each edge, positive
+   * @param graph with positive weights
    * @param score of a triangle; one that is not positive is never chosen
    */
-  public TriangleChooser(
-      ViewGraph graph, double[] strength, ToDoubleFunction<Triangle> score, Open open) {
+  public TriangleChooser(ViewGraph<?> graph, ToDoubleFunction<Triangle> score, Open open) {
     this.graph = graph;
-    this.strength = strength;
+
     this.score = score;
     this.open = open;
     rank = order();
@@ -55,20 +53,19 @@ public final class TriangleChooser {
 
   /** Each camera's turn, when the next is always the one best tied to those before it. */
   private int[] order() {
-    int count = graph.cameraCount();
+    int count = graph.imageCount();
     int[] turns = new int[count];
     double[] ties = new double[count];
     // A trace of each camera's own strength picks where every component starts.
     Arrays.setAll(
         ties,
-        camera ->
-            1e-12 * Arrays.stream(graph.edges(camera)).mapToDouble(edge -> strength[edge]).sum());
+        camera -> 1e-12 * Arrays.stream(graph.edges(camera)).mapToDouble(graph::weight).sum());
     RisingQueue queue = new RisingQueue(ties);
     for (int turn = 0; turn < count; turn++) {
       int next = queue.remove();
       turns[next] = turn;
       for (int place = 0; place < graph.edges(next).length; place++) {
-        queue.raise(graph.neighbours(next)[place], strength[graph.edges(next)[place]]);
+        queue.raise(graph.neighbours(next)[place], graph.weight(graph.edges(next)[place]));
       }
     }
     return turns;
@@ -76,7 +73,7 @@ public final class TriangleChooser {
 
   /** At most {@code budget} triangles for each camera, which is their a. */
   public List<Triangle> choose(int budget, Workers workers) {
-    return workers.map(graph.cameraCount(), camera -> choose(camera, budget)).stream()
+    return workers.map(graph.imageCount(), camera -> choose(camera, budget)).stream()
         .flatMap(List::stream)
         .toList();
   }
@@ -88,7 +85,7 @@ public final class TriangleChooser {
     int count = 0;
     for (int place = 0; place < cameras.length; place++) {
       cameras[count] = graph.neighbours(a)[place];
-      ties[count] = strength[graph.edges(a)[place]];
+      ties[count] = graph.weight(graph.edges(a)[place]);
       count += rank[cameras[count]] < rank[a] ? 1 : 0;
     }
     int[] order = Quantiles.falling(Arrays.copyOf(ties, count));

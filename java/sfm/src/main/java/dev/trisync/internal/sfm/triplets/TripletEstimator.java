@@ -7,9 +7,10 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.sfm.pairs.EdgeWeights;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
-import dev.trisync.internal.sfm.pairs.ViewGraph;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.sfm.Lens;
 import java.util.List;
 import java.util.Objects;
@@ -37,27 +38,29 @@ public final class TripletEstimator {
   private static final String ADVICE =
       "take the views from different places, match more pairs, and check the intrinsics";
 
-  private final List<PairGeometry> pairs;
+  private final ViewGraph<PairGeometry> pairs;
   private final Rays rays;
   private final long seed;
   private final Precision precision;
   private final Job job;
-  private final PairStanding standing;
 
   /** The reprojection error that half a triplet's features must stay under, in pixels. */
   private final double gate;
 
   public TripletEstimator(
-      List<PairGeometry> pairs, Rays rays, long seed, Precision precision, Job job) {
+      ViewGraph<PairGeometry> pairs, Rays rays, long seed, Precision precision, Job job) {
     this.precision = precision;
     this.pairs = pairs;
     this.rays = rays;
     this.seed = seed;
     this.job = job;
-    standing = new PairStanding(rays.scene().images().size(), pairs);
+
     double noise =
         Quantiles.median(
-            pairs.stream().mapToDouble(PairGeometry::noise).filter(Double::isFinite).toArray());
+            pairs.pairs().stream()
+                .mapToDouble(PairGeometry::noise)
+                .filter(Double::isFinite)
+                .toArray());
     gate = Double.isNaN(noise) ? 2 : Math.max(1, GATE_OVER_NOISE * noise);
   }
 
@@ -118,11 +121,9 @@ public final class TripletEstimator {
   }
 
   private List<Candidate> candidates(int budget, TriangleChooser.Open open, int mostPoints) {
-    ViewGraph graph =
-        ViewGraph.of(
-            rays.scene().images().size(), pairs.stream().map(PairGeometry::matches).toList());
+
     List<Triangle> triangles =
-        new TriangleChooser(graph, standing.weights(), this::promise, open)
+        new TriangleChooser(EdgeWeights.absolute(pairs), this::promise, open)
             .choose(budget, job.workers());
     Candidate[] candidates = new Candidate[triangles.size()];
     job.workers()
@@ -143,9 +144,9 @@ public final class TripletEstimator {
 
   /** The weakest side bounds the features, and two sides need a baseline. */
   private double promise(Triangle triangle) {
-    PairGeometry first = pairs.get(triangle.ab());
-    PairGeometry second = pairs.get(triangle.bc());
-    PairGeometry third = triangle.ac() < 0 ? first : pairs.get(triangle.ac());
+    PairGeometry first = pairs.pair(triangle.ab());
+    PairGeometry second = pairs.pair(triangle.bc());
+    PairGeometry third = triangle.ac() < 0 ? first : pairs.pair(triangle.ac());
     double features =
         Math.min(first.featureCount(), Math.min(second.featureCount(), third.featureCount()));
     return features * (0.001 + first.baseline() + second.baseline() + third.baseline());
@@ -205,17 +206,27 @@ public final class TripletEstimator {
     Candidate(Triangle triangle, ThreeViews shared) {
       this.triangle = triangle;
       views = shared.pointCount() >= AMPLE_POINTS ? shared.withoutLines() : shared;
-      boolean turnOnly =
-          pairs.get(triangle.ab()).baseline()
-                  + pairs.get(triangle.bc()).baseline()
-                  + (triangle.ac() < 0 ? 0 : pairs.get(triangle.ac()).baseline())
+      boolean rotationOnly =
+          pairs.pair(triangle.ab()).baseline()
+                  + pairs.pair(triangle.bc()).baseline()
+                  + (triangle.ac() < 0 ? 0 : pairs.pair(triangle.ac()).baseline())
               == 0;
-      hopeless = turnOnly || (views.lineCount() == 0 && views.size() < LEAST_FEATURES);
+      hopeless = rotationOnly || (views.lineCount() == 0 && views.size() < LEAST_FEATURES);
       estimate =
-          (turnOnly
+          (rotationOnly
                   ? Rejection.NO_BASELINE
                   : hopeless ? Rejection.FEW_FEATURES : Rejection.NO_PAIR_POSES)
               .estimate();
+    }
+
+    /** The two better sides hold a triangle together. */
+    private double weight() {
+      return Quantiles.median(
+          new double[] {
+            pairs.weight(triangle.ab()),
+            pairs.weight(triangle.bc()),
+            triangle.ac() < 0 ? 0 : pairs.weight(triangle.ac())
+          });
     }
 
     boolean isOpen() {
@@ -224,7 +235,7 @@ public final class TripletEstimator {
 
     void judge(double limit) {
       if (fit != null) {
-        estimate = fit.judge(views.images(), LEAST_FEATURES, limit, standing.weight(triangle));
+        estimate = fit.judge(views.images(), LEAST_FEATURES, limit, weight());
         fit = null;
       }
     }
@@ -235,7 +246,7 @@ public final class TripletEstimator {
               .then(
                   start ->
                       LineTriplets.fit(views, start, gate)
-                          .judge(views.images(), LEAST_FEATURES, gate, standing.weight(triangle)));
+                          .judge(views.images(), LEAST_FEATURES, gate, weight()));
     }
   }
 }

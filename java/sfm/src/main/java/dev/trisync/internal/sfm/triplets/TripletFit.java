@@ -24,9 +24,9 @@ public record TripletFit(
    * The triplet, if enough of its features are within the gate and in front.
    *
    * @param gate the error that half the features must stay under, in pixels
-   * @param standing the support that each inlier gives
+   * @param weight the support that each inlier gives
    */
-  Estimate<Triplet> judge(int[] images, int leastInliers, double gate, double standing) {
+  Estimate<Triplet> judge(int[] images, int leastInliers, double gate, double weight) {
     int inliers = 0;
     int front = 0;
     for (int at = 0; at < errors.length; at++) {
@@ -46,6 +46,6 @@ public record TripletFit(
                 poses.get(1),
                 poses.get(2),
                 information,
-                inliers * standing));
+                inliers * weight));
   }
 }

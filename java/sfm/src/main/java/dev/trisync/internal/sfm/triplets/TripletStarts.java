@@ -1,10 +1,12 @@
 package dev.trisync.internal.sfm.triplets;
 
+import dev.trisync.internal.Loss;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -23,13 +25,14 @@ final class TripletStarts {
 
   /** The start from the pair of some rank, the widest first; null if there are not so many. */
   static @Nullable List<Pose> fromPairs(
-      Triangle triangle, List<PairGeometry> pairs, ThreeViews views, int rank) {
+      Triangle triangle, ViewGraph<PairGeometry> pairs, ThreeViews views, int rank) {
     int[] edges = {triangle.ab(), triangle.bc(), triangle.ac()};
     @Nullable Pose[] toNext = new Pose[3];
     double[] parallax = new double[3];
     for (int slot = 0; slot < 3; slot++) {
-      toNext[slot] = edges[slot] < 0 ? null : pairs.get(edges[slot]).poseFrom(views.images()[slot]);
-      parallax[slot] = edges[slot] < 0 ? 0 : pairs.get(edges[slot]).parallax();
+      toNext[slot] =
+          edges[slot] < 0 ? null : pairs.pair(edges[slot]).poseFrom(views.images()[slot]);
+      parallax[slot] = edges[slot] < 0 ? 0 : pairs.pair(edges[slot]).parallax();
     }
     int slot = Quantiles.falling(parallax)[rank];
     Pose base = toNext[slot];
@@ -53,37 +56,41 @@ final class TripletStarts {
   }
 
   /** Finds the centre of the camera after the next, by reweighted least squares on its rays. */
-  private static Third third(ThreeViews views, int slot, Pose base, Mat3 turn) {
+  private static Third third(ThreeViews views, int slot, Pose base, Mat3 rotation) {
     int count = Math.min(POINTS, views.pointCount());
     Vec3[] directions = new Vec3[count];
     Vec3[] rays = new Vec3[count];
-    double[] nearness = new double[count];
+    double[] inverseDepth = new double[count];
     for (int at = 0; at < count; at++) {
       directions[at] = views.ray(at, slot, 0);
-      rays[at] = turn.transpose().times(views.ray(at, (slot + 2) % 3, 0));
+      rays[at] = rotation.transpose().times(views.ray(at, (slot + 2) % 3, 0));
       Vec3 second = base.rotation().transpose().times(views.ray(at, (slot + 1) % 3, 0));
       Vec3 sweep = second.cross(base.centre());
-      nearness[at] =
+      inverseDepth[at] =
           Math.max(0, sweep.dot(second.cross(directions[at])) / (sweep.dot(sweep) + 1e-30));
     }
     double[] misses = new double[count];
     Vec3 centre = Vec3.ZERO;
     for (int round = 0; round < REWEIGHTINGS; round++) {
-      centre = centre(directions, rays, nearness, misses);
+      centre = centre(directions, rays, inverseDepth, misses);
       for (int at = 0; at < count; at++) {
-        Vec3 seen = directions[at].minus(centre.times(nearness[at]));
+        Vec3 seen = directions[at].minus(centre.times(inverseDepth[at]));
         misses[at] = Math.sqrt(Math.abs(2 - 2 * seen.dot(rays[at]) / seen.norm()));
       }
     }
-    return new Third(new Pose(turn, centre), Quantiles.median(misses));
+    return new Third(new Pose(rotation, centre), Quantiles.median(misses));
   }
 
-  private static Vec3 centre(Vec3[] directions, Vec3[] rays, double[] nearness, double[] misses) {
+  private static Vec3 centre(
+      Vec3[] directions, Vec3[] rays, double[] inverseDepth, double[] misses) {
     double[] sums = new double[9];
     for (int at = 0; at < misses.length; at++) {
       Vec3 ray = rays[at];
-      double weight = nearness[at] / ((1e-3 + misses[at]) * (1 + nearness[at] * nearness[at]));
-      double stiffness = weight * nearness[at];
+      double weight =
+          inverseDepth[at]
+              * Loss.l1(misses[at], 1e-3)
+              * Loss.cauchy(inverseDepth[at] * inverseDepth[at]);
+      double stiffness = weight * inverseDepth[at];
       double along = ray.dot(directions[at]);
       sums[0] += stiffness * (1 - ray.x() * ray.x());
       sums[1] -= stiffness * ray.x() * ray.y();

@@ -1,10 +1,8 @@
 package dev.trisync.internal.sfm.verdict;
 
 import dev.trisync.internal.Quantiles;
-import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.SparseModel;
-import dev.trisync.internal.sfm.tracks.PairAgreement;
-import dev.trisync.internal.sfm.tracks.TrackSet;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.verdict.Finding;
 import java.util.Arrays;
 import java.util.List;
@@ -14,41 +12,35 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The verified pairs that the final cameras do not fit. Twins and chance matches are rightly
- * rejected, so a pair counts by its standing: it is the best pairs that must fit.
+ * rejected, so a pair counts by its weight: it is the best pairs that must fit.
  */
 public final class Contradictions {
   private static final Logger LOG = LoggerFactory.getLogger(Contradictions.class);
 
-  /** Right cameras contradict only twins and chance matches, which have little standing. */
+  /** Right cameras contradict only twins and chance matches, which have little weight. */
   private static final double MOST_SHARE = 0.025;
 
   private Contradictions() {}
 
-  /** With the images under other numbers. */
-  public static List<SparseModel.RejectedPair> rejected(
-      List<PairMatches> pairs, double[] agreements, int[] numbers) {
-    return IntStream.range(0, pairs.size())
-        .filter(at -> agreements[at] < TrackSet.LEAST_AGREEMENT)
-        .mapToObj(
-            at ->
-                new SparseModel.RejectedPair(
-                    numbers[pairs.get(at).a()],
-                    numbers[pairs.get(at).b()],
-                    pairs.get(at).points().length / 2,
-                    agreements[at]))
-        .toList();
-  }
-
-  /** From each pair's {@link PairAgreement} and its weight. */
-  public static List<Finding> check(
-      int imageCount, List<PairMatches> pairs, double[] agreements, double[] weights) {
+  public static List<Finding> check(SparseModel model, ViewGraph<?> graph) {
+    int imageCount = graph.imageCount();
     double[] against = new double[imageCount];
     double[] all = new double[imageCount];
-    for (int at = 0; at < agreements.length; at++) {
-      for (int image : new int[] {pairs.get(at).a(), pairs.get(at).b()}) {
-        all[image] += Double.isNaN(agreements[at]) ? 0 : weights[at];
-        against[image] += agreements[at] < TrackSet.LEAST_AGREEMENT ? weights[at] : 0;
+    for (int image : model.views().keySet()) {
+      for (int place = 0; place < graph.edges(image).length; place++) {
+        all[image] +=
+            model.views().containsKey(graph.neighbours(image)[place])
+                ? graph.weight(graph.edges(image)[place])
+                : 0;
       }
+    }
+    for (SparseModel.RejectedPair pair : model.rejected()) {
+      double weight =
+          model.views().containsKey(pair.a()) && model.views().containsKey(pair.b())
+              ? graph.weight(graph.edge(pair.a(), pair.b()))
+              : 0;
+      against[pair.a()] += weight;
+      against[pair.b()] += weight;
     }
     double[] shares =
         IntStream.range(0, imageCount)

@@ -5,9 +5,9 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.InverseDepth;
-import dev.trisync.internal.sfm.bundle.Tracks;
-import dev.trisync.internal.sfm.pairs.ViewGraph;
 import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.Tracks;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.verdict.Finding;
 import java.util.Arrays;
 import java.util.List;
@@ -33,24 +33,23 @@ public final class Folds {
   private static final int LEAST_CASES = 12;
 
   private final List<Pose> poses;
-  private final List<PairMatches> pairs;
-  private final ViewGraph graph;
-  private final double[] nearness;
+  private final ViewGraph<PairMatches> graph;
+  private final double[] inverseDepth;
 
   /** The matches of each image's best pair. */
   private final double[] richness;
 
-  private Folds(Bundle bundle, List<PairMatches> pairs) {
-    this.pairs = pairs;
+  private Folds(Bundle bundle, ViewGraph<PairMatches> graph) {
+    this.graph = graph;
     poses = bundle.cameras().poses();
-    graph = ViewGraph.of(poses.size(), pairs);
-    nearness = new double[poses.size()];
+
+    inverseDepth = new double[poses.size()];
     richness =
         IntStream.range(0, poses.size())
             .mapToDouble(
                 image ->
                     Arrays.stream(graph.edges(image))
-                        .map(edge -> pairs.get(edge).points().length)
+                        .map(edge -> graph.pair(edge).points().length)
                         .max()
                         .orElse(0))
             .toArray();
@@ -59,15 +58,16 @@ public final class Folds {
     for (int point = 0; point < tracks.pointCount(); point++) {
       for (int at = tracks.starts()[point]; at < tracks.starts()[point + 1]; at++) {
         int image = tracks.images()[at];
-        nearness[image] +=
-            (InverseDepth.nearness(bundle.landmarks(), Bundle.STRIDE * point) - nearness[image])
+        inverseDepth[image] +=
+            (InverseDepth.inverseDepth(bundle.landmarks(), Bundle.STRIDE * point)
+                    - inverseDepth[image])
                 / ++counts[image];
       }
     }
   }
 
-  public static List<Finding> check(Bundle bundle, List<PairMatches> pairs) {
-    Folds folds = new Folds(bundle, pairs);
+  public static List<Finding> check(Bundle bundle, ViewGraph<PairMatches> graph) {
+    Folds folds = new Folds(bundle, graph);
     int count = folds.poses.size();
     double[] cases = new double[count];
     double[] odd = new double[count];
@@ -88,7 +88,7 @@ public final class Folds {
   private double distance(int a, int b) {
     return Math.hypot(
         axis(a).distance(axis(b)),
-        target(a).distance(target(b)) * Math.max(nearness[a], nearness[b]));
+        target(a).distance(target(b)) * Math.max(inverseDepth[a], inverseDepth[b]));
   }
 
   private Vec3 axis(int image) {
@@ -97,12 +97,12 @@ public final class Folds {
 
   /** The place that an image looks at. */
   private Vec3 target(int image) {
-    return poses.get(image).centre().plus(axis(image).times(1 / nearness[image]));
+    return poses.get(image).centre().plus(axis(image).times(1 / inverseDepth[image]));
   }
 
   /** Beside its images' best, as an image of bare ground shares little with any other. */
   private double matches(int edge) {
-    PairMatches pair = pairs.get(edge);
+    PairMatches pair = graph.pair(edge);
     return pair.points().length / Math.sqrt(richness[pair.a()] * richness[pair.b()]);
   }
 

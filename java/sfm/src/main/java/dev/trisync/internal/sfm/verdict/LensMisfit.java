@@ -72,20 +72,21 @@ public final class LensMisfit {
         (probe.cameraGain()
                 - ScoreTest.chance(free.stream().mapToInt(FreeLens::count).sum(), objective))
             / probe.cost();
-    double[] shifts = Poses.shifts(cameras.placedPoses(), probe.cameras().placedPoses());
-    double shift = Arrays.stream(shifts).average().orElse(0);
-    LOG.debug("verdict: lens gain {}, shift {}", gain, shift);
-    if (!(gain > MOST_GAIN && shift > Assessment.MOST_SHIFT)) {
+    double[] displacements =
+        Poses.displacements(cameras.placedPoses(), probe.cameras().placedPoses());
+    double displacement = Arrays.stream(displacements).average().orElse(0);
+    LOG.debug("verdict: lens gain {}, displacement {}", gain, displacement);
+    if (!(gain > MOST_GAIN && displacement > Assessment.MOST_DISPLACEMENT)) {
       return List.of();
     }
     int[] placed = IntStream.range(0, cameras.size()).filter(cameras::isPlaced).toArray();
-    List<Integer> worst = Finding.worst(placed, shifts, shift);
+    List<Integer> worst = Finding.worst(placed, displacements, displacement);
     return List.of(
         Finding.Kind.LENS_MISFIT.doubt(
             worst,
             "The %s lens does not fit: one with more terms, free to zoom along the sequence, would explain %.0f%% of the errors and move the cameras by at least %.2g%% of the scene's radius, most of all",
             cameras.lens(worst.isEmpty() ? placed[0] : worst.get(0)).model(),
             100 * gain,
-            100 * shift));
+            100 * displacement));
   }
 }

@@ -21,9 +21,9 @@ public final class Unadjusted {
     List<FreeLens> free =
         cameras.lenses().stream().map(lens -> FreeLens.of(lens, FreeLens.Terms.MAIN)).toList();
     CameraSet moved = adjuster.probe(bundle, objective.withLenses(free)).cameras();
-    return Assessment.ofShifts(
+    return Assessment.ofDisplacements(
         IntStream.range(0, cameras.size()).filter(cameras::isPlaced).toArray(),
-        Poses.shifts(cameras.placedPoses(), moved.placedPoses()),
+        Poses.displacements(cameras.placedPoses(), moved.placedPoses()),
         0);
   }
 }

@@ -128,7 +128,7 @@ class NumpyBlocksTest {
   void whatIsWrittenIsReadBack() {
     BlockList blocks = new BlockRecipe(8).flipped(0.3).generate(2).input();
     double[] expected = numbers(blocks.toTensor(Precision.F64));
-    InputWriters.writeTextBlocks(folder.resolve("blocks.txt"), blocks);
+    TestFiles.writeTextBlocks(folder.resolve("blocks.txt"), blocks);
     assertThat(readBlocks(folder)).isEqualTo(expected);
     InputWriters.writeNpz(folder.resolve("blocks.npz"), blocks, Precision.F64);
     assertThat(readBlocks(folder)).isEqualTo(expected);

@@ -8,8 +8,8 @@ import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
 import dev.trisync.Verdict;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PlacedRigs;
 import dev.trisync.internal.sfm.scene.Points;
-import dev.trisync.internal.sfm.scene.Rigging;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
@@ -103,7 +103,7 @@ class PointColoursTest {
             new TreeMap<>(),
             Points.NONE,
             List.of(),
-            new Rigging(List.of(), List.of(), Map.of(1L, LENS)),
+            new PlacedRigs(List.of(), List.of(), Map.of(1L, LENS)),
             List.of(47.0, 8.0, 400.0));
     assertThat(model.withPoints(Points.NONE)).isEqualTo(model);
   }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
@@ -89,10 +90,10 @@ public abstract class BundleContract {
     var problem = everything(lines);
     try (BundleWorkspace workspace = adjuster().open(problem.getKey(), problem.getValue())) {
       double cost = workspace.linearize();
-      BundleWorkspace.Trial trial = workspace.tryStep(1e4);
+      LevenbergMarquardt.Trial trial = workspace.tryStep(1e4);
       assertThat((cost - trial.cost()) / trial.predictedGain()).isCloseTo(1, within(1e-3));
       assertThat(trial.cameraGain()).isBetween(0.0, trial.predictedGain());
-      assertThat(workspace.refit()).isLessThan(trial.cost());
+      assertThat(workspace.refit(trial)).isLessThan(trial.cost());
     }
   }
 
@@ -105,8 +106,8 @@ public abstract class BundleContract {
             BundleAdjuster.reference().open(problem.getKey(), problem.getValue())) {
       assertThat(own.linearize()).isCloseTo(defined.linearize(), withinPercentage(1e-4));
       for (double damping : new double[] {1e-2, 1e-6}) {
-        BundleWorkspace.Trial expected = defined.tryStep(damping);
-        BundleWorkspace.Trial trial = own.tryStep(damping);
+        LevenbergMarquardt.Trial expected = defined.tryStep(damping);
+        LevenbergMarquardt.Trial trial = own.tryStep(damping);
         assertThat(trial.cost()).isCloseTo(expected.cost(), withinPercentage(1e-2));
         assertThat(trial.predictedGain())
             .isCloseTo(expected.predictedGain(), withinPercentage(1e-2));
@@ -126,7 +127,8 @@ public abstract class BundleContract {
     CameraSet start =
         Bundles.shaken(truth, 2e-3, 1)
             .withLenses(
-                List.of(Lenses.zoomed(truth.lens(0).withParameters(off), 1.1)), truth.lensOf());
+                List.of(Lenses.withFocalScaled(truth.lens(0).withParameters(off), 1.1)),
+                truth.lensOf());
     BundleAdjuster.Result result =
         adjuster()
             .adjust(
@@ -135,7 +137,7 @@ public abstract class BundleContract {
                     20, 1e-3, Bundles.free(start, FreeLens.Terms.ALL), Set.of(), Map.of()),
                 50,
                 1e-6);
-    assertThat(result.converged()).isTrue();
+    assertThat(result.summary().converged()).isTrue();
     assertThat(result.bundle().cameras().lens(0).parameters()[0])
         .isCloseTo(parameters[0], within(0.1));
     assertThat(Scenes.error(result.bundle().cameras().poses(), truth.poses())).isLessThan(2e-3);

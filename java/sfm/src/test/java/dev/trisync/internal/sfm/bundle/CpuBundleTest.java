@@ -27,7 +27,7 @@ class CpuBundleTest extends BundleContract {
         Objective.ofPoses(start.cameras(), 2)
             .withLenses(Bundles.free(start.cameras(), FreeLens.Terms.ALL));
     BundleAdjuster.Result alone = BundleAdjuster.cpu(Workers.SERIAL).adjust(start, objective, 3, 0);
-    assertThat(alone.cost()).isLessThan(alone.startCost() / 2);
+    assertThat(alone.summary().cost()).isLessThan(alone.summary().startCost() / 2);
     assertThat(adjuster().adjust(start, objective, 3, 0).bundle().landmarks())
         .isEqualTo(alone.bundle().landmarks());
   }

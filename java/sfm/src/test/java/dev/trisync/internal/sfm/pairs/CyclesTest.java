@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.testing.TestJobs;
 import java.util.Arrays;
 import java.util.List;
@@ -16,7 +17,7 @@ import org.junit.jupiter.api.Test;
 
 class CyclesTest {
   private static double[] errors(int cameras, List<PairPose> pairs) {
-    return Cycles.errors(PairGraph.of(cameras, pairs), TestJobs.cpu().workers());
+    return Cycles.errors(ViewGraph.of(cameras, pairs), TestJobs.cpu().workers());
   }
 
   private static PairPose pair(int a, int b, double twist) {

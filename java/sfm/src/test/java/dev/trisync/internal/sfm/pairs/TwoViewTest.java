@@ -9,6 +9,7 @@ import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.lanes.Lanes;
+import dev.trisync.internal.solver.Ransac;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
@@ -70,7 +71,8 @@ class TwoViewTest {
   void eightMatchesGiveThePoseLinearly() {
     Pose truth = pose();
     MatchedRays rays = rays(truth, 8, 0, 0);
-    assertThat(error(Epipolar.pose(Epipolar.linear(rays), rays), truth)).isLessThan(1e-6);
+    assertThat(error(EpipolarMatrices.pose(EpipolarMatrices.linear(rays), rays), truth))
+        .isLessThan(1e-6);
   }
 
   @Test

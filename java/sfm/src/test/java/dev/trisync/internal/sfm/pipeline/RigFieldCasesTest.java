@@ -60,7 +60,7 @@ class RigFieldCasesTest extends FieldCase {
   }
 
   private static Pose sensor(SolvedScene result) {
-    return result.models().get(0).rigging().rigs().get(0).others().get(Rigs.Sensor.camera(2));
+    return result.models().get(0).rigs().rigs().get(0).others().get(Rigs.Sensor.camera(2));
   }
 
   private static double scale(SolvedScene result, Generated<Input.Matches> scene) {
@@ -79,7 +79,7 @@ class RigFieldCasesTest extends FieldCase {
     SparseModel model = result.models().get(0);
     assertThat(model.view(5).pose().relativeTo(model.view(4).pose()).matrix())
         .containsExactly(RIGHT.matrix(), within(1e-9));
-    assertThat(model.rigging().frames())
+    assertThat(model.rigs().frames())
         .extracting(placed -> placed.frame().id())
         .containsExactly(101L, 102L, 103L, 104L, 105L, 106L);
     assertThat(Files.size(output().resolve("sparse/0/rigs.bin"))).isEqualTo(8 + 16 + 65);
@@ -118,7 +118,7 @@ class RigFieldCasesTest extends FieldCase {
         stereo().visibility((image, point) -> image % 4 == 0 || image % 4 == 3).generate(5);
     SolvedScene result = solve(withRig(scene, null));
     assertPlaced("poses.txt", FRAMES, scene.poses());
-    assertThat(result.models().get(0).rigging().frames()).hasSize(FRAMES);
+    assertThat(result.models().get(0).rigs().frames()).hasSize(FRAMES);
     assertThat(result.placement().findings()).extracting(Finding::code).contains("rig");
   }
 

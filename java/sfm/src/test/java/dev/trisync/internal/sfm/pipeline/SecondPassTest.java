@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 class SecondPassTest extends FieldCase {
   private static final Lens TRUE_LENS =
       Lens.of(CameraModel.PINHOLE, 1600, 1200, 1200, 1200, 800, 600);
-  private static final List<Lens> TOO_LONG = List.of(Lenses.zoomed(TRUE_LENS, 1.2));
+  private static final List<Lens> TOO_LONG = List.of(Lenses.withFocalScaled(TRUE_LENS, 1.2));
 
   private static SolvedScene contradicted(SolvedScene scene) {
     return scene.with(

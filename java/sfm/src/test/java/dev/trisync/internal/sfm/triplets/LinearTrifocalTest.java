@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.check.RandomProblem;
+import dev.trisync.internal.geometry.Epipolar;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.sfm.pairs.Epipolar;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;

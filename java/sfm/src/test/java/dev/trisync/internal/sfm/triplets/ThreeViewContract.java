@@ -10,6 +10,7 @@ import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.sfm.CameraModel;
@@ -29,7 +30,7 @@ abstract class ThreeViewContract {
   static ThreeViews views(Input.Matches scene) {
     List<PairGeometry> pairs =
         scene.pairs().stream().map(pair -> new PairGeometry(pair, null, 0, 0)).toList();
-    return new SharedFeatures(Rays.of(scene, Workers.SERIAL), pairs)
+    return new SharedFeatures(Rays.of(scene, Workers.SERIAL), ViewGraph.of(scene).with(pairs))
         .of(new Triangle(0, 1, 2, 0, 2, 1), true, 95, new SplittableRandom(1));
   }
 

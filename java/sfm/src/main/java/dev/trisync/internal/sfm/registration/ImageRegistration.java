@@ -1,0 +1,141 @@
+package dev.trisync.internal.sfm.registration;
+
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.Tracks;
+import dev.trisync.internal.sfm.scene.ViewGraph;
+import dev.trisync.internal.solver.Ransac;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/**
+ * Places images by the points that other images have triangulated. That takes in images which no
+ * triplet reached, and moves those that their triplets put in the wrong place.
+ */
+public final class ImageRegistration {
+  private static final double INLIER_PIXELS = 6;
+  private static final int LEAST_INLIERS = 12;
+  private static final double LEAST_SHARE = 0.25;
+  private static final int MOST_OBSERVATIONS = 300;
+
+  /** An image with this share of inliers is left where it is. */
+  private static final double CONTENT_SHARE = 0.7;
+
+  /** A placed image moves only for this many times its inliers. */
+  private static final double LEAST_GAIN = 1.2;
+
+  private final ViewGraph<PairMatches> graph;
+  private final Bundle bundle;
+  private final Viewpoint[] views;
+
+  /** For each image and keypoint, one more than its landmark. */
+  private final int[][] landmarkOf;
+
+  private ImageRegistration(Bundle bundle, ViewGraph<PairMatches> graph) {
+    this.bundle = bundle;
+
+    this.graph = graph;
+    views = bundle.cameras().viewpoints();
+    landmarkOf =
+        Arrays.stream(views)
+            .map(view -> new int[view.image().keypointCount()])
+            .toArray(int[][]::new);
+    Tracks tracks = bundle.tracks();
+    for (int track = 0; track < tracks.pointCount(); track++) {
+      for (int at = tracks.starts()[track]; at < tracks.starts()[track + 1]; at++) {
+        landmarkOf[tracks.images()[at]][tracks.features()[at]] = track + 1;
+      }
+    }
+  }
+
+  /** The images that gain a pose, or a clearly better one. */
+  public static SortedMap<Integer, Pose> improve(
+      Bundle bundle, ViewGraph<PairMatches> graph, long seed, Workers workers) {
+    ImageRegistration resection = new ImageRegistration(bundle, graph);
+    CameraSet cameras = bundle.cameras();
+    List<Claim> claims =
+        workers.map(
+            cameras.size(), image -> resection.place(image, new SplittableRandom(seed + image)));
+    // An image takes its frame along, so only the one with the best claim decides.
+    Map<Integer, Integer> leaders = new HashMap<>();
+    for (int image = 0; image < claims.size(); image++) {
+      leaders.merge(
+          cameras.frameOf()[image],
+          image,
+          (a, b) -> claims.get(b).inliers > claims.get(a).inliers ? b : a);
+    }
+    SortedMap<Integer, Pose> moved = new TreeMap<>();
+    leaders
+        .values()
+        .forEach(image -> claims.get(image).move.ifPresent(pose -> moved.put(image, pose)));
+    return moved;
+  }
+
+  /** Where an image would move, if anywhere, and the inliers that it then has. */
+  private record Claim(Optional<Pose> move, double inliers) {}
+
+  private Claim place(int image, SplittableRandom random) {
+    AbsolutePoseProblem problem = problem(image);
+    double before =
+        views[image].pose().isFinite() ? problem.score(views[image].pose()).inlierShare() : 0;
+    Claim stay = new Claim(Optional.empty(), before * problem.size());
+    if (problem.size() < LEAST_INLIERS || before >= CONTENT_SHARE) {
+      return stay;
+    }
+    return Optional.ofNullable(Ransac.best(problem, List.of(), 0.9, 300, random))
+        .filter(
+            fit ->
+                fit.inlierShare() >= Math.max(LEAST_SHARE, LEAST_GAIN * before)
+                    && fit.inlierShare() * problem.size() >= LEAST_INLIERS - 0.5)
+        .map(fit -> new Claim(Optional.of(fit.model()), fit.inlierShare() * problem.size()))
+        .orElse(stay);
+  }
+
+  /** An image's keypoints, each with the point that its richest pair matches it into. */
+  private AbsolutePoseProblem problem(int image) {
+    Tracks tracks = bundle.tracks();
+    int[] landmarks = new int[landmarkOf[image].length];
+    int[] edges = graph.edges(image);
+    for (int place :
+        Quantiles.falling(
+            Arrays.stream(edges).mapToDouble(edge -> graph.pair(edge).points().length).toArray())) {
+      PairMatches pair = graph.pair(edges[place]);
+      int side = pair.side(image);
+      int[] theirs = landmarkOf[side == 0 ? pair.b() : pair.a()];
+      for (int at = 0; at < pair.points().length; at += 2) {
+        int keypoint = pair.points()[at + side];
+        int found = landmarks[keypoint] > 0 ? 0 : theirs[pair.points()[at + 1 - side]];
+        // Two other images must have fixed the point.
+        if (found > 0
+            && tracks.length(found - 1) > (landmarkOf[image][keypoint] == found ? 2 : 1)) {
+          landmarks[keypoint] = found;
+        }
+      }
+    }
+    int[] seen =
+        IntStream.range(0, landmarks.length).filter(keypoint -> landmarks[keypoint] > 0).toArray();
+    int count = Math.min(MOST_OBSERVATIONS, seen.length);
+    int[] keypoints =
+        IntStream.range(0, count)
+            .map(at -> seen[(int) ((long) at * seen.length / count)])
+            .toArray();
+    return new AbsolutePoseProblem(
+        views[image],
+        bundle,
+        Arrays.stream(keypoints).map(keypoint -> landmarks[keypoint] - 1).toArray(),
+        keypoints,
+        INLIER_PIXELS);
+  }
+}

@@ -1,0 +1,57 @@
+package dev.trisync.internal.sfm.registration;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.InverseDepth;
+import dev.trisync.internal.sfm.scene.Points;
+import dev.trisync.internal.sfm.scene.Tracks;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.DoubleStream;
+
+/** The points of a bundle that a model keeps: those whose good observations fix their depth. */
+public final class ModelPoints {
+  private static final double LEAST_PARALLAX = Math.toRadians(0.5);
+
+  private ModelPoints() {}
+
+  /**
+   * Collects them.
+   *
+   * @param kept the images of the bundle that the model has
+   */
+  public static Points of(Bundle bundle, IntPredicate kept, double mostError, Workers workers) {
+    Tracks tracks = bundle.tracks();
+    double[] errors = bundle.errors(workers);
+    List<Vec3> centres = Poses.centres(bundle.cameras().poses());
+    Tracks.Builder points = new Tracks.Builder();
+    DoubleStream.Builder positions = DoubleStream.builder();
+    DoubleStream.Builder means = DoubleStream.builder();
+    for (int point = 0; point < tracks.pointCount(); point++) {
+      Vec3 position = InverseDepth.position(bundle.landmarks(), Bundle.STRIDE * point);
+      Vec3 first = position.minus(centres.get(tracks.images()[tracks.starts()[point]])).unit();
+
+      int count = 0;
+      double sum = 0;
+      boolean wide = false;
+      for (int at = tracks.starts()[point]; at < tracks.starts()[point + 1]; at++) {
+        int image = tracks.images()[at];
+        if (errors[at] < mostError && kept.test(image)) {
+          points.observe(image, tracks.features()[at]);
+          count++;
+          sum += errors[at];
+          wide = wide || first.distance(position.minus(centres.get(image)).unit()) > LEAST_PARALLAX;
+        }
+      }
+      if (count >= 2 && wide) {
+        points.end(false);
+        positions.add(position.x()).add(position.y()).add(position.z());
+        means.add(sum / count);
+      }
+      points.discard();
+    }
+    return Points.grey(positions.build().toArray(), means.build().toArray(), points.build());
+  }
+}

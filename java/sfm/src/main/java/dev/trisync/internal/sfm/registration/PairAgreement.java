@@ -1,0 +1,69 @@
+package dev.trisync.internal.sfm.registration;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Epipolar;
+import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.SparseModel;
+import dev.trisync.internal.sfm.scene.ViewGraph;
+import java.util.List;
+
+/** How far placed cameras agree with each pair's matches, from a sample of them. */
+public final class PairAgreement {
+  private static final int SAMPLE = 16;
+
+  /** The cameras contradict a pair if they fit under this share of its matches. */
+  public static final double LEAST = 0.5;
+
+  private PairAgreement() {}
+
+  /**
+   * For each pair, the share of its point matches that are within some pixels of meeting in front
+   * of both cameras. It is 1 for a pair of lines alone, and NaN unless both images are placed.
+   */
+  public static double[] shares(
+      CameraSet cameras, ViewGraph<PairMatches> graph, double pixels, Workers workers) {
+    Viewpoint[] views = cameras.viewpoints();
+    double[] shares = new double[graph.edgeCount()];
+    workers.forEachInChunks(
+        shares.length,
+        at -> {
+          PairMatches pair = graph.pair(at);
+          shares[at] =
+              cameras.isPlaced(pair.a()) && cameras.isPlaced(pair.b())
+                  ? share(views[pair.a()], views[pair.b()], pair.sample(SAMPLE), pixels)
+                  : Double.NaN;
+        });
+    return shares;
+  }
+
+  /** The pairs that the cameras contradict. */
+  static List<SparseModel.RejectedPair> rejected(
+      CameraSet cameras, ViewGraph<PairMatches> graph, double pixels, Workers workers) {
+    double[] shares = shares(cameras, graph, pixels, workers);
+    return graph
+        .validEdges()
+        .filter(edge -> shares[edge] < LEAST)
+        .mapToObj(
+            edge ->
+                new SparseModel.RejectedPair(
+                    graph.end(edge, 0), graph.end(edge, 1), graph.pair(edge).count(), shares[edge]))
+        .toList();
+  }
+
+  private static double share(Viewpoint a, Viewpoint b, int[] matches, double pixels) {
+    Epipolar geometry = new Epipolar(b.pose().relativeTo(a.pose()));
+    double angle = pixels / Math.sqrt(a.focal() * b.focal());
+    Projected scratch = new Projected();
+    int agreeing = 0;
+    for (int at = 0; at < matches.length; at += 2) {
+      agreeing +=
+          geometry.admits(a.ray(matches[at], scratch), b.ray(matches[at + 1], scratch), angle)
+              ? 2
+              : 0;
+    }
+    return matches.length == 0 ? 1 : (double) agreeing / matches.length;
+  }
+}

@@ -1,0 +1,254 @@
+package dev.trisync.internal.sfm.registration;
+
+import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.bundle.InverseDepth;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.Rigs;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Joins images that were placed one by one into the frames of their rigs. */
+public final class RigFrames {
+  private static final int REWEIGHTINGS = 10;
+
+  /** A scale is measured if it is this many of its deviations from zero. */
+  private static final double SIGNIFICANCE = 3;
+
+  /** A rig of unmeasured size starts at this share of the scene's depth, where it does no harm. */
+  private static final double HARMLESS_SIZE = 0.005;
+
+  /** One sensor of one rig. */
+  record RigSensor(Rigs.Rig rig, Rigs.Sensor sensor) {
+    Pose stated() {
+      return rig.others().getOrDefault(sensor, Pose.IDENTITY);
+    }
+  }
+
+  private final List<RigSensor> rigSensors = new ArrayList<>();
+
+  /** For each image, or -1 if it is in no rig of several sensors. */
+  private final int[] rigSensorOf;
+
+  /** The images of each frame of such a rig. */
+  private final Collection<List<Integer>> frames;
+
+  public RigFrames(Input.Matches scene) {
+    Map<List<?>, Integer> numbers = new HashMap<>();
+    Map<Long, List<Integer>> byFrame = new TreeMap<>();
+    rigSensorOf = new int[scene.images().size()];
+    Arrays.fill(rigSensorOf, -1);
+    for (int image = 0; image < rigSensorOf.length; image++) {
+      Rigs.Frame frame = scene.rigs().frames().get(scene.images().get(image).id());
+      if (frame != null && !scene.rigs().rigOf(frame).others().isEmpty()) {
+        Rigs.Sensor sensor =
+            Rigs.Sensor.camera(scene.lensIds().get(scene.images().get(image).lens()));
+        rigSensorOf[image] =
+            numbers.computeIfAbsent(List.of(frame.rig(), sensor), unused -> rigSensors.size());
+        if (rigSensorOf[image] == rigSensors.size()) {
+          rigSensors.add(new RigSensor(scene.rigs().rigOf(frame), sensor));
+        }
+        byFrame.computeIfAbsent(frame.id(), unused -> new ArrayList<>()).add(image);
+      }
+    }
+    frames = byFrame.values();
+  }
+
+  public boolean isEmpty() {
+    return frames.isEmpty();
+  }
+
+  /** For each image, those of its frame; none unless its rig has several sensors. */
+  public int[][] mates() {
+    int[][] mates = new int[rigSensorOf.length][0];
+    for (List<Integer> frame : frames) {
+      int[] images = frame.stream().mapToInt(Integer::intValue).toArray();
+      frame.forEach(image -> mates[image] = images);
+    }
+    return mates;
+  }
+
+  /** The sensors of {@link #rigSensor}'s cameras that are to be estimated. */
+  public Set<Integer> freeSensors() {
+    return IntStream.range(0, rigSensors.size())
+        .filter(at -> !stated(at).isFinite())
+        .boxed()
+        .collect(Collectors.toSet());
+  }
+
+  RigSensor rigSensor(int sensor) {
+    return rigSensors.get(sensor);
+  }
+
+  /** Whether an image is in a rig, but was left alone as its sensor could not be found. */
+  boolean isLeftOut(CameraSet cameras, int image) {
+    return rigSensorOf[image] >= 0 && cameras.sensorOf()[image] < 0;
+  }
+
+  private Pose stated(int rigSensor) {
+    return rigSensors.get(rigSensor).stated();
+  }
+
+  /** The longest known arm of a rig, in metres. */
+  public double size() {
+    return rigSensors.stream()
+        .map(RigSensor::stated)
+        .filter(Pose::isFinite)
+        .mapToDouble(pose -> pose.centre().norm())
+        .max()
+        .orElse(0);
+  }
+
+  /** The metres in a unit of a bundle's world, if it has measured the known baselines. */
+  public OptionalDouble measuredScale(Bundle bundle) {
+    List<Vec3> known = new ArrayList<>();
+    List<Vec3> measured = new ArrayList<>();
+    for (List<Integer> frame : firmImages(bundle)) {
+      List<Integer> held =
+          frame.stream().filter(image -> stated(rigSensorOf[image]).isFinite()).toList();
+      for (int at = 1; at < held.size(); at++) {
+        Vec3 baseline =
+            stated(rigSensorOf[held.get(0)]).toCamera(stated(rigSensorOf[held.get(at)]).centre());
+        if (baseline.norm() > 0) {
+          known.add(baseline);
+          measured.add(
+              bundle
+                  .cameras()
+                  .pose(held.get(0))
+                  .toCamera(bundle.cameras().pose(held.get(at)).centre()));
+        }
+      }
+    }
+    double[] squares = known.stream().mapToDouble(baseline -> baseline.dot(baseline)).toArray();
+    double units =
+        Quantiles.median(
+            IntStream.range(0, squares.length)
+                .mapToDouble(at -> measured.get(at).dot(known.get(at)) / squares[at])
+                .toArray(),
+            squares);
+    double spread =
+        Quantiles.median(
+            IntStream.range(0, squares.length)
+                .mapToDouble(at -> measured.get(at).distance(known.get(at).times(units)))
+                .toArray());
+    return units * Math.sqrt(Arrays.stream(squares).sum()) > SIGNIFICANCE * spread
+        ? OptionalDouble.of(1 / units)
+        : OptionalDouble.empty();
+  }
+
+  /** A scale from which the rotations of the rig may still find the true one. */
+  public double harmlessScale(Bundle bundle) {
+    double inverseDepth =
+        Quantiles.median(
+            IntStream.range(0, bundle.tracks().pointCount())
+                .mapToDouble(
+                    point -> InverseDepth.inverseDepth(bundle.landmarks(), Bundle.STRIDE * point))
+                .toArray());
+    return inverseDepth > 0 ? size() * inverseDepth / HARMLESS_SIZE : 1;
+  }
+
+  /** Each frame's placed images, from the one that sees most down to those that see anything. */
+  private List<List<Integer>> firmImages(Bundle bundle) {
+    int[] observations = new int[rigSensorOf.length];
+    Arrays.stream(bundle.tracks().images()).forEach(image -> observations[image]++);
+    return frames.stream()
+        .map(
+            frame -> {
+              List<Integer> placed =
+                  frame.stream()
+                      .filter(bundle.cameras()::isPlaced)
+                      .sorted(Comparator.comparingInt(image -> -observations[image]))
+                      .toList();
+              return placed.stream()
+                  .filter(image -> observations[image] > 0 || image.equals(placed.get(0)))
+                  .toList();
+            })
+        .toList();
+  }
+
+  /**
+   * A bundle's cameras, in metres, with each frame where its firmest image puts it. That places the
+   * frame's other images too. Those of a sensor that cannot be found stay on their own.
+   */
+  public CameraSet inFrames(Bundle bundle) {
+    CameraSet cameras = bundle.cameras();
+    List<List<Integer>> firm = firmImages(bundle);
+    List<Pose> sensors = sensors(cameras, firm);
+    int[] frameOf = cameras.frameOf().clone();
+    int[] sensorOf = cameras.sensorOf().clone();
+    for (List<Integer> frame : frames) {
+      List<Integer> known =
+          frame.stream().filter(image -> sensors.get(rigSensorOf[image]).isFinite()).toList();
+      for (int image : known) {
+        frameOf[image] = known.get(0);
+        sensorOf[image] = rigSensorOf[image];
+      }
+    }
+    Map<Integer, Pose> leaders = new HashMap<>();
+    firm.forEach(
+        frame ->
+            frame.stream()
+                .filter(image -> sensorOf[image] >= 0)
+                .limit(1)
+                .forEach(image -> leaders.put(image, cameras.pose(image))));
+    List<Pose> alone =
+        IntStream.range(0, frameOf.length)
+            .mapToObj(image -> sensorOf[image] < 0 ? cameras.pose(image) : Pose.UNKNOWN)
+            .toList();
+    return new CameraSet(
+            cameras.images(), alone, sensors, cameras.lenses(), frameOf, sensorOf, cameras.lensOf())
+        .withImagesAt(leaders);
+  }
+
+  /** The stated poses, and for each other sensor the median of what found ones say of it. */
+  private List<Pose> sensors(CameraSet cameras, List<List<Integer>> firm) {
+    List<Pose> sensors = new ArrayList<>(rigSensors.stream().map(RigSensor::stated).toList());
+    Map<Integer, List<Pose>> samples = new TreeMap<>();
+    do {
+      samples.clear();
+      for (List<Integer> frame : firm) {
+        frame.stream()
+            .filter(image -> sensors.get(rigSensorOf[image]).isFinite())
+            .findFirst()
+            .ifPresent(
+                found -> {
+                  for (int image : frame) {
+                    if (!sensors.get(rigSensorOf[image]).isFinite()) {
+                      samples
+                          .computeIfAbsent(rigSensorOf[image], unused -> new ArrayList<>())
+                          .add(
+                              cameras
+                                  .pose(image)
+                                  .relativeTo(cameras.pose(found))
+                                  .within(sensors.get(rigSensorOf[found])));
+                    }
+                  }
+                });
+      }
+      samples.replaceAll(
+          (sensor, poses) ->
+              List.of(
+                  new Pose(
+                      Rotations.median(poses.stream().map(Pose::rotation).toList(), REWEIGHTINGS),
+                      Poses.middle(Poses.centres(poses)))));
+      samples.values().removeIf(median -> !median.get(0).isFinite());
+      samples.forEach((sensor, median) -> sensors.set(sensor, median.get(0)));
+    } while (!samples.isEmpty());
+    return sensors;
+  }
+}

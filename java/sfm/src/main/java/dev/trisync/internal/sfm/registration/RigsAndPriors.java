@@ -1,0 +1,133 @@
+package dev.trisync.internal.sfm.registration;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Similarity;
+import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PlacedRigs;
+import dev.trisync.internal.sfm.scene.PositionPrior;
+import dev.trisync.internal.verdict.Finding;
+import dev.trisync.sfm.MapperOptions;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** The rigs and the priors of one component, as an adjustment meets them. */
+public final class RigsAndPriors {
+  /** Rigs that raise the error of a pixel this many times are not as they are stated. */
+  private static final double MOST_STRAIN = 2;
+
+  private final Input.Matches scene;
+  private final RigFrames rigFrames;
+  private final @Nullable Georeference georeference;
+  private final long seed;
+  private final List<Finding> findings = new ArrayList<>();
+  private boolean aligned;
+  private boolean inFrames;
+  private double freeNoise = Double.NaN;
+
+  public RigsAndPriors(Input.Matches scene, MapperOptions options) {
+    this.scene = scene;
+    rigFrames = new RigFrames(scene);
+    georeference = options.priors() ? new Georeference(scene.images(), scene.priors()) : null;
+    seed = options.sync().seed();
+  }
+
+  public boolean isEmpty() {
+    return rigFrames.isEmpty() && georeference == null;
+  }
+
+  /** The cameras of a bundle whose images moved alone, in metres if they can be, and in frames. */
+  public CameraSet apply(Bundle free) {
+    Optional<Similarity> alignment =
+        georeference == null ? Optional.empty() : georeference.alignment(free.cameras(), seed);
+    aligned = alignment.isPresent();
+    if (georeference != null && !aligned) {
+      findings.add(
+          Finding.Kind.PRIORS.doubt(
+              List.of(),
+              "Fewer than three images have priors at distinct places, so the model is not in their frame"));
+    }
+    Similarity toMetres =
+        alignment.orElseGet(() -> new Similarity(rigScale(free), Mat3.IDENTITY, Vec3.ZERO));
+    CameraSet moved =
+        free.cameras()
+            .withPoses(free.cameras().frames().stream().map(toMetres::apply).toList(), List.of());
+    inFrames = !rigFrames.isEmpty();
+    freeNoise = free.noise(Workers.SERIAL);
+    return inFrames ? rigFrames.inFrames(free.withCameras(moved)) : moved;
+  }
+
+  private double rigScale(Bundle free) {
+    OptionalDouble measured =
+        rigFrames.size() > 0 ? rigFrames.measuredScale(free) : OptionalDouble.of(1);
+    if (measured.isEmpty()) {
+      findings.add(
+          Finding.Kind.RIG
+              .doubt(
+                  List.of(),
+                  "The images do not measure the rig's baselines, so the scale may be far from metres")
+              .asRemark(""));
+    }
+    return measured.orElseGet(() -> rigFrames.harmlessScale(free));
+  }
+
+  public Set<Integer> freeSensors() {
+    return inFrames ? rigFrames.freeSensors() : Set.of();
+  }
+
+  public Map<Integer, PositionPrior> positions(CameraSet cameras) {
+    return aligned && georeference != null ? georeference.weighed(cameras) : Map.of();
+  }
+
+  /** The geodetic origin of the cameras' frame, if it has one. */
+  public List<Double> origin() {
+    return aligned ? scene.priors().origin() : List.of();
+  }
+
+  /** On the cameras in the end, which fit their pixels with some deviation. */
+  public List<Finding> findings(CameraSet cameras, double noise) {
+    List<Finding> all = new ArrayList<>(findings);
+    if (aligned && georeference != null) {
+      all.addAll(georeference.findings(cameras));
+    }
+    if (inFrames && noise > MOST_STRAIN * freeNoise) {
+      all.add(
+          Finding.Kind.RIG.doubt(
+              List.of(),
+              "Holding the images of each frame together raises their error from %.2g to %.2g pixels",
+              freeNoise,
+              noise));
+    }
+    List<Integer> alone =
+        IntStream.range(0, cameras.size())
+            .filter(image -> cameras.isPlaced(image) && rigFrames.isLeftOut(cameras, image))
+            .boxed()
+            .toList();
+    if (!alone.isEmpty()) {
+      all.add(
+          Finding.Kind.RIG
+              .doubt(
+                  alone,
+                  "Some images are placed alone, as no frame shows where their sensor is in its rig")
+              .asRemark(""));
+    }
+    return all;
+  }
+
+  /** The rigs and frames of the images that a model keeps. */
+  public PlacedRigs rigs(Input.Matches whole, CameraSet cameras, IntPredicate kept) {
+    return scene.rigs().frames().isEmpty()
+        ? PlacedRigs.NONE
+        : new PlacedRigsBuilder(whole, scene, rigFrames, cameras).build(kept);
+  }
+}

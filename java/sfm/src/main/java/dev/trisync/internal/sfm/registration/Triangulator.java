@@ -1,0 +1,148 @@
+package dev.trisync.internal.sfm.registration;
+
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.sfm.bundle.Bundle;
+import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.bundle.LandmarkFit;
+import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.scene.Tracks;
+import java.util.List;
+import org.ddogleg.struct.DogArray_F64;
+
+/** Finds the landmarks in tracks, where wrong matches may have joined several. One thread's. */
+public final class Triangulator {
+  private static final int MOST_PAIRS = 12;
+  private static final int MOST_LANDMARKS = 4;
+
+  private final Tracks tracks;
+  private final double threshold;
+  private final LandmarkFit fit;
+  private final Tracks.Builder found = new Tracks.Builder();
+  private final DogArray_F64 landmarks = new DogArray_F64();
+
+  /** The observations of the track that no landmark has taken yet, and subsets of them. */
+  private int[] rest = {};
+
+  private int[] best = {};
+  private int[] trial = {};
+  private int restCount;
+  private int bestCount;
+
+  private Triangulator(Viewpoint[] views, Tracks tracks, double threshold) {
+    this.tracks = tracks;
+    this.threshold = threshold;
+    fit = new LandmarkFit(views, tracks);
+  }
+
+  /** The landmarks, each with its observations that are within {@code threshold} pixels. */
+  public static Bundle triangulate(
+      CameraSet cameras, Tracks tracks, double threshold, Workers workers) {
+    Viewpoint[] views = cameras.viewpoints();
+    int size = Workers.rangeSize(tracks.count());
+    List<Bundle> parts =
+        workers.map(
+            (tracks.count() + size - 1) / size,
+            part -> {
+              Triangulator own = new Triangulator(views, tracks, threshold);
+              for (int track = size * part;
+                  track < Math.min(tracks.count(), size * (part + 1));
+                  track++) {
+                own.add(track);
+              }
+              return new Bundle(cameras, own.found.build(), own.landmarks.toArray());
+            });
+    Tracks.Builder all = new Tracks.Builder();
+    DogArray_F64 landmarks = new DogArray_F64();
+    for (Bundle part : parts) {
+      for (int track = 0; track < part.tracks().count(); track++) {
+        all.addAll(part.tracks(), track);
+      }
+      landmarks.addAll(part.landmarks(), 0, part.landmarks().length);
+    }
+    return new Bundle(cameras, all.build(), landmarks.toArray());
+  }
+
+  private void add(int track) {
+    boolean line = tracks.isLine(track);
+    restCount = tracks.length(track);
+    if (rest.length < restCount) {
+      rest = new int[2 * restCount];
+      best = new int[rest.length];
+      trial = new int[rest.length];
+    }
+    for (int at = 0; at < restCount; at++) {
+      rest[at] = tracks.starts()[track] + at;
+    }
+    int least = line ? 3 : 2;
+    for (int round = 0; round < MOST_LANDMARKS && restCount >= least; round++) {
+      findConsensus(line);
+      if (bestCount < least) {
+        return;
+      }
+      keep(line);
+      dropBest();
+      least = 3; // Two strays agree too easily.
+    }
+  }
+
+  /** Tries all that is left and, unless nearly all of it agrees, pairs from it. */
+  private void findConsensus(boolean line) {
+    bestCount = 0;
+    propose(line, rest, restCount);
+    int[] pair = new int[2];
+    for (int attempt = 0;
+        attempt < Math.min(MOST_PAIRS, restCount)
+            && restCount > 2
+            && bestCount < Math.max(2, restCount - 1 - restCount / 8);
+        attempt++) {
+      int first = attempt * Math.max(1, restCount / MOST_PAIRS);
+      pair[0] = rest[first];
+      pair[1] = rest[(first + 1 + (restCount - 1) / (2 << (2 * (attempt % 3)))) % restCount];
+      propose(line, pair, 2);
+    }
+    if (bestCount >= 2 && (bestCount < restCount || pair[0] != pair[1])) {
+      fit.start(line, best, bestCount);
+      fit.improve(best, bestCount, threshold);
+      fit.improve(best, bestCount, threshold);
+    } else if (line) {
+      // A point that all its views agree with needs no second step, but a line starts further off.
+      fit.improve(best, bestCount, threshold);
+    }
+  }
+
+  private void propose(boolean line, int[] observations, int count) {
+    fit.start(line, observations, count);
+    fit.improve(observations, count, threshold);
+    int agreeing = 0;
+    for (int at = 0; at < restCount; at++) {
+      trial[agreeing] = rest[at];
+      agreeing += fit.squaredError(rest[at]) < threshold * threshold ? 1 : 0;
+    }
+    if (agreeing > bestCount) {
+      System.arraycopy(trial, 0, best, 0, agreeing);
+      bestCount = agreeing;
+    }
+  }
+
+  private void keep(boolean line) {
+    if (fit.inFrontOf(best[0])) {
+      for (int at = 0; at < bestCount; at++) {
+        found.observe(tracks.images()[best[at]], tracks.features()[best[at]]);
+      }
+      found.end(line);
+      landmarks.addAll(fit.landmark(), 0, Bundle.STRIDE);
+    }
+  }
+
+  private void dropBest() {
+    int kept = 0;
+    for (int at = 0, taken = 0; at < restCount; at++) {
+      if (taken < bestCount && best[taken] == rest[at]) {
+        taken++;
+      } else {
+        rest[kept++] = rest[at];
+      }
+    }
+    restCount = kept;
+  }
+}

@@ -1,5 +1,0 @@
-/** Joining matches, triangulation and resection. */
-@NullMarked
-package dev.trisync.internal.sfm.tracks;
-
-import org.jspecify.annotations.NullMarked;
