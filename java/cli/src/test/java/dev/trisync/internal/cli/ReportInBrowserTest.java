@@ -26,7 +26,7 @@ class ReportInBrowserTest {
         const view = document.querySelector("#scene canvas");
         const before = view.toDataURL();
         view.dispatchEvent(new PointerEvent("pointermove", { buttons: 1, movementX: 40 }));
-        document.body.dataset.rotated = view.toDataURL() !== before;
+        document.body.dataset.turned = view.toDataURL() !== before;
       </script>
       """;
 

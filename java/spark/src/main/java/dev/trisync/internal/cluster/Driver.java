@@ -1,5 +1,6 @@
 package dev.trisync.internal.cluster;
 
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.BackendChoice;
 import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
@@ -51,8 +52,7 @@ public record Driver(JavaSparkContext spark, EngineOptions engine) {
                       return executors.run(
                           there ->
                               EngineAccess.submit(
-                                  there,
-                                  (task, unused) -> piece.solve(options, task, task::checkpoint),
+                                  there, SceneSize.of(piece.blocks())::heapBytes, (task, unused) -> piece.solve(options, task, task::checkpoint),
                                   ProgressListener.NONE,
                                   options));
                     })
