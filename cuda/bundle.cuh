@@ -134,10 +134,12 @@ struct PointEquations {
   }
 };
 
-__device__ inline void move_point(const double* from, Vector step, double* to) {
-  const Vector direction = Vector::at(from + 3);
-  const Vector turned = direction + direction.across() * step.x + direction.up() * step.y;
-  const double inverse = 1 / sqrt(turned.dot(turned));
-  Vector::at(from).store(to), (turned * inverse).store(to + 3);
-  to[6] = (from[6] + step.z) * inverse;
+// Java's InverseDepth.move.
+__device__ inline void move_point(const double* from, Vector step, Vector carried, double* to) {
+  const Vector direction = Vector::at(from + 3), lag = carried * from[6];
+  const Vector rotated = direction + direction.across() * (step.x - direction.across().dot(lag)) +
+                         direction.up() * (step.y - direction.up().dot(lag));
+  const double inverse = 1 / sqrt(rotated.dot(rotated));
+  (Vector::at(from) + carried).store(to), (rotated * inverse).store(to + 3);
+  to[6] = (from[6] + step.z + from[6] * direction.dot(lag)) * inverse;
 }

@@ -32,7 +32,9 @@ struct BundleMove {
         rest = rest - Vector::at(links.numbers + Links::SIZE * link + i, BLOCK) * own[i];
     }
     const Vector x = reinterpret_cast<const Whitening*>(factor)->transposed_times(rest);
-    move_point(from.points + POINT * at, x, to.points + POINT * at);
+    const int frame = bundle.images[bundle.image_of[bundle.point_starts[at]]].frame;
+    move_point(from.points + POINT * at, x, Vector::at(step + BLOCK * pose_blocks[frame] + 3),
+               to.points + POINT * at);
     return rest.dot(own_gradient) +
            Vector::at(factor + Links::DAMPING).dot({x.x * x.x, x.y * x.y, x.z * x.z});
   }

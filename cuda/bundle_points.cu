@@ -69,7 +69,7 @@ struct BundleRefit {
       Whitening w;
       if (equations.factor(equations.added(1e-9), w)) {
         double* own = state.points + POINT * point;
-        move_point(own, w.transposed_times(w * equations.gradient), own);
+        move_point(own, w.transposed_times(w * equations.gradient), {}, own);
       }
     }
   }

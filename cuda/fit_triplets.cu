@@ -10,7 +10,7 @@ struct FitTriplets {
   using Point = ThreeViewPoint<T>;
   static constexpr int SIZE = Point::UNKNOWNS, TRIANGLE = SIZE * (SIZE + 1) / 2;
   static constexpr int MOST_STEPS = 16;
-  static constexpr double TOLERANCE = 0.005, FIRST_DAMPING = 1e-7, LEAST_DAMPING = 1e-11;
+  static constexpr double TOLERANCE = 0.005, FIRST_DAMPING = 1e-9, LEAST_DAMPING = 1e-10;
 
   const int* starts;  // Where each triplet's points start; and the end.
   const float* rays;  // [point][view][axis]
@@ -115,7 +115,7 @@ struct FitTriplets {
     if (thread < 2 * Pose::SIZE) shared.trial[thread] = poses[2 * Pose::SIZE * triplet + thread];
     __syncthreads();
 
-    double scale = infinity(), cost = 0, damping = FIRST_DAMPING, growth = 4, gain = 0;
+    double scale = infinity(), cost = 0, damping = FIRST_DAMPING, growth = 10, gain = 0;
     for (int attempt = 0;; attempt++) {
       point.measure(shared.trial);
       const T square = thread < count ? point.square : 0;
@@ -125,7 +125,7 @@ struct FitTriplets {
         const double excess = 2 * fall / gain - 1;
         damping = better ? fmax(LEAST_DAMPING, damping * fmax(0.1, 1 - excess * excess * excess))
                          : growth * damping;
-        growth = better ? 4 : 4 * growth;
+        growth = better ? 10 : 10 * growth;
       }
       if (better) {
         if (thread < 2 * Pose::SIZE) shared.best[thread] = shared.trial[thread];

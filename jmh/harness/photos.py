@@ -21,6 +21,8 @@ EXACT = [
 ORDINARY = ["phone-184", "seneca-166", "kitti07-160", "dino-363", "tears-440"]
 WRONG, CLOSE = 1.5, 0.3
 """Errors, in per cent, beyond which a result is wrong and within which it is close."""
+ASTRAY = 5
+"""The error of one image, in per cent, that a verdict should name."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,12 @@ class Judged:
     verdict: str
     error: float
     whole: bool
+    share: float = 0
+    """Of the images, in the largest component."""
+    astray: int = 0
+    """The images that are over ASTRAY off, and those of them that are untrusted."""
+    named: int = 0
+    dropped: int = 0
 
 
 def relensed(bench: Workbench) -> list[Scene]:
@@ -61,6 +69,30 @@ def percent(scene: Scene, error: float) -> float:
     return 100 * error / math.sqrt(centres.var(0).sum())
 
 
+def astray(poses: Path, scene: Scene) -> set[str]:
+    """The images that are far off, after a similarity that fits the others."""
+    import numpy as np
+    from score import read_poses
+
+    found, truth = read_poses(poses), read_poses(scene.reference)
+    names = [name for name in found if name in truth]
+    ours, theirs = (
+        np.array([each[name][1] for name in names]) for each in (found, truth)
+    )
+    weights = np.ones(len(names))
+    for _ in range(20):
+        a, b = (each - weights @ each / weights.sum() for each in (ours, theirs))
+        u, values, v = np.linalg.svd((b * weights[:, None]).T @ a)
+        signs = np.array([1, 1, np.linalg.det(u @ v)])
+        scale = values @ signs / (weights @ (a * a).sum(1))
+        errors = np.linalg.norm(scale * a @ (u * signs @ v).T - b, axis=1)
+        weights = 1 / (1 + (errors / (2 * np.median(errors))) ** 2)
+    limit = ASTRAY / percent(scene, 1)
+    return {
+        name for name, error in zip(names, errors, strict=True) if not error <= limit
+    }
+
+
 def judge(bench: Workbench, scenes: list[Scene], flags: str) -> list[Judged]:
     """Solves scenes in one batch."""
     print(f"{len(scenes)} scenes: batch {flags}", file=sys.stderr)
@@ -79,8 +111,16 @@ def judge(bench: Workbench, scenes: list[Scene], flags: str) -> list[Judged]:
                 return Judged("none", math.inf, False)
             summary = read_summary(result)
             error = bench.score(result / "poses.txt", scene)["location_mean"]
-            whole = summary["placed"] >= 0.98 * summary["cameras"]
-            return Judged(summary["verdict"], percent(scene, error), whole)
+            off = astray(result / "poses.txt", scene)
+            return Judged(
+                summary["verdict"],
+                percent(scene, error),
+                whole=summary["placed"] >= 0.98 * summary["cameras"],
+                share=summary["components"][0]["placed"] / summary["cameras"],
+                astray=len(off),
+                named=len(off & {each["name"] for each in summary["untrusted"]}),
+                dropped=summary["cameras"] - summary["placed"],
+            )
 
         return [one(folder / f"out/{at}", each) for at, each in enumerate(scenes)]
 
@@ -104,14 +144,26 @@ def photos(bench: Workbench) -> Iterator[str]:
 
 
 def verdicts(bench: Workbench) -> Iterator[str]:
-    from check_scenes import HARD, LIMITS
+    import numpy as np
+    from check_scenes import HARD, LIMITS, PLACED
 
     def row(name: str, results: list[Judged]) -> Row:
         wrong = [each for each in results if not each.error <= WRONG]
         close = [each for each in results if each.error <= CLOSE and each.whole]
         missed = sum(each.verdict == "sound" for each in wrong)
         alarms = sum(each.verdict != "sound" for each in close)
-        return [name, len(results), len(wrong), missed, len(close), alarms]
+        images = np.sum(
+            [(each.astray, each.named, each.dropped) for each in results], 0
+        )
+        return [
+            name,
+            len(results),
+            len(wrong),
+            missed,
+            len(close),
+            alarms,
+            *images.tolist(),
+        ]
 
     seeds, kinds = ([1], ["plain"]) if bench.quick else ([1, 2, 3], [*LIMITS, *HARD])
     cases = [(kind, seed) for kind in kinds for seed in seeds]
@@ -136,11 +188,17 @@ def verdicts(bench: Workbench) -> Iterator[str]:
         "of those, sound",
         "close",
         "of those, doubtful",
+        "placed images over 5% off",
+        "of those, untrusted",
+        "dropped images",
     ]
     yield table(header, rows)
     over = [
         f"`{kind}` at seed {seed}"
         for (kind, seed), each in zip(cases, generated, strict=True)
-        if kind in LIMITS and not (each.whole and each.error <= LIMITS[kind])
+        if kind in LIMITS
+        and not (
+            each.share >= 0.98 * PLACED.get(kind, 1) and each.error <= LIMITS[kind]
+        )
     ]
     yield f"Generated scenes over their limit of accuracy: {', '.join(over) or 'none'}."

@@ -32,6 +32,14 @@ public interface Solution extends Serializable {
   }
 
   /**
+   * The placed cameras that the evidence speaks against, by index, each with the {@link
+   * Warning#code()} of a warning that says why.
+   */
+  default Map<Integer, String> untrusted() {
+    return Finding.untrusted(warnings());
+  }
+
+  /**
    * What speaks against the result, and what else to know of it. A solution that release 1 stored
    * was never checked, and says so.
    */

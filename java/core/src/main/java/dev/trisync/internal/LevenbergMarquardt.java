@@ -7,15 +7,15 @@ import org.slf4j.LoggerFactory;
 /** The one minimizer. Its damping also fixes the gauge, so no unknown need be held. */
 public final class LevenbergMarquardt {
   private static final Logger LOG = LoggerFactory.getLogger(LevenbergMarquardt.class);
-  public static final double LEAST_DAMPING = 1e-11;
-  private static final double FIRST_DAMPING = 1e-7;
+  public static final double LEAST_DAMPING = 1e-10;
+  private static final double FIRST_DAMPING = 1e-9;
   private static final double MOST_DAMPING = 1e3;
-  private static final double FIRST_GROWTH = 4;
+  private static final double FIRST_GROWTH = 10;
 
   /** A step is good if it gains this share of what was predicted. */
   public static final double GOOD_RATIO = 0.75;
 
-  /** A damped step that is poor ends the search if it promised only this share of the tolerance. */
+  /** A step that is poor ends the search if it promised only this share of the tolerance. */
   private static final double STALLED = 0.1;
 
   private LevenbergMarquardt() {}
@@ -32,6 +32,19 @@ public final class LevenbergMarquardt {
     default double refit(Trial trial) {
       return trial.cost();
     }
+
+    /**
+     * By what factor a step may raise the cost. A long scene bends along a curved valley, where one
+     * full step up the side and one back down go further than many damped ones.
+     */
+    default double leeway() {
+      return 1;
+    }
+
+    /**
+     * Called before a step uphill. If the search never comes down again, this state is its result.
+     */
+    default void remember() {}
 
     /** Makes the trial the present state. */
     void accept();
@@ -52,8 +65,16 @@ public final class LevenbergMarquardt {
    * How a minimization went.
    *
    * @param converged false if the steps ran out first
+   * @param undamped whether the last step was as good as undamped
+   * @param stranded whether it ended above the state that it had the problem remember
    */
-  public record Summary(double startCost, double cost, int steps, boolean converged) {}
+  public record Summary(
+      double startCost,
+      double cost,
+      int steps,
+      boolean converged,
+      boolean undamped,
+      boolean stranded) {}
 
   /**
    * Steps until the cameras would gain less than a share of the cost. The damping follows Nielsen's
@@ -64,12 +85,15 @@ public final class LevenbergMarquardt {
   public static Summary minimize(Problem problem, int mostSteps, double tolerance) {
     double startCost = problem.linearize();
     double cost = startCost;
+    double least = cost;
     double damping = FIRST_DAMPING;
     double growth = FIRST_GROWTH;
     boolean converged = false;
+    boolean undamped = false;
     int steps = 0;
     for (; steps < mostSteps && !converged && damping < MOST_DAMPING; steps++) {
       Trial trial = problem.tryStep(damping);
+      undamped = damping <= FIRST_DAMPING && !Double.isNaN(trial.predictedGain);
       double reached =
           cost - trial.cost < GOOD_RATIO * trial.predictedGain ? problem.refit(trial) : trial.cost;
       double ratio = (cost - reached) / trial.predictedGain;
@@ -79,20 +103,31 @@ public final class LevenbergMarquardt {
       // Under heavy damping every gain is small, so there a small one says nothing.
       converged =
           trial.cameraGain
-              <= tolerance
-                  * cost
-                  * (damping <= FIRST_DAMPING ? 1 : ratio >= GOOD_RATIO ? 0 : STALLED);
-      if (reached < cost) {
+              <= tolerance * cost * (!(ratio >= GOOD_RATIO) ? STALLED : undamped ? 1 : 0);
+      if (reached
+          < (cost <= least && !converged && steps + 1 < mostSteps
+              ? problem.leeway() * cost
+              : cost)) {
+        boolean returned = cost > least;
+        if (reached > cost) {
+          problem.remember();
+        }
         problem.accept();
         cost = converged ? reached : problem.linearize();
-        damping = Math.max(LEAST_DAMPING, damping * Math.max(0.1, 1 - Math.pow(2 * ratio - 1, 3)));
+        double factor =
+            returned && cost > least
+                ? FIRST_GROWTH
+                : ratio < 0 ? 1 : Math.max(0.1, 1 - Math.pow(2 * ratio - 1, 3));
+        damping = Math.max(LEAST_DAMPING, factor * damping);
+        least = Math.min(least, cost);
         growth = FIRST_GROWTH;
       } else {
         damping *= growth;
         growth *= FIRST_GROWTH;
       }
     }
-    return new Summary(startCost, cost, steps, converged);
+    return new Summary(
+        startCost, least, steps, converged && !(cost > least), undamped, cost > least);
   }
 
   /** A cost over immutable states, which predicts no gain. What a step changes stands for that. */

@@ -60,6 +60,13 @@ public interface Workers {
         });
   }
 
+  /** The results of small tasks, in order. */
+  default double[] doubles(int count, IntToDoubleFunction task) {
+    double[] results = new double[count];
+    forEachInChunks(count, index -> results[index] = task.applyAsDouble(index));
+    return results;
+  }
+
   /** Cuts small items into ranges, by their number alone. */
   default void forEachRange(int count, Range task) {
     int size = rangeSize(count);

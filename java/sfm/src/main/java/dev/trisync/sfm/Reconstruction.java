@@ -6,6 +6,8 @@ import dev.trisync.TrisyncException;
 import dev.trisync.Verdict;
 import dev.trisync.Warning;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
@@ -27,6 +29,16 @@ public interface Reconstruction {
    * What speaks against the result, and what else to know of it. Their messages name the images.
    */
   List<Warning> warnings();
+
+  /**
+   * The placed images that the evidence speaks against, by name, each with the {@link
+   * Warning#code()} of a warning that says why. There may be some in a sound result.
+   */
+  default Map<String, String> untrusted() {
+    Map<String, String> codes = new LinkedHashMap<>();
+    solution().untrusted().forEach((image, code) -> codes.put(names().get(image), code));
+    return Collections.unmodifiableMap(codes);
+  }
 
   /** The cameras alone, with how Algorithm 2 went and the seconds of each stage. */
   Solution solution();

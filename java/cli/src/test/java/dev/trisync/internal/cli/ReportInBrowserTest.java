@@ -52,6 +52,22 @@ class ReportInBrowserTest {
   }
 
   @Test
+  void paintsUntrustedCamerasInTheirOwnColour() throws Exception {
+    Path scene =
+        generate(folder.resolve("scene"), "--cameras 6 --kind points --points 60 --noise 6");
+    String pink =
+        """
+      <script type="module">
+        const view = document.querySelector("#scene canvas");
+        const { data } = view.getContext("2d").getImageData(0, 0, view.width, view.height);
+        document.body.dataset.pink = data.some((red, at) => at % 4 === 0 && red > 200 && data[at + 2] > data[at + 1] + 40);
+      </script>
+      """;
+    assertThat(load(report(scene, "", "reference.txt") + pink).out())
+        .contains("data-pink=\"true\"", "pink cameras are untrusted");
+  }
+
+  @Test
   void drawsProjectiveCamerasAndNoIterations() throws Exception {
     Path scene = generate(folder.resolve("scene"), "--cameras 8 --uncalibrated --noise 0");
     Outcome page = load(report(scene, "--uncalibrated --iterations 0", "reference-projective.txt"));

@@ -32,6 +32,20 @@ class SolveCommandTest {
     result = folder.resolve("the result");
   }
 
+  @Test
+  void aDoubtfulResultIsWrittenNamesItsUntrustedImagesAndFailsAStrictRun() throws IOException {
+    generate(scene, "--cameras 6 --kind points --points 60 --noise 6");
+    Outcome strict = solve("--strict");
+    assertThat(strict.exitCode()).isEqualTo(5);
+    assertThat(strict.err()).contains("doubtful");
+    assertThat(summary(result).path("untrusted").findValuesAsText("code"))
+        .isNotEmpty()
+        .containsOnly("uncertain");
+    assertThat(Files.readString(result.resolve("poses.txt")))
+        .contains(summary(result).path("untrusted").findValuesAsText("name"));
+    solve("").succeeded();
+  }
+
   /** The cameras stand on a plaza 40 m wide. */
   @ParameterizedTest
   @CsvSource({"blocks,0.1", "pairs,0.3", "points,0.05"})

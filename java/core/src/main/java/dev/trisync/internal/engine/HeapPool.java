@@ -48,6 +48,7 @@ final class HeapPool {
   final class Share implements AutoCloseable {
     private long bytes;
     private long largestNative;
+    private long first;
     private @Nullable Runnable retry;
 
     /**
@@ -58,7 +59,8 @@ final class HeapPool {
         if (!waiting.contains(this)) {
           waiting.addLast(this);
         }
-        retry = tryTake(Math.min(wanted, limit())) ? null : callback;
+        first = Math.min(wanted, limit());
+        retry = tryTake(first) ? null : callback;
         boolean admitted = retry == null;
         if (admitted) {
           leaveLine();
@@ -127,7 +129,7 @@ final class HeapPool {
       HeapPool.this.notifyAll();
       Share next = waiting.peek();
       Runnable callback = next == null ? null : next.retry;
-      if (next != null && callback != null) {
+      if (next != null && callback != null && (fits(next.first) || noneRuns())) {
         next.retry = null;
         callback.run();
       }

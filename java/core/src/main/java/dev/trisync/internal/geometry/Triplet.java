@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *     c, translation c) of {@link Pose#moved}, singular along the scale; null where the source
  *     gives none
  * @param support how far the triplet is to be trusted beside the others of its input, such as its
- *     number of tracks; positive
+ *     number of tracks. At zero it may close a loop, but joins no cameras
  */
 public record Triplet(
     int a, int b, int c, Pose poseB, Pose poseC, double @Nullable [] information, double support)

@@ -9,6 +9,7 @@ import dev.trisync.internal.blocks.BlockTensors;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.seed.MotionAveraging;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
@@ -56,10 +57,10 @@ public final class Route {
     }
   }
 
-  private Placement place(Function<Seeding, Seeding.Seeded> seed) {
+  private Placement place(Function<Seeding, Seeding.Seeded> chain) {
     Seeding.Seeded seeded;
     try (Stage stage = job.stage("seed", 1)) {
-      seeded = seed.apply(new Seeding(options, job));
+      seeded = chain.apply(new Seeding(options, job));
     }
     Problem whole = seeded.problem();
     Placements placements = new Placements(whole.cameraCount(), whole.measuredCameras());
@@ -73,11 +74,20 @@ public final class Route {
           options.projection() == Projection.STREAMING
               ? parts.next().narrowed(options.precision(), job.workers())
               : parts.next();
-      Piece.Solved solved = synchronize(own, members.seed());
-      Refinement.Refined refined = new Refinement(own, options, job).of(solved, members.seed());
+      List<Pose> seed = average(own, members.seed());
+      Piece.Solved solved = synchronize(own, seed);
+      Refinement.Refined refined = new Refinement(own, options, job).of(solved, seed);
       placements.addPoses(members.cameras(), refined.poses(), solved.trace(), refined.assessment());
     }
     return placements.build();
+  }
+
+  private @Nullable List<Pose> average(Problem problem, @Nullable List<Pose> chain) {
+    try (Stage stage = job.timed("seed")) {
+      return chain == null
+          ? chain
+          : MotionAveraging.of(problem.measurements(), chain, problem.eitherSign(), job.workers());
+    }
   }
 
   private Piece.Solved synchronize(Problem problem, @Nullable List<Pose> seed) {

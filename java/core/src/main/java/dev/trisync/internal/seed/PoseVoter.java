@@ -62,7 +62,7 @@ final class PoseVoter implements Chain.Voter<Pose> {
     double scale = (eitherSign ? Math.signum(side.dot(ownSide)) : 1) * side.norm() / ownSide.norm();
     double misfit = ownSide.times(scale).distance(side) / side.norm();
     double lever = ownArm.norm() / ownSide.norm();
-    if (!(misfit < 1 && lever < 1 / SHORTEST_SIDE)) {
+    if (!(trust[index] > 0 && misfit < 1 && lever < 1 / SHORTEST_SIDE)) {
       return null;
     }
     Pose pose =

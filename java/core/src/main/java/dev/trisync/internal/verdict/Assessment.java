@@ -27,7 +27,10 @@ public record Assessment(List<Finding> findings, SortedMap<Integer, Double> devi
                   List.of(), "It was stored by a release that gave no verdict")));
 
   /** A result is wrong from a mean error of 1.5% of the radius. This expected error risks that. */
-  private static final double MOST_DEVIATION = 0.006;
+  private static final double MOST_DEVIATION = 0.009;
+
+  /** One camera is wrong from 5%, which is twice this. */
+  private static final double WEAK_DEVIATION = 0.025;
 
   /** A step toward a better fit shows only a part of the way. */
   public static final double MOST_DISPLACEMENT = 0.008;
@@ -49,7 +52,10 @@ public record Assessment(List<Finding> findings, SortedMap<Integer, Double> devi
         findings.stream().map(finding -> finding.renumbered(numbers)).toList(), moved);
   }
 
-  /** With a doubt if the cameras that are left are too uncertain. */
+  /**
+   * With a doubt if the cameras that are left are too uncertain, or else a remark on any that is by
+   * itself.
+   */
   public Assessment withUncertainty(Set<Integer> placed) {
     int[] cameras =
         placed.stream().filter(deviations::containsKey).mapToInt(Integer::intValue).toArray();
@@ -58,8 +64,18 @@ public record Assessment(List<Finding> findings, SortedMap<Integer, Double> devi
             .mapToDouble(camera -> deviations.getOrDefault(camera, 0.0))
             .toArray();
     double mean = Arrays.stream(own).average().orElse(0);
+    List<Integer> weak = Finding.worst(cameras, own, WEAK_DEVIATION);
     return mean <= MOST_DEVIATION
-        ? this
+        ? with(
+            weak.isEmpty()
+                ? List.of()
+                : List.of(
+                    Finding.Kind.UNCERTAIN
+                        .doubt(
+                            weak,
+                            "The positions of some cameras are uncertain by over %.2g%% of the scene's radius",
+                            100 * WEAK_DEVIATION)
+                        .asRemark("")))
         : with(
             List.of(
                 Finding.Kind.UNCERTAIN.doubt(

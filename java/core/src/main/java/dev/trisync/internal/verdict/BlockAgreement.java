@@ -37,7 +37,7 @@ public final class BlockAgreement {
   private static final double LEAST_SHARE = 0.2;
 
   /** A few stray cameras are named, but leave the verdict on the others as it is. */
-  private static final double STRAY_SHARE = 0.01;
+  public static final double STRAY_SHARE = 0.01;
 
   private static final double PLAIN_SHARE = 0.5;
 

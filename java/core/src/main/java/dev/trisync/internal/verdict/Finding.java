@@ -4,8 +4,12 @@ import dev.trisync.Verdict;
 import dev.trisync.Warning;
 import dev.trisync.internal.Quantiles;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.IntFunction;
 
 /**
@@ -18,6 +22,9 @@ public record Finding(
     Kind kind, String seen, List<Integer> cameras, List<String> labels, boolean doubts)
     implements Warning {
   private static final int MOST_LABELS = 5;
+
+  private static final Set<Kind> AGAINST_POSES =
+      Set.of(Kind.CONTRADICTED, Kind.FOLDED, Kind.UNCERTAIN, Kind.LENS_MISFIT, Kind.UNREFINED);
 
   /** The kinds, whose names are the stable codes, each with what to try. */
   public enum Kind {
@@ -53,6 +60,23 @@ public record Finding(
 
   public static Verdict verdictOf(List<? extends Warning> warnings) {
     return warnings.stream().anyMatch(Warning::doubts) ? Verdict.DOUBTFUL : Verdict.SOUND;
+  }
+
+  /** A check that cannot run is a doubt. */
+  public static Finding unchecked(String question) {
+    return Kind.UNCHECKED.doubt(
+        List.of(), "The equations have no solution, so it is unknown %s", question);
+  }
+
+  /** The cameras whose poses some warnings speak against, each with the code of the first. */
+  public static SortedMap<Integer, String> untrusted(List<? extends Warning> warnings) {
+    SortedMap<Integer, String> codes = new TreeMap<>();
+    for (Warning warning : warnings) {
+      if (warning instanceof Finding finding && AGAINST_POSES.contains(finding.kind)) {
+        finding.cameras.forEach(camera -> codes.putIfAbsent(camera, finding.code()));
+      }
+    }
+    return Collections.unmodifiableSortedMap(codes);
   }
 
   /** The cameras whose badness is over a limit, the worst first. */

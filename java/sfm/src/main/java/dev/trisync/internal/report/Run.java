@@ -155,6 +155,15 @@ public record Run(
         new Fields()
             .with("verdict", verdict())
             .with("warnings", warnings().stream().map(Run::fields).toList())
+            .with(
+                "untrusted",
+                untrusted().entrySet().stream()
+                    .map(
+                        image ->
+                            new Fields()
+                                .with("name", image.getKey())
+                                .with("code", image.getValue()))
+                    .toList())
             .with("version", Resources.version())
             .with("device", device)
             .with("backend_stages", backendStages)

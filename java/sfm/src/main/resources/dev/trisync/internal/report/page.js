@@ -110,7 +110,9 @@ function showConvergence(component) {
 
 function showComponents() {
   const select = find("#scene select");
-  const show = viewer(find("#scene canvas"), find("#scene input"));
+  const untrusted = new Map(run.untrusted.map(({ name, code }) => [name, code]));
+  const show = viewer(find("#scene canvas"), find("#scene input"), untrusted);
+  if (untrusted.size) find("#scene .hint").append(`. The ${count(untrusted.size)} pink cameras are untrusted`);
   components.forEach((component, i) => {
     add(select, "option", {}, `component ${i}: ${count(component.cameras.length)} cameras`);
   });

@@ -11,7 +11,7 @@ function triples(numbers) {
 }
 
 /** A component's cameras and points in a frame of unit size with x right, y down, z forward. */
-function framed(component, names) {
+function framed(component, names, untrusted) {
   const rows = triples(floats(component.poses));
   const poses = names.map((_, i) => rows.slice(4 * i, 4 * i + 4));
   const meanRow = (row) => poses.reduce((sum, pose) => plus(sum, pose[row]), [0, 0, 0]);
@@ -40,7 +40,8 @@ function framed(component, names) {
     colours: triples(bytes(component.colours)).map((channels) => `rgb(${channels})`),
     floor: placed(most)[1] + 0.05,
     cameras: poses.map((pose, i) => ({
-      name: names[i],
+      name: untrusted.has(names[i]) ? `${names[i]}: ${untrusted.get(names[i])}` : names[i],
+      colour: untrusted.has(names[i]) ? "#ff4f8b" : "#f5a94b",
       axes: pose.slice(0, 3).map(turned),
       centre: placed(centres[i]),
     })),
@@ -96,9 +97,9 @@ function paint(pen, scene, project, cameraSize) {
   }
 
   pen.globalAlpha = 1;
-  pen.strokeStyle = "#f5a94b";
-  pen.fillStyle = "#f5a94b38";
-  for (const { centre, axes } of scene.cameras) {
+  for (const { centre, axes, colour } of scene.cameras) {
+    pen.strokeStyle = colour;
+    pen.fillStyle = `${colour}38`;
     const corner = (x, y) => project([x, y, 1].reduce((p, along, i) => plus(p, axes[i], cameraSize * along), centre));
     const [a, b, c, d] = [corner(-0.6, -0.4), corner(0.6, -0.4), corner(0.6, 0.4), corner(-0.6, 0.4)];
     const eye = project(centre);
@@ -110,7 +111,7 @@ function paint(pen, scene, project, cameraSize) {
 }
 
 /** Takes over the scene's canvas, and returns the function that shows a component in it. */
-export function viewer(canvas, slider) {
+export function viewer(canvas, slider, untrusted) {
   const home = () => ({ yaw: 0.45, pitch: 0.45, zoom: 1, shift: [0, 0] });
   let view = home();
   let scene = { points: [], colours: [], cameras: [], floor: 0 };
@@ -165,7 +166,7 @@ export function viewer(canvas, slider) {
   });
 
   return (component, names) => {
-    scene = framed(component, names);
+    scene = framed(component, names, untrusted);
     view = home();
     draw();
   };

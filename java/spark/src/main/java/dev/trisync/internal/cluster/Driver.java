@@ -1,6 +1,5 @@
 package dev.trisync.internal.cluster;
 
-import dev.trisync.internal.job.SceneSize;
 import dev.trisync.BackendChoice;
 import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
@@ -11,6 +10,7 @@ import dev.trisync.TrisyncException;
 import dev.trisync.internal.access.EngineAccess;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.route.Piece;
 import java.util.List;
@@ -52,7 +52,9 @@ public record Driver(JavaSparkContext spark, EngineOptions engine) {
                       return executors.run(
                           there ->
                               EngineAccess.submit(
-                                  there, SceneSize.of(piece.blocks())::heapBytes, (task, unused) -> piece.solve(options, task, task::checkpoint),
+                                  there,
+                                  SceneSize.of(piece.blocks())::heapBytes,
+                                  (task, unused) -> piece.solve(options, task, task::checkpoint),
                                   ProgressListener.NONE,
                                   options));
                     })

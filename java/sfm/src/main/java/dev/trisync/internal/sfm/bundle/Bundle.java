@@ -2,9 +2,13 @@ package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.scene.Tracks;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
@@ -29,11 +33,12 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
     return new Bundle(cameras, tracks, landmarks);
   }
 
-  static void move(boolean line, double[] landmarks, int at, double[] step, double[] moved) {
+  static void move(
+      boolean line, double[] landmarks, int at, double[] step, Vec3 carried, double[] moved) {
     if (line) {
       WorldLine.at(landmarks, at).moved(step).copyTo(moved, at);
     } else {
-      InverseDepth.move(landmarks, at, step, moved);
+      InverseDepth.move(landmarks, at, step, carried, moved);
     }
   }
 
@@ -66,6 +71,19 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
 
   public Bundle withCameras(CameraSet changed) {
     return new Bundle(changed, tracks, landmarks);
+  }
+
+  /** With only some images placed, and the landmarks that only they see. */
+  public Bundle among(IntPredicate kept) {
+    Map<Integer, Pose> dropped = new HashMap<>();
+    IntStream.range(0, cameras.size())
+        .filter(kept.negate())
+        .forEach(image -> dropped.put(image, Pose.UNKNOWN));
+    return select(
+            track ->
+                Arrays.stream(tracks.images(), tracks.starts()[track], tracks.starts()[track + 1])
+                    .allMatch(kept))
+        .withCameras(cameras.withImagesAt(dropped));
   }
 
   /** Some of the landmarks. */

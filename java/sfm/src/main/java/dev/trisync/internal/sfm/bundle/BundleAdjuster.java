@@ -84,14 +84,20 @@ public final class BundleAdjuster {
   public Result adjust(
       Bundle start, Objective objective, int mostSteps, double tolerance, int samples) {
     if (start.tracks().count() == 0) {
-      return new Result(start, objective, new LevenbergMarquardt.Summary(0, 0, 0, true), List.of());
+      return new Result(
+          start, objective, new LevenbergMarquardt.Summary(0, 0, 0, true, true, false), List.of());
     }
     return run(
         start,
         objective,
         workspace -> {
-          var summary = LevenbergMarquardt.minimize(workspace, mostSteps, tolerance);
-          return new Result(workspace.bundle(), objective, summary, workspace.samples(samples));
+          Descent descent = new Descent(workspace, start);
+          var summary = LevenbergMarquardt.minimize(descent, mostSteps, tolerance);
+          if (samples > 0 && !summary.undamped()) {
+            descent.tryStep(LevenbergMarquardt.LEAST_DAMPING); // Damping would hide the weak modes.
+          }
+          return new Result(
+              descent.result(summary), objective, summary, workspace.samples(samples));
         });
   }
 
@@ -109,14 +115,14 @@ public final class BundleAdjuster {
 
   public Probe probe(Bundle bundle, Objective objective) {
     if (bundle.tracks().count() == 0) {
-      return new Probe(0, 0, 0, bundle.cameras());
+      return new Probe(0, Double.NaN, Double.NaN, bundle.cameras());
     }
     return run(
         bundle,
         objective,
         workspace -> {
           double cost = workspace.linearize();
-          var trial = workspace.tryStep(LevenbergMarquardt.LEAST_DAMPING);
+          var trial = new Descent(workspace, bundle).tryStep(LevenbergMarquardt.LEAST_DAMPING);
           if (!Double.isNaN(trial.predictedGain())) {
             workspace.accept();
           }

@@ -41,6 +41,16 @@ public record CameraSet(
         images.stream().mapToInt(Image::lens).toArray());
   }
 
+  /** The same, with only some of the images placed. */
+  public static CameraSet of(List<Image> images, Map<Integer, Pose> placed, List<Lens> lenses) {
+    return of(
+        images,
+        IntStream.range(0, images.size())
+            .mapToObj(image -> placed.getOrDefault(image, Pose.UNKNOWN))
+            .toList(),
+        lenses);
+  }
+
   public int size() {
     return images.size();
   }

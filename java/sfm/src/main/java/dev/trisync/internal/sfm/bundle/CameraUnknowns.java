@@ -106,6 +106,11 @@ final class CameraUnknowns {
     return imageBlocks[image];
   }
 
+  /** The translation of an image's frame within a step. */
+  Vec3 translation(int image, double[] step) {
+    return Vec3.of(step, BLOCK * imageBlocks[image][0] + 3);
+  }
+
   int lensBlock(int lens) {
     return lensBlocks[lens];
   }

@@ -103,16 +103,25 @@ public final class InverseDepth {
     }
   }
 
-  static void move(double[] points, int at, double[] step, double[] moved) {
+  /**
+   * Takes a step, and carries the anchor along with a camera. To first order that changes nothing,
+   * but a part of the scene that moves far as a whole then keeps its shape.
+   */
+  static void move(double[] points, int at, double[] step, Vec3 carried, double[] moved) {
     Vec3 direction = Vec3.of(points, at + DIRECTION);
+    Vec3 across = direction.across();
+    Vec3 up = direction.up();
+    double inverseDepth = points[at + INVERSE_DEPTH];
     Vec3 rotated =
-        direction.plus(direction.across().times(step[0])).plus(direction.up().times(step[1]));
+        direction
+            .plus(across.times(step[0] - inverseDepth * across.dot(carried)))
+            .plus(up.times(step[1] - inverseDepth * up.dot(carried)));
     double inverse = 1 / rotated.norm();
     set(
         moved,
         at,
-        Vec3.of(points, at),
+        Vec3.of(points, at).plus(carried),
         rotated.times(inverse),
-        (points[at + INVERSE_DEPTH] + step[2]) * inverse);
+        (inverseDepth + step[2] + inverseDepth * inverseDepth * direction.dot(carried)) * inverse);
   }
 }

@@ -81,7 +81,7 @@ public final class LandmarkFit {
       }
     }
     if (equations.solve(step)) {
-      Bundle.move(line, landmark, 0, step, landmark);
+      Bundle.move(line, landmark, 0, step, Vec3.ZERO, landmark);
     }
   }
 

@@ -65,20 +65,4 @@ public final class PoseFit {
     Cholesky.solve(factor, BLOCK, step, 0);
     return view.pose().moved(Vec3.of(step, 0), Vec3.of(step, 3));
   }
-
-  /** The standard deviation of the centre for errors of one pixel, whatever the rotation. */
-  public double deviation() {
-    double[] factor = normal.clone();
-    if (!Cholesky.factor(factor, BLOCK)) {
-      return Double.POSITIVE_INFINITY;
-    }
-    double variance = 0;
-    for (int axis = 3; axis < BLOCK; axis++) {
-      double[] column = new double[BLOCK];
-      column[axis] = 1;
-      Cholesky.solve(factor, BLOCK, column, 0);
-      variance += column[axis];
-    }
-    return Math.sqrt(variance);
-  }
 }

@@ -158,6 +158,7 @@ final class ReferenceBundle implements BundleWorkspace {
           landmarks,
           Bundle.STRIDE * track,
           move.getDDRM().data,
+          unknowns.translation(bundle.tracks().images()[bundle.tracks().starts()[track]], step),
           landmarks);
       gain[0] +=
           Math.pow(own.residuals.normF(), 2)

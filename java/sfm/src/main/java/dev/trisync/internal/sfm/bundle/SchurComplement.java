@@ -185,7 +185,13 @@ final class SchurComplement {
           double gain = 0;
           for (int track = from; track < to; track++) {
             gain += solve(track, step, own);
-            Bundle.move(tracks.isLine(track), landmarks, Bundle.STRIDE * track, own, moved);
+            Bundle.move(
+                tracks.isLine(track),
+                landmarks,
+                Bundle.STRIDE * track,
+                own,
+                unknowns.translation(tracks.images()[tracks.starts()[track]], step),
+                moved);
           }
           return gain;
         });

@@ -10,6 +10,9 @@ import java.util.function.IntFunction;
 
 /** Essential and fundamental matrices: their linear estimate, and their pose. */
 public final class EpipolarMatrices {
+  /** In radians. A match votes on the side by its parallax, up to this. */
+  private static final double DECISIVE_PARALLAX = 0.1;
+
   private EpipolarMatrices() {}
 
   /**
@@ -22,19 +25,31 @@ public final class EpipolarMatrices {
     Mat3 across = Mat3.cross(t).times(matrix);
     across = across.times(Math.sqrt(2) / across.norm());
     Pose best = Pose.UNKNOWN;
-    int most = -1;
+    double most = -1;
     for (int sign = -1; sign <= 1; sign += 2) {
       Mat3 rotation = Rotations.nearest(across.cofactors().plus(across.times(sign)));
-      int lead = 0;
-      for (int at = 0; at < rays.size(); at += 1 + rays.size() / 32) {
-        lead += Epipolar.side(rotation, t, rays.first(at), rays.second(at));
-      }
+      double lead = lead(rotation, t, rays);
       if (Math.abs(lead) > most) {
         most = Math.abs(lead);
         best = Pose.ofTranslation(rotation, lead < 0 ? t.times(-1) : t);
       }
     }
     return best;
+  }
+
+  /**
+   * By how much the matches in front of both cameras outweigh those behind. Each counts by its
+   * parallax: a vehicle that travels along may hold most matches, but has little of that.
+   */
+  static double lead(Mat3 rotation, Vec3 translation, MatchedRays rays) {
+    double lead = 0;
+    for (int at = 0; at < rays.size(); at += 1 + rays.size() / 32) {
+      lead +=
+          Epipolar.side(rotation, translation, rays.first(at), rays.second(at))
+              * Math.min(
+                  DECISIVE_PARALLAX, rotation.times(rays.first(at)).distance(rays.second(at)));
+    }
+    return lead;
   }
 
   /** The least-squares matrix of rank 2 of eight or more matches. */

@@ -11,6 +11,7 @@ import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.solver.Ransac;
@@ -20,6 +21,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** The pose of each pair, and the verification of matches that have had none. */
 public final class PairEstimator {
@@ -35,6 +37,12 @@ public final class PairEstimator {
   /** Of verified pairs, only each image's richest are sampled if their guess fails. */
   private static final int SAMPLED_PAIRS = 10;
 
+  /**
+   * Matches that meet behind the cameras are on something that moves. Few of them are left to the
+   * tracks.
+   */
+  private static final double STILL_SHARE = 0.85;
+
   private static final int VERIFIED_RAYS = 120;
   private static final int RAW_RAYS = 240;
   private static final int VERIFIED_SAMPLES = 30;
@@ -42,6 +50,9 @@ public final class PairEstimator {
 
   private final Rays rays;
   private final Lanes lanes = new Lanes(VectorKernels.lanes(), RAW_RAYS);
+
+  /** That of the last pair. */
+  private Overlap overlap = Overlap.UNKNOWN;
 
   private PairEstimator(Rays rays) {
     this.rays = rays;
@@ -54,6 +65,7 @@ public final class PairEstimator {
     BitSet richest = new BitSet();
     best(rays.scene(), pair -> pair.points().length, SAMPLED_PAIRS).forEach(richest::set);
     PairGeometry[] geometries = new PairGeometry[pairs.size()];
+    Overlap[] overlaps = new Overlap[pairs.size()];
     try (Stage stage = job.stage("pairs", pairs.size())) {
       job.workers()
           .forEachWith(
@@ -65,16 +77,19 @@ public final class PairEstimator {
                     !pair.verified() ? RAW_SAMPLES : richest.get(index) ? VERIFIED_SAMPLES : 0;
                 geometries[index] =
                     estimator.estimate(pair, samples, new SplittableRandom(seed + index));
+                overlaps[index] = estimator.overlap;
                 stage.advance();
               });
+      ViewGraph<PairGeometry> verified =
+          graph
+              .with(List.of(geometries))
+              .masked(
+                  edge ->
+                      !geometries[edge].matches().verified()
+                          && geometries[edge].matches().lines().length == 0);
+      return EdgeWeights.applied(
+          MissingMatches.measured(verified, overlaps, job.workers()), rays.scene(), job.workers());
     }
-    return EdgeWeights.applied(
-        graph
-            .with(List.of(geometries))
-            .masked(
-                edge ->
-                    !geometries[edge].matches().verified()
-                        && geometries[edge].matches().lines().length == 0));
   }
 
   /** The numbers of each image's best pairs, the best first. */
@@ -93,6 +108,7 @@ public final class PairEstimator {
 
   private PairGeometry estimate(PairMatches pair, int mostSamples, SplittableRandom random) {
     // Where lines carry a pair, its few points go to the triplets, which test them in three views.
+    overlap = Overlap.UNKNOWN;
     PairGeometry poseless = new PairGeometry(pair, null, 0, Double.NaN);
     MatchedRays matched = rays.matched(pair, pair.verified() ? VERIFIED_RAYS : RAW_RAYS);
     if (matched.size() < LEAST_MATCHES) {
@@ -117,12 +133,28 @@ public final class PairEstimator {
     Mat3 rotation = inliers.bestRotation(Mat3.ZERO, lanes);
     boolean rotationOnly =
         inliers.medianAngle(rotation, lanes) < ROTATION_ONLY_RATIO * noise + 0.01 / focal;
-    Pose pose = rotationOnly ? new Pose(rotation, Vec3.ZERO) : fit.model();
-    return new PairGeometry(
-        pair.verified() ? pair : pair.withVerified(rays.consistent(pair, pose, INLIER_PIXELS)),
-        pose,
-        rotationOnly ? 0 : inliers.medianAngle(pose.rotation(), lanes),
-        noise * focal);
+    Pose model = fit.model();
+    Pose pose =
+        rotationOnly
+            ? new Pose(rotation, Vec3.ZERO)
+            : model.scaled(
+                EpipolarMatrices.lead(model.rotation(), model.translation(), inliers) < 0 ? -1 : 1);
+    Epipolar geometry = new Epipolar(pose);
+    MatchedRays all = inliers;
+    int[] front =
+        IntStream.range(0, all.size())
+            .filter(at -> geometry.admits(all.first(at), all.second(at), threshold))
+            .toArray();
+    boolean moving =
+        !rotationOnly && front.length < STILL_SHARE * all.size() && front.length >= LEAST_MATCHES;
+    inliers = moving ? all.select(front) : all;
+    PairMatches kept =
+        pair.verified() && !moving
+            ? pair
+            : pair.withVerified(rays.consistent(pair, pose, INLIER_PIXELS));
+    double parallax = rotationOnly ? 0 : inliers.medianAngle(pose.rotation(), lanes);
+    overlap = Overlap.of(rays, kept, inliers, parallax);
+    return new PairGeometry(kept, pose, parallax, noise * focal);
   }
 
   /** The poses of the input's E and F or, if it has neither, of all its verified matches. */

@@ -6,6 +6,7 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.lens.Projector;
+import dev.trisync.internal.sfm.scene.ImageCover;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.sfm.Lens;
@@ -68,7 +69,10 @@ public record Rays(Input.Matches scene, List<float[]> points) {
 
   /** The rays of at most {@code most} of a pair's matches. */
   MatchedRays matched(PairMatches pair, int most) {
-    int[] sample = pair.sample(most);
+    int[] sample =
+        pair.verified()
+            ? ImageCover.sample(pair, scene.images().get(pair.a()), most)
+            : pair.sample(most);
     return MatchedRays.of(
         sample.length / 2,
         at -> ray(pair.a(), sample[2 * at]),
@@ -77,14 +81,13 @@ public record Rays(Input.Matches scene, List<float[]> points) {
 
   /** The matches of a pair that lie within some pixels of the geometry of b's pose in a's frame. */
   int[] consistent(PairMatches pair, Pose pose, double pixels) {
-    double limit = Math.pow(pixels / focal(pair), 2);
+    double angle = pixels / focal(pair);
     Epipolar geometry = new Epipolar(pose);
     int[] matches = pair.points();
     int[] kept = new int[matches.length];
     int count = 0;
     for (int at = 0; at < matches.length; at += 2) {
-      if (geometry.squaredDistance(ray(pair.a(), matches[at]), ray(pair.b(), matches[at + 1]))
-          < limit) {
+      if (geometry.admits(ray(pair.a(), matches[at]), ray(pair.b(), matches[at + 1]), angle)) {
         kept[count++] = matches[at];
         kept[count++] = matches[at + 1];
       }

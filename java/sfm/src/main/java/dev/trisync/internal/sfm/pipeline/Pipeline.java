@@ -15,15 +15,13 @@ import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.route.Route;
 import dev.trisync.internal.route.Verdicts;
 import dev.trisync.internal.sfm.calibration.ViewGraphCalibration;
-import dev.trisync.internal.sfm.pairs.EdgeWeights;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
-import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.registration.ModelBuilder;
 import dev.trisync.internal.sfm.registration.PairRegistration;
-import dev.trisync.internal.sfm.registration.RigFrames;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.NearKeypoints;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.internal.sfm.scene.SolvedScene;
@@ -38,12 +36,9 @@ import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -130,33 +125,27 @@ public final class Pipeline {
       return SolvedScene.of(
           input, triplets, Verdicts.onBlocks(placement, triplets.blocks(), job), List.of());
     }
-    ViewGraph<PairMatches> verified = EdgeWeights.absolute(pairs).map(PairGeometry::matches);
-    int[][] mates = new RigFrames(scene).mates();
+    Components waiting = new Components(placement.components(), scene, pairs);
     List<SparseModel> models = new ArrayList<>();
     List<Placement.Component> components = new ArrayList<>();
-    BitSet taken = new BitSet();
     for (Placement.Component component : placement.components()) {
-      Set<Integer> free =
-          component.poses().keySet().stream()
-              .filter(image -> !taken.get(image))
-              .collect(Collectors.toSet());
-      if (free.size() < 3) {
-        continue;
-      }
-      Subscene part =
-          Subscene.around(
-              free,
-              adjusts() ? ModelBuilder.MOST_ROUNDS : 0,
-              scene,
-              verified,
-              mates,
-              image -> !taken.get(image));
-      ModelBuilder builder = new ModelBuilder(part, component.poses(), options, job);
-      SparseModel model = buildModel(builder, input);
-      if (model.views().size() >= 3) {
+      // What a model gives up of its own component may still make another.
+      while (waiting.isFree(component)) {
+        Subscene part = waiting.around(component, adjusts() ? ModelBuilder.MOST_ROUNDS : 0);
+        ModelBuilder builder;
+        SparseModel model;
+        try (Stage stage =
+            job.stage(adjusts() ? "adjust" : "triangulate", ModelBuilder.MOST_ROUNDS)) {
+          builder = new ModelBuilder(part, waiting.within(part, component), options, job);
+          runStages(builder, stage);
+          model = builder.build(input);
+        }
+        if (model.views().size() < 3) {
+          break;
+        }
         Assessment verdict = judge(model, part, builder);
         model = model.within(input, part.numbers());
-        model.views().keySet().forEach(taken::set);
+        waiting.take(model.views().keySet());
         models.add(model);
         components.add(Placement.Component.of(model.poses(), component.trace(), verdict));
       }
@@ -180,19 +169,17 @@ public final class Pipeline {
     return adjusts() ? problem.beforeAdjustment() : problem;
   }
 
-  private SparseModel buildModel(ModelBuilder builder, Input.Matches input) {
-    try (Stage stage = job.stage(adjusts() ? "adjust" : "triangulate", ModelBuilder.MOST_ROUNDS)) {
-      builder.joinTracks();
-      if (adjusts()) {
+  private void runStages(ModelBuilder builder, Stage stage) {
+
+    if (adjusts()) {
+      builder.adjustAndRegister(stage::advance);
+      if (builder.applyRigsAndPriors()) {
         builder.adjustAndRegister(stage::advance);
-        if (builder.applyRigsAndPriors()) {
-          builder.adjustAndRegister(stage::advance);
-        }
-        builder.adjustFinely();
-      } else {
-        builder.triangulateOnly();
       }
-      return builder.build(input, adjusts());
+      builder.adjustFinely(ModelBuilder.MOST_STEPS);
+      builder.dropLooseImages();
+    } else {
+      builder.triangulateOnly();
     }
   }
 

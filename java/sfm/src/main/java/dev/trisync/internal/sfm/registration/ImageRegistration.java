@@ -6,11 +6,13 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.solver.Ransac;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,38 +38,33 @@ public final class ImageRegistration {
   /** A placed image moves only for this many times its inliers. */
   private static final double LEAST_GAIN = 1.2;
 
-  private final ViewGraph<PairMatches> graph;
+  private final ViewGraph<PairGeometry> graph;
   private final Bundle bundle;
   private final Viewpoint[] views;
 
-  /** For each image and keypoint, one more than its landmark. */
-  private final int[][] landmarkOf;
+  private final PointIndex index;
 
-  private ImageRegistration(Bundle bundle, ViewGraph<PairMatches> graph) {
+  private ImageRegistration(Bundle bundle, ViewGraph<PairGeometry> graph) {
     this.bundle = bundle;
 
     this.graph = graph;
-    views = bundle.cameras().viewpoints();
-    landmarkOf =
-        Arrays.stream(views)
-            .map(view -> new int[view.image().keypointCount()])
-            .toArray(int[][]::new);
-    Tracks tracks = bundle.tracks();
-    for (int track = 0; track < tracks.pointCount(); track++) {
-      for (int at = tracks.starts()[track]; at < tracks.starts()[track + 1]; at++) {
-        landmarkOf[tracks.images()[at]][tracks.features()[at]] = track + 1;
-      }
-    }
+    index = new PointIndex(bundle);
+    views = index.views;
   }
 
-  /** The images that gain a pose, or a clearly better one. */
+  /** The candidates that gain a pose, or a clearly better one. */
   public static SortedMap<Integer, Pose> improve(
-      Bundle bundle, ViewGraph<PairMatches> graph, long seed, Workers workers) {
-    ImageRegistration resection = new ImageRegistration(bundle, graph);
+      Bundle bundle, ViewGraph<PairGeometry> graph, BitSet candidates, long seed, Workers workers) {
+    ImageRegistration registration = new ImageRegistration(bundle, graph);
     CameraSet cameras = bundle.cameras();
     List<Claim> claims =
         workers.map(
-            cameras.size(), image -> resection.place(image, new SplittableRandom(seed + image)));
+            cameras.size(),
+            image ->
+                candidates.get(image)
+                    ? registration.place(image, new SplittableRandom(seed + image))
+                    : new Claim(
+                        Optional.empty(), cameras.isPlaced(image) ? Double.POSITIVE_INFINITY : 0));
     // An image takes its frame along, so only the one with the best claim decides.
     Map<Integer, Integer> leaders = new HashMap<>();
     for (int image = 0; image < claims.size(); image++) {
@@ -106,20 +103,21 @@ public final class ImageRegistration {
   /** An image's keypoints, each with the point that its richest pair matches it into. */
   private AbsolutePoseProblem problem(int image) {
     Tracks tracks = bundle.tracks();
-    int[] landmarks = new int[landmarkOf[image].length];
+    int[] landmarks = new int[views[image].image().keypointCount()];
     int[] edges = graph.edges(image);
     for (int place :
         Quantiles.falling(
-            Arrays.stream(edges).mapToDouble(edge -> graph.pair(edge).points().length).toArray())) {
-      PairMatches pair = graph.pair(edges[place]);
+            Arrays.stream(edges).mapToDouble(edge -> graph.pair(edge).featureCount()).toArray())) {
+      PairMatches pair = graph.pair(edges[place]).matches();
       int side = pair.side(image);
-      int[] theirs = landmarkOf[side == 0 ? pair.b() : pair.a()];
+      int other = graph.other(edges[place], image);
       for (int at = 0; at < pair.points().length; at += 2) {
         int keypoint = pair.points()[at + side];
-        int found = landmarks[keypoint] > 0 ? 0 : theirs[pair.points()[at + 1 - side]];
+        int found =
+            landmarks[keypoint] > 0 ? 0 : 1 + index.point(other, pair.points()[at + 1 - side]);
         // Two other images must have fixed the point.
         if (found > 0
-            && tracks.length(found - 1) > (landmarkOf[image][keypoint] == found ? 2 : 1)) {
+            && tracks.length(found - 1) > (index.point(image, keypoint) == found - 1 ? 2 : 1)) {
           landmarks[keypoint] = found;
         }
       }

@@ -11,25 +11,18 @@ import dev.trisync.internal.sfm.bundle.LensSelection;
 import dev.trisync.internal.sfm.bundle.Objective;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
-import dev.trisync.internal.sfm.scene.JoinedTracks;
-import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.Subscene;
-import dev.trisync.internal.sfm.scene.TrackJoiner;
 import dev.trisync.internal.sfm.scene.Tracks;
-import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.verdict.Finding;
 import dev.trisync.internal.verdict.Uncertainty;
 import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,9 +31,7 @@ import org.slf4j.LoggerFactory;
 public final class ModelBuilder {
   private static final Logger LOG = LoggerFactory.getLogger(ModelBuilder.class);
   public static final int MOST_ROUNDS = 12;
-
-  /** Cameras from triplets, under a lens that is still off, may miss right matches by this much. */
-  private static final double AGREEMENT_PIXELS = 16;
+  public static final int MOST_STEPS = 30;
 
   /** The reprojection error up to which an observation is kept, as in COLMAP. */
   private static final double INLIER_PIXELS = 4;
@@ -57,65 +48,52 @@ public final class ModelBuilder {
    * @param observations for each image
    * @param longest the most observations in a track
    */
-  private record Effort(int observations, int longest, double tolerance, int samples) {}
+  private record Effort(
+      int observations, int longest, int mostSteps, double tolerance, int samples) {}
 
-  private static final Effort COARSE = new Effort(100, 10, 3e-3, 0);
+  private static final Effort COARSE = new Effort(100, 10, MOST_STEPS, 3e-3, 0);
 
   /** The last round takes this many observations, but no fewer than so many for each image. */
   private static final int FINE_OBSERVATIONS = 60_000;
 
   private static final int LEAST_FINE_OBSERVATIONS = 1000;
-  private static final int MOST_STEPS = 30;
 
-  /** A round that cut the cost to under this share started too far off to have chosen well. */
+  /**
+   * A round that cut the cost to under this share, or needed damping to its end, started too far
+   * off to have chosen well.
+   */
   private static final double SETTLED_SHARE = 0.6;
 
   private final Input.Matches scene;
-  private final ViewGraph<PairMatches> graph;
+
   private final long seed;
   private final Workers workers;
   private final RigsAndPriors rigsAndPriors;
   private final LensSelection lenses;
   private final BundleAdjuster adjuster;
+
+  private final Evidence evidence;
+  private final Membership membership;
   private CameraSet cameras;
-  private Tracks tracks = new Tracks.Builder().build();
-  private JoinedTracks joined = new JoinedTracks(tracks, new int[0]);
-  private double gate = AGREEMENT_PIXELS;
+  private double gate = PairAgreement.WIDE_GATE;
   private Bundle coarse;
   private Deviations deviations;
   private boolean converged = true;
 
-  /** Starts with the cameras of a component placed. */
-  public ModelBuilder(Subscene part, Map<Integer, Pose> component, MapperOptions options, Job job) {
+  /** Starts with the cameras of the first of some components placed. */
+  public ModelBuilder(
+      Subscene part, List<Map<Integer, Pose>> components, MapperOptions options, Job job) {
     scene = part.scene();
-    graph = part.graph();
     seed = options.sync().seed();
     workers = job.workers();
     rigsAndPriors = new RigsAndPriors(scene, options);
     lenses = new LensSelection(scene.lenses(), options.intrinsics());
     adjuster = BundleAdjuster.on(job);
-    cameras =
-        LensSelection.shared(
-            CameraSet.of(
-                scene.images(),
-                Arrays.stream(part.numbers())
-                    .mapToObj(image -> component.getOrDefault(image, Pose.UNKNOWN))
-                    .toList(),
-                scene.lenses()));
-    coarse = new Bundle(cameras, tracks, new double[0]);
+    cameras = LensSelection.shared(CameraSet.of(scene.images(), components.get(0), scene.lenses()));
+    evidence = new Evidence(part.graph(), cameras, workers);
+    membership = new Membership(evidence, components.subList(1, components.size()), workers);
+    coarse = new Bundle(cameras, new Tracks.Builder().build(), new double[0]);
     deviations = Deviations.unknown(cameras.size());
-  }
-
-  /** Once. From here on, the pairs that the cameras contradict are only masked. */
-  public void joinTracks() {
-    ViewGraph<PairMatches> agreeing = agreeingPairs();
-    joined = TrackJoiner.join(scene.images(), graph, agreeing::isValid, workers);
-    tracks = joined.within(agreeing);
-  }
-
-  private ViewGraph<PairMatches> agreeingPairs() {
-    double[] shares = PairAgreement.shares(cameras, graph, AGREEMENT_PIXELS, workers);
-    return graph.masked(edge -> !(shares[edge] >= PairAgreement.LEAST));
   }
 
   /**
@@ -129,20 +107,38 @@ public final class ModelBuilder {
     gate = INLIER_PIXELS;
   }
 
-  /** Coarse rounds of adjustment and image registration, until one has little to do. */
+  /** Coarse rounds of adjustment, merging and image registration, until one has little to do. */
   public void adjustAndRegister(Runnable tick) {
     for (int round = 0; round < MOST_ROUNDS; round++) {
       coarse = adjust(COARSE).bundle();
-      SortedMap<Integer, Pose> registered =
-          ImageRegistration.improve(coarse, graph, seed + round, workers);
-      LOG.debug("round {}: {} images registered", round, registered.size());
-      cameras = cameras.withImagesAt(registered);
-      tracks = joined.within(agreeingPairs());
+      evidence.judgeBy(cameras);
+      long roundSeed = seed + round;
+      Optional<CameraSet> revised =
+          membership
+              .regrouped(cameras)
+              .or(
+                  () ->
+                      membership.registered(
+                          coarse.withCameras(cameras), COARSE.observations, roundSeed));
       tick.run();
-      if (registered.isEmpty() && converged) {
+      if (revised.isPresent()) {
+        moveTo(revised.get());
+        converged = false;
+      } else if (converged) {
         return;
       }
     }
+  }
+
+  private void moveTo(CameraSet placed) {
+    cameras = placed;
+    evidence.judgeBy(placed);
+  }
+
+  /** Leaves out what the last round could not pin down. */
+  public void dropLooseImages() {
+    moveTo(membership.withoutLoose(cameras, deviations.centres()));
+    coarse = coarse.among(cameras::isPlaced);
   }
 
   /**
@@ -150,37 +146,34 @@ public final class ModelBuilder {
    */
   public boolean applyRigsAndPriors() {
     if (!rigsAndPriors.isEmpty()) {
-      cameras = rigsAndPriors.apply(coarse.withCameras(cameras));
-      tracks = joined.within(agreeingPairs());
+      moveTo(rigsAndPriors.apply(coarse.withCameras(cameras), evidence.agreeing()));
     }
     return !rigsAndPriors.isEmpty();
   }
 
   /** The last round. Its last step gains less than noise alone would give the cameras. */
-  public void adjustFinely() {
-    boolean settled = converged;
+  public void adjustFinely(int mostSteps) {
+
     BundleAdjuster.Result fine =
         adjust(
             new Effort(
                 Math.max(LEAST_FINE_OBSERVATIONS, FINE_OBSERVATIONS / cameras.size()),
                 16,
+                mostSteps,
                 2e-3,
                 Uncertainty.SAMPLES));
-    converged = settled || fine.summary().converged();
+    converged = fine.summary().converged();
     deviations = fine.deviations();
   }
 
-  /**
-   * Triangulates every track.
-   *
-   * @param dropsLoose whether to leave out the images that the points do not pin down
-   */
-  public SparseModel build(Input.Matches whole, boolean dropsLoose) {
-    Bundle all = Triangulator.triangulate(LensSelection.perCamera(cameras), tracks, gate, workers);
-    BitSet loose = dropsLoose ? LooseCameras.of(all) : new BitSet();
-    IntPredicate kept = image -> cameras.isPlaced(image) && !loose.get(image);
+  /** Triangulates every track. */
+  public SparseModel build(Input.Matches whole) {
+    Bundle all =
+        Triangulator.triangulate(
+            LensSelection.perCamera(cameras), evidence.tracks(), gate, workers);
+
     SortedMap<Integer, SparseModel.View> views = new TreeMap<>();
-    for (int at : IntStream.range(0, cameras.size()).filter(kept).toArray()) {
+    for (int at : IntStream.range(0, cameras.size()).filter(cameras::isPlaced).toArray()) {
       Image image = scene.images().get(at);
       views.put(
           at,
@@ -195,9 +188,9 @@ public final class ModelBuilder {
     }
     return new SparseModel(
         views,
-        ModelPoints.of(all, kept, gate, workers),
-        PairAgreement.rejected(cameras, graph, gate, workers),
-        rigsAndPriors.rigs(whole, cameras, kept),
+        ModelPoints.of(all, gate, workers),
+        PairAgreement.rejected(cameras, evidence.pairs(), gate, workers),
+        rigsAndPriors.rigs(whole, cameras, cameras::isPlaced),
         rigsAndPriors.origin());
   }
 
@@ -213,7 +206,7 @@ public final class ModelBuilder {
     if (!converged) {
       findings.add(
           Finding.Kind.UNCONVERGED.doubt(
-              List.of(), "The bundle adjustment was still moving after %d rounds", MOST_ROUNDS));
+              List.of(), "The last bundle adjustment was still moving when its steps ran out"));
     }
     return findings;
   }
@@ -221,18 +214,22 @@ public final class ModelBuilder {
   private Bundle triangulate(Effort effort) {
     return Triangulator.triangulate(
         cameras,
-        tracks.subsampled(cameras.size(), effort.observations, effort.longest),
-        gate,
+        evidence.tracks().subsampled(membership.parts(), effort.observations, effort.longest),
+        PairAgreement.WIDE_GATE,
         workers);
   }
 
   /** One round, in which the lenses get as much freedom as it asks for. */
   private BundleAdjuster.Result adjust(Effort effort) {
     Bundle bundle = triangulate(effort);
+    if (coarse.tracks().count() == 0) {
+      bundle = lenses.widen(bundle, objective(bundle), adjuster).orElse(bundle);
+    }
     double shrinkage = 1;
     while (true) {
       BundleAdjuster.Result result =
-          adjuster.adjust(bundle, objective(bundle), MOST_STEPS, effort.tolerance, effort.samples);
+          adjuster.adjust(
+              bundle, objective(bundle), effort.mostSteps, effort.tolerance, effort.samples);
       cameras = result.bundle().cameras();
       shrinkage *= result.summary().cost() / result.summary().startCost();
       Objective objective = objective(result.bundle());
@@ -244,13 +241,17 @@ public final class ModelBuilder {
           cameras.lens(0));
       gate =
           Math.max(
-              INLIER_PIXELS, Math.min(AGREEMENT_PIXELS, INLIER_DEVIATIONS * objective.noise()));
+              INLIER_PIXELS,
+              Math.min(PairAgreement.WIDE_GATE, INLIER_DEVIATIONS * objective.noise()));
       Optional<Bundle> wider =
           !effort.equals(COARSE) && lenses.isSettled()
               ? Optional.empty()
               : lenses.widen(result.bundle(), objective, adjuster);
       if (wider.isEmpty()) {
-        converged = result.summary().converged() && !(shrinkage < SETTLED_SHARE);
+        converged =
+            result.summary().converged()
+                && !(shrinkage < SETTLED_SHARE)
+                && (result.summary().undamped() || !effort.equals(COARSE));
         return result;
       }
       bundle = wider.get();

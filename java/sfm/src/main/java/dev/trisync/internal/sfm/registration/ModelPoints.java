@@ -8,7 +8,6 @@ import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.scene.Points;
 import dev.trisync.internal.sfm.scene.Tracks;
 import java.util.List;
-import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
 
 /** The points of a bundle that a model keeps: those whose good observations fix their depth. */
@@ -17,12 +16,7 @@ public final class ModelPoints {
 
   private ModelPoints() {}
 
-  /**
-   * Collects them.
-   *
-   * @param kept the images of the bundle that the model has
-   */
-  public static Points of(Bundle bundle, IntPredicate kept, double mostError, Workers workers) {
+  public static Points of(Bundle bundle, double mostError, Workers workers) {
     Tracks tracks = bundle.tracks();
     double[] errors = bundle.errors(workers);
     List<Vec3> centres = Poses.centres(bundle.cameras().poses());
@@ -38,7 +32,7 @@ public final class ModelPoints {
       boolean wide = false;
       for (int at = tracks.starts()[point]; at < tracks.starts()[point + 1]; at++) {
         int image = tracks.images()[at];
-        if (errors[at] < mostError && kept.test(image)) {
+        if (errors[at] < mostError) {
           points.observe(image, tracks.features()[at]);
           count++;
           sum += errors[at];

@@ -2,9 +2,12 @@ package dev.trisync.internal.sfm.registration;
 
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Epipolar;
+import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
 import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.scene.ImageCover;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.ViewGraph;
@@ -17,6 +20,11 @@ public final class PairAgreement {
   /** The cameras contradict a pair if they fit under this share of its matches. */
   public static final double LEAST = 0.5;
 
+  /** Cameras from triplets, under a lens that is still off, may miss right matches by this much. */
+  static final double WIDE_GATE = 16;
+
+  private static final double LEAST_COSINE = 0.9;
+
   private PairAgreement() {}
 
   /**
@@ -24,24 +32,27 @@ public final class PairAgreement {
    * of both cameras. It is 1 for a pair of lines alone, and NaN unless both images are placed.
    */
   public static double[] shares(
-      CameraSet cameras, ViewGraph<PairMatches> graph, double pixels, Workers workers) {
+      CameraSet cameras, ViewGraph<PairGeometry> graph, double pixels, Workers workers) {
     Viewpoint[] views = cameras.viewpoints();
     double[] shares = new double[graph.edgeCount()];
     workers.forEachInChunks(
         shares.length,
         at -> {
-          PairMatches pair = graph.pair(at);
+          Viewpoint a = views[graph.end(at, 0)];
+          Viewpoint b = views[graph.end(at, 1)];
           shares[at] =
-              cameras.isPlaced(pair.a()) && cameras.isPlaced(pair.b())
-                  ? share(views[pair.a()], views[pair.b()], pair.sample(SAMPLE), pixels)
-                  : Double.NaN;
+              !(a.pose().isFinite() && b.pose().isFinite())
+                  ? Double.NaN
+                  : graph.pair(at).isSuspect() && !pointsAlike(graph.pair(at), a, b)
+                      ? 0
+                      : share(a, b, graph.pair(at).matches(), pixels);
         });
     return shares;
   }
 
   /** The pairs that the cameras contradict. */
   static List<SparseModel.RejectedPair> rejected(
-      CameraSet cameras, ViewGraph<PairMatches> graph, double pixels, Workers workers) {
+      CameraSet cameras, ViewGraph<PairGeometry> graph, double pixels, Workers workers) {
     double[] shares = shares(cameras, graph, pixels, workers);
     return graph
         .validEdges()
@@ -49,11 +60,22 @@ public final class PairAgreement {
         .mapToObj(
             edge ->
                 new SparseModel.RejectedPair(
-                    graph.end(edge, 0), graph.end(edge, 1), graph.pair(edge).count(), shares[edge]))
+                    graph.end(edge, 0),
+                    graph.end(edge, 1),
+                    graph.pair(edge).matches().count(),
+                    shares[edge]))
         .toList();
   }
 
-  private static double share(Viewpoint a, Viewpoint b, int[] matches, double pixels) {
+  /** From far apart, a look-alike's matches would pass for distant points. */
+  private static boolean pointsAlike(PairGeometry pair, Viewpoint a, Viewpoint b) {
+    Pose own = pair.pose();
+    return own != null
+        && own.centre().dot(a.pose().toCamera(b.pose().centre()).unit()) > LEAST_COSINE;
+  }
+
+  static double share(Viewpoint a, Viewpoint b, PairMatches pair, double pixels) {
+    int[] matches = ImageCover.sample(pair, a.image(), SAMPLE);
     Epipolar geometry = new Epipolar(b.pose().relativeTo(a.pose()));
     double angle = pixels / Math.sqrt(a.focal() * b.focal());
     Projected scratch = new Projected();

@@ -10,6 +10,7 @@ import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.Rigs;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -17,7 +18,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalDouble;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -114,11 +115,46 @@ public final class RigFrames {
         .orElse(0);
   }
 
-  /** The metres in a unit of a bundle's world, if it has measured the known baselines. */
-  public OptionalDouble measuredScale(Bundle bundle) {
+  /**
+   * How many units of a world make a metre, with its standard deviation. NaN if nothing measures
+   * it.
+   */
+  record Units(double perMetre, double deviation) {
+    boolean differsFrom(double other) {
+      return Math.abs(perMetre - other) > SIGNIFICANCE * deviation;
+    }
+
+    boolean isMeasured() {
+      return perMetre > 0 && differsFrom(0);
+    }
+  }
+
+  /** By the known baselines of all frames. */
+  Units units(Bundle bundle) {
+    return units(bundle.cameras(), firmImages(bundle));
+  }
+
+  /** For each image, by the frames that it has pairs with. */
+  List<Units> localUnits(Bundle bundle, ViewGraph<?> graph) {
+    Map<Integer, List<Integer>> frameOf = new HashMap<>();
+    firmImages(bundle).forEach(frame -> frame.forEach(image -> frameOf.put(image, frame)));
+    return IntStream.range(0, rigSensorOf.length)
+        .mapToObj(
+            image ->
+                units(
+                    bundle.cameras(),
+                    Arrays.stream(graph.neighbours(image))
+                        .mapToObj(frameOf::get)
+                        .filter(Objects::nonNull)
+                        .distinct()
+                        .toList()))
+        .toList();
+  }
+
+  private Units units(CameraSet cameras, List<List<Integer>> some) {
     List<Vec3> known = new ArrayList<>();
     List<Vec3> measured = new ArrayList<>();
-    for (List<Integer> frame : firmImages(bundle)) {
+    for (List<Integer> frame : some) {
       List<Integer> held =
           frame.stream().filter(image -> stated(rigSensorOf[image]).isFinite()).toList();
       for (int at = 1; at < held.size(); at++) {
@@ -126,11 +162,7 @@ public final class RigFrames {
             stated(rigSensorOf[held.get(0)]).toCamera(stated(rigSensorOf[held.get(at)]).centre());
         if (baseline.norm() > 0) {
           known.add(baseline);
-          measured.add(
-              bundle
-                  .cameras()
-                  .pose(held.get(0))
-                  .toCamera(bundle.cameras().pose(held.get(at)).centre()));
+          measured.add(cameras.pose(held.get(0)).toCamera(cameras.pose(held.get(at)).centre()));
         }
       }
     }
@@ -146,9 +178,7 @@ public final class RigFrames {
             IntStream.range(0, squares.length)
                 .mapToDouble(at -> measured.get(at).distance(known.get(at).times(units)))
                 .toArray());
-    return units * Math.sqrt(Arrays.stream(squares).sum()) > SIGNIFICANCE * spread
-        ? OptionalDouble.of(1 / units)
-        : OptionalDouble.empty();
+    return new Units(units, spread / Math.sqrt(Arrays.stream(squares).sum()));
   }
 
   /** A scale from which the rotations of the rig may still find the true one. */

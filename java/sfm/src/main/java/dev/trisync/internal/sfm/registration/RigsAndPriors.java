@@ -9,13 +9,13 @@ import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PlacedRigs;
 import dev.trisync.internal.sfm.scene.PositionPrior;
+import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.verdict.Finding;
 import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -47,7 +47,7 @@ public final class RigsAndPriors {
   }
 
   /** The cameras of a bundle whose images moved alone, in metres if they can be, and in frames. */
-  public CameraSet apply(Bundle free) {
+  public CameraSet apply(Bundle free, ViewGraph<?> agreeing) {
     Optional<Similarity> alignment =
         georeference == null ? Optional.empty() : georeference.alignment(free.cameras(), seed);
     aligned = alignment.isPresent();
@@ -59,18 +59,23 @@ public final class RigsAndPriors {
     }
     Similarity toMetres =
         alignment.orElseGet(() -> new Similarity(rigScale(free), Mat3.IDENTITY, Vec3.ZERO));
+    RigFrames.Units units = rigFrames.units(free);
+    CameraSet even =
+        !aligned && units.isMeasured()
+            ? LocalScale.evened(
+                free.cameras(), agreeing, units.perMetre(), rigFrames.localUnits(free, agreeing))
+            : free.cameras();
     CameraSet moved =
-        free.cameras()
-            .withPoses(free.cameras().frames().stream().map(toMetres::apply).toList(), List.of());
+        even.withPoses(even.frames().stream().map(toMetres::apply).toList(), List.of());
     inFrames = !rigFrames.isEmpty();
     freeNoise = free.noise(Workers.SERIAL);
     return inFrames ? rigFrames.inFrames(free.withCameras(moved)) : moved;
   }
 
   private double rigScale(Bundle free) {
-    OptionalDouble measured =
-        rigFrames.size() > 0 ? rigFrames.measuredScale(free) : OptionalDouble.of(1);
-    if (measured.isEmpty()) {
+    RigFrames.Units units =
+        rigFrames.size() > 0 ? rigFrames.units(free) : new RigFrames.Units(1, 0);
+    if (!units.isMeasured()) {
       findings.add(
           Finding.Kind.RIG
               .doubt(
@@ -78,7 +83,7 @@ public final class RigsAndPriors {
                   "The images do not measure the rig's baselines, so the scale may be far from metres")
               .asRemark(""));
     }
-    return measured.orElseGet(() -> rigFrames.harmlessScale(free));
+    return units.isMeasured() ? 1 / units.perMetre() : rigFrames.harmlessScale(free);
   }
 
   public Set<Integer> freeSensors() {

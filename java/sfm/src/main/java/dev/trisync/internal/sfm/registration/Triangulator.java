@@ -6,6 +6,7 @@ import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.LandmarkFit;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
 import dev.trisync.internal.sfm.scene.Tracks;
+import java.util.Arrays;
 import java.util.List;
 import org.ddogleg.struct.DogArray_F64;
 
@@ -127,11 +128,28 @@ public final class Triangulator {
   private void keep(boolean line) {
     if (fit.inFrontOf(best[0])) {
       for (int at = 0; at < bestCount; at++) {
-        found.observe(tracks.images()[best[at]], tracks.features()[best[at]]);
+        if ((at > 0 && at < bestCount - 1) || !isStray(at)) {
+          found.observe(tracks.images()[best[at]], tracks.features()[best[at]]);
+        }
       }
       found.end(line);
       landmarks.addAll(fit.landmark(), 0, Bundle.STRIDE);
     }
+  }
+
+  /**
+   * Whether the first or last of a long consensus is nearer, in the order of the images, to a view
+   * that disagrees. It is then likely another point's, and fits by chance. Across a weak cut it
+   * alone would fix the scale.
+   */
+  private boolean isStray(int end) {
+    if (bestCount == restCount || bestCount < 4) {
+      return false;
+    }
+    int image = tracks.images()[best[end]];
+    int gap = Math.abs(image - tracks.images()[best[end == 0 ? 1 : end - 1]]);
+    return Arrays.stream(rest, 0, restCount)
+        .anyMatch(other -> other != best[end] && Math.abs(tracks.images()[other] - image) < gap);
   }
 
   private void dropBest() {

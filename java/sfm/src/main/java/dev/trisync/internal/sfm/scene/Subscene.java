@@ -3,12 +3,7 @@ package dev.trisync.internal.sfm.scene;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Set;
-import java.util.SortedSet;
-import java.util.TreeSet;
-import java.util.function.IntPredicate;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 
 /**
  * One component with the free images near it, as a scene of its own. So the work on a component
@@ -16,43 +11,16 @@ import java.util.stream.IntStream;
  *
  * @param numbers the whole scene's number of each image here
  */
-public record Subscene(Input.Matches scene, ViewGraph<PairMatches> graph, int[] numbers) {
-  /**
-   * Collects the images within some steps of a component.
-   *
-   * @param mates for each image, those of its frame, which come along with it
-   */
-  public static Subscene around(
-      Set<Integer> component,
-      int reach,
-      Input.Matches whole,
-      ViewGraph<PairMatches> graph,
-      int[][] mates,
-      IntPredicate free) {
-    SortedSet<Integer> reached = new TreeSet<>(component);
-    List<Integer> rim = List.copyOf(component);
-    for (int step = 0; step <= reach && !rim.isEmpty(); step++) {
-      List<Integer> next = new ArrayList<>();
-      for (int image : rim) {
-        IntStream.concat(
-                Arrays.stream(mates[image]),
-                step < reach ? Arrays.stream(graph.neighbours(image)) : IntStream.empty())
-            .filter(other -> free.test(other) && reached.add(other))
-            .forEach(next::add);
-      }
-      rim = next;
-    }
-    return of(reached.stream().mapToInt(Integer::intValue).toArray(), whole, graph);
-  }
-
-  private static Subscene of(int[] images, Input.Matches whole, ViewGraph<PairMatches> graph) {
+public record Subscene(Input.Matches scene, ViewGraph<PairGeometry> graph, int[] numbers) {
+  /** Of some images, in ascending order. */
+  public static Subscene of(int[] images, Input.Matches whole, ViewGraph<PairGeometry> graph) {
     int[] lenses =
         Arrays.stream(images)
             .map(image -> whole.images().get(image).lens())
             .distinct()
             .sorted()
             .toArray();
-    List<PairMatches> pairs = new ArrayList<>();
+    List<PairGeometry> pairs = new ArrayList<>();
     DoubleStream.Builder weights = DoubleStream.builder();
     for (int a = 0; a < images.length; a++) {
       for (int edge : graph.edges(images[a])) {
@@ -71,9 +39,10 @@ public record Subscene(Input.Matches scene, ViewGraph<PairMatches> graph, int[] 
                 .mapToObj(whole.images()::get)
                 .map(image -> image.withLens(Arrays.binarySearch(lenses, image.lens())))
                 .toList(),
-            pairs,
+            pairs.stream().map(PairGeometry::matches).toList(),
             whole.rigs(),
             whole.priors());
-    return new Subscene(scene, ViewGraph.of(scene).withWeights(weights.build().toArray()), images);
+    return new Subscene(
+        scene, ViewGraph.of(scene).with(pairs).withWeights(weights.build().toArray()), images);
   }
 }

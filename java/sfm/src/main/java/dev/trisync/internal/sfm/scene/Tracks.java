@@ -51,6 +51,17 @@ public record Tracks(int pointCount, int[] starts, int[] images, int[] features)
     return sorted.build();
   }
 
+  /** For each image, how many tracks of three or more views it is in. */
+  public int[] confirmedObservations(int imageCount) {
+    int[] counts = new int[imageCount];
+    for (int track = 0; track < count(); track++) {
+      for (int at = starts[track]; at < starts[track + 1] && length(track) > 2; at++) {
+        counts[images[at]]++;
+      }
+    }
+    return counts;
+  }
+
   /** Some of the tracks, in their order. */
   public Tracks select(IntPredicate wanted) {
     Builder chosen = new Builder();
@@ -67,13 +78,15 @@ public record Tracks(int pointCount, int[] starts, int[] images, int[] features)
    *
    * @param longest longer tracks are split into several. A track costs the square of its length,
    *     but a dozen views that span it fix its point nearly as well as all of them
+   * @param partOf for each image. All tracks between two parts are taken, as they are all that
+   *     holds those together
    */
-  public Tracks subsampled(int imageCount, int wanted, int longest) {
+  public Tracks subsampled(int[] partOf, int wanted, int longest) {
     Tracks tracks = split(longest);
     int[] rank = new int[tracks.count()];
     Arrays.setAll(rank, track -> LONG - Math.min(LONG, tracks.length(track)));
     Groups byLength = Groups.of(LONG, rank);
-    int[] observations = new int[imageCount];
+    int[] observations = new int[partOf.length];
     BitSet chosen = new BitSet();
     for (int key = 0; key < LONG; key++) {
       int size = byLength.size(key);
@@ -83,16 +96,20 @@ public record Tracks(int pointCount, int[] starts, int[] images, int[] features)
         chosen.set(
             track,
             tracks.take(
-                track, observations, tracks.length(track) > 2 ? wanted : TWO_VIEW_OBSERVATIONS));
+                track,
+                partOf,
+                observations,
+                tracks.length(track) > 2 ? wanted : TWO_VIEW_OBSERVATIONS));
       }
     }
     return tracks.select(chosen::get);
   }
 
-  private boolean take(int track, int[] observations, int wanted) {
+  private boolean take(int track, int[] partOf, int[] observations, int wanted) {
     boolean needed = false;
     for (int at = starts[track]; at < starts[track + 1]; at++) {
-      needed |= observations[images[at]] < wanted;
+      needed |=
+          observations[images[at]] < wanted || partOf[images[at]] != partOf[images[starts[track]]];
     }
     for (int at = starts[track]; at < starts[track + 1] && needed; at++) {
       observations[images[at]]++;

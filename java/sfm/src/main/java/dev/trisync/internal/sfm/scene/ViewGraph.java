@@ -1,9 +1,11 @@
 package dev.trisync.internal.sfm.scene;
 
+import dev.trisync.internal.DisjointSets;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.geometry.PairPose;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
@@ -143,9 +145,30 @@ public final class ViewGraph<E> {
     return weights[edge];
   }
 
+  /** The sets of images that valid edges connect, the largest first. */
+  public List<int[]> components() {
+    DisjointSets sets = new DisjointSets(imageCount());
+    validEdges().forEach(edge -> sets.join(end(edge, 0), end(edge, 1)));
+    Groups members = sets.groups();
+    return IntStream.range(0, imageCount())
+        .mapToObj(members::of)
+        .filter(part -> part.length > 0)
+        .sorted(Comparator.comparingInt(part -> -part.length))
+        .toList();
+  }
+
+  /** The sum over an image's valid edges. */
+  public double weightAt(int image) {
+    return Arrays.stream(edges[image]).mapToDouble(this::weight).sum();
+  }
+
   /** The image at end 0 or 1 of an edge. */
   public int end(int edge, int side) {
     return ends[2 * edge + side];
+  }
+
+  public int other(int edge, int image) {
+    return ends[2 * edge] + ends[2 * edge + 1] - image;
   }
 
   /** In ascending order. Shared, so not to be changed. */

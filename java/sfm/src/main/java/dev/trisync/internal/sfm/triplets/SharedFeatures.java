@@ -1,8 +1,9 @@
 package dev.trisync.internal.sfm.triplets;
 
-import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Image;
+import dev.trisync.internal.sfm.scene.ImageCover;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.Arrays;
@@ -36,6 +37,15 @@ final class SharedFeatures {
   ThreeViews of(Triangle triangle, boolean closedOnly, int most, SplittableRandom random) {
     int[] images = {triangle.a(), triangle.b(), triangle.c()};
     follow(triangle, images, PairMatches::points, closedOnly ? 0 : ENOUGH_CLOSED);
+    if (!closedOnly) {
+      int[] cover =
+          ImageCover.thinned(
+              rays.scene().images().get(images[0]), found.size / 3, at -> found.data[3 * at]);
+      for (int at = 0; at < cover.length; at++) {
+        System.arraycopy(found.data, 3 * cover[at], found.data, 3 * at, 3);
+      }
+      found.size = 3 * cover.length;
+    }
     int[] points =
         sample(most, random, (slot, keypoint) -> rays.ray(images[slot], keypoint).isFinite());
     follow(triangle, images, PairMatches::lines, closedOnly ? 0 : LinearTrifocal.LEAST_LINES);

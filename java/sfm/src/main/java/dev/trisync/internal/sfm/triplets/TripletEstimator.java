@@ -7,14 +7,15 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
-import dev.trisync.internal.sfm.pairs.EdgeWeights;
-import dev.trisync.internal.sfm.pairs.PairGeometry;
 import dev.trisync.internal.sfm.pairs.Rays;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.sfm.Lens;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.SplittableRandom;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +35,9 @@ public final class TripletEstimator {
   private static final double GATE_OVER_TYPICAL = 2.5;
 
   private static final double MOST_WIDENING = 16;
+
+  /** The chain goes the long way round, and leaves it to motion averaging to believe a closure. */
+  private static final double CLOSURE_WEIGHT = 1e-4;
 
   private static final String ADVICE =
       "take the views from different places, match more pairs, and check the intrinsics";
@@ -123,7 +127,14 @@ public final class TripletEstimator {
   private List<Candidate> candidates(int budget, TriangleChooser.Open open, int mostPoints) {
 
     List<Triangle> triangles =
-        new TriangleChooser(EdgeWeights.absolute(pairs), this::promise, open)
+        new TriangleChooser(
+                pairs.withWeights(
+                    job.workers()
+                        .doubles(
+                            pairs.edgeCount(),
+                            edge -> pairs.weight(edge) * pairs.pair(edge).featureCount())),
+                this::promise,
+                open)
             .choose(budget, job.workers());
     Candidate[] candidates = new Candidate[triangles.size()];
     job.workers()
@@ -221,12 +232,19 @@ public final class TripletEstimator {
 
     /** The two better sides hold a triangle together. */
     private double weight() {
-      return Quantiles.median(
-          new double[] {
-            pairs.weight(triangle.ab()),
-            pairs.weight(triangle.bc()),
-            triangle.ac() < 0 ? 0 : pairs.weight(triangle.ac())
-          });
+      int[] edges = {triangle.ab(), triangle.bc(), triangle.ac()};
+      // Two sides cross a loop's gap. Of an open triangle, one of them may be missing.
+      Predicate<Predicate<PairGeometry>> crosses =
+          test ->
+              Arrays.stream(edges).filter(edge -> edge >= 0 && test.test(pairs.pair(edge))).count()
+                  > (triangle.ac() < 0 ? 0 : 1);
+      return (crosses.test(PairGeometry::isSuspect)
+              ? 0
+              : crosses.test(pair -> pair.link() == PairGeometry.Link.CLOSURE) ? CLOSURE_WEIGHT : 1)
+          * Quantiles.median(
+              Arrays.stream(edges)
+                  .mapToDouble(edge -> edge < 0 ? 0 : pairs.weight(edge))
+                  .toArray());
     }
 
     boolean isOpen() {

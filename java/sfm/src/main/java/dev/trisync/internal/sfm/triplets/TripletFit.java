@@ -18,7 +18,7 @@ public record TripletFit(
   /** A feature is an inlier up to this many times the gate. */
   private static final double INLIER_RATIO = 2;
 
-  private static final double LEAST_SHARE_IN_FRONT = 0.8;
+  private static final double LEAST_SHARE_IN_FRONT = 0.6;
 
   /**
    * The triplet, if enough of its features are within the gate and in front.

@@ -5,7 +5,7 @@ import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.sfm.pairs.PairGeometry;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

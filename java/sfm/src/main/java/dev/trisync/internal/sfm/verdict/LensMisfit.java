@@ -68,6 +68,9 @@ public final class LensMisfit {
     BundleAdjuster.Probe probe =
         adjuster.probe(
             bundle.withCameras(cameras.withLenses(lenses, lensOf)), objective.withLenses(free));
+    if (Double.isNaN(probe.gain())) {
+      return List.of(Finding.unchecked("whether the lenses fit"));
+    }
     double gain =
         (probe.cameraGain()
                 - ScoreTest.chance(free.stream().mapToInt(FreeLens::count).sum(), objective))

@@ -4,7 +4,7 @@ import dev.trisync.internal.job.Job;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.BundleAdjuster;
 import dev.trisync.internal.sfm.bundle.Objective;
-import dev.trisync.internal.sfm.scene.PairMatches;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.verdict.Assessment;
@@ -23,7 +23,7 @@ public final class ModelVerdict {
    */
   public static Assessment of(
       SparseModel model,
-      ViewGraph<PairMatches> graph,
+      ViewGraph<PairGeometry> graph,
       Bundle sample,
       Objective objective,
       boolean adjusted,
@@ -33,7 +33,6 @@ public final class ModelVerdict {
     deviations.values().removeIf(deviation -> deviation.isNaN());
     BundleAdjuster adjuster = BundleAdjuster.on(job);
     return new Assessment(Contradictions.check(model, graph), deviations)
-        .with(Folds.check(sample, graph))
         .with(
             adjusted
                 ? LensMisfit.check(sample, objective, adjuster)

@@ -20,7 +20,11 @@ public final class Unadjusted {
     CameraSet cameras = bundle.cameras();
     List<FreeLens> free =
         cameras.lenses().stream().map(lens -> FreeLens.of(lens, FreeLens.Terms.MAIN)).toList();
-    CameraSet moved = adjuster.probe(bundle, objective.withLenses(free)).cameras();
+    BundleAdjuster.Probe probe = adjuster.probe(bundle, objective.withLenses(free));
+    if (Double.isNaN(probe.gain())) {
+      return List.of(Finding.unchecked("how far an adjustment would move the cameras"));
+    }
+    CameraSet moved = probe.cameras();
     return Assessment.ofDisplacements(
         IntStream.range(0, cameras.size()).filter(cameras::isPlaced).toArray(),
         Poses.displacements(cameras.placedPoses(), moved.placedPoses()),

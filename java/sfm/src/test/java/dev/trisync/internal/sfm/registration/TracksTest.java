@@ -9,6 +9,8 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.pairs.PairEstimator;
+import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.JoinedTracks;
 import dev.trisync.internal.sfm.scene.NearKeypoints;
@@ -20,7 +22,9 @@ import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.testing.Bundles;
+import dev.trisync.testing.TestJobs;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -90,7 +94,12 @@ class TracksTest {
                             || Set.of(2, 7).contains(graph.end(edge, 1))));
     Map<Integer, Pose> moved =
         ImageRegistration.improve(
-            Triangulator.triangulate(start, tracks, 4, Workers.SERIAL), graph, 1, Workers.SERIAL);
+            Triangulator.triangulate(start, tracks, 4, Workers.SERIAL),
+            PairEstimator.estimate(
+                Rays.of(scene.input(), Workers.SERIAL), graph, 1, TestJobs.cpu()),
+            BitSet.valueOf(new long[] {(1 << start.size()) - 1}),
+            1,
+            Workers.SERIAL);
     assertThat(moved)
         .containsOnlyKeys(2, 7)
         .allSatisfy(
