@@ -64,7 +64,7 @@ struct BundleMove {
             change * Projection::raised(bundle.focal_ratio(from, at), unknown.power);
       terms[unknown.term] *= growth;
       if (index == 0) terms[FOCAL_Y] *= growth;
-      tame = tame && fabs(change) < WILDEST_STEP;
+      tame = tame && fabs(change) < (index == 0 ? WILDEST_STEP : infinity());
     }
     return tame;
   }

@@ -51,8 +51,10 @@ struct BundleObserve {
 #pragma unroll 1
     for (int at = 1; at < form.unknowns; at++) {
       const LensUnknown unknown = bundle.lens_unknowns[form.first_unknown + at];
-      const Vec2 slope = unknown.term == FOCAL_Y ? Vec2{0, seen.projection.point.y}
-                                                 : seen.projection.by_term(unknown.term);
+      const Vec2 slope = unknown.term == FOCAL_Y    ? Vec2{0, seen.projection.point.y}
+                         : unknown.term == CENTRE_X ? Vec2{1 / seen.lens[FOCAL_X], 0}
+                         : unknown.term == CENTRE_Y ? Vec2{0, 1 / seen.lens[FOCAL_Y]}
+                                                    : seen.projection.by_term(unknown.term);
       const double own = Projection::raised(ratio, unknown.power),
                    growth = unknown.power * seen.lens[unknown.term];
       upper[at] = x * slope.x * own, lower[at] = y * slope.y * own;

@@ -88,6 +88,7 @@ public final class LevenbergMarquardt {
     double least = cost;
     double damping = FIRST_DAMPING;
     double growth = FIRST_GROWTH;
+    boolean mayClimb = true;
     boolean converged = false;
     boolean undamped = false;
     int steps = 0;
@@ -105,19 +106,20 @@ public final class LevenbergMarquardt {
           trial.cameraGain
               <= tolerance * cost * (!(ratio >= GOOD_RATIO) ? STALLED : undamped ? 1 : 0);
       if (reached
-          < (cost <= least && !converged && steps + 1 < mostSteps
+          < (mayClimb && cost <= least && !converged && steps + 1 < mostSteps
               ? problem.leeway() * cost
               : cost)) {
-        boolean returned = cost > least;
+        boolean descending = cost > least;
         if (reached > cost) {
           problem.remember();
         }
         problem.accept();
         cost = converged ? reached : problem.linearize();
+        // A climb that one step does not undo was a mistake.
+        boolean mistaken = mayClimb && descending && cost > least;
+        mayClimb &= !mistaken;
         double factor =
-            returned && cost > least
-                ? FIRST_GROWTH
-                : ratio < 0 ? 1 : Math.max(0.1, 1 - Math.pow(2 * ratio - 1, 3));
+            mistaken ? FIRST_GROWTH : ratio < 0 ? 1 : Math.max(0.1, 1 - Math.pow(2 * ratio - 1, 3));
         damping = Math.max(LEAST_DAMPING, factor * damping);
         least = Math.min(least, cost);
         growth = FIRST_GROWTH;

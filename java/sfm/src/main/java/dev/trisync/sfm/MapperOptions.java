@@ -46,6 +46,16 @@ public final class MapperOptions implements Serializable {
     FIXED_DISTORTION
   }
 
+  /** Whether something that the input states is estimated. */
+  public enum Freedom {
+    /** Only where the matches disagree with it. */
+    AUTO,
+    /** Never. */
+    FIXED,
+    /** Always. */
+    REFINE
+  }
+
   private static final class Values implements Cloneable, Serializable {
     private static final long serialVersionUID = 1;
 
@@ -55,6 +65,12 @@ public final class MapperOptions implements Serializable {
     Refine refine = Refine.AUTO;
     Intrinsics intrinsics = Intrinsics.AUTO;
     boolean priors;
+
+    /** Null in what release 2 stored. */
+    @Nullable Freedom principalPoint;
+
+    @Nullable Freedom sensors;
+
     @Nullable String images;
     double minObserved;
     int tripletsPerCamera;
@@ -147,6 +163,32 @@ public final class MapperOptions implements Serializable {
   /** Sets {@link #intrinsics()}. */
   public MapperOptions withIntrinsics(Intrinsics intrinsics) {
     return with(v -> v.intrinsics = Objects.requireNonNull(intrinsics));
+  }
+
+  /**
+   * Whether principal points are estimated. Under {@code AUTO}, that of a lens which {@link
+   * #intrinsics()} holds is not.
+   */
+  public Freedom principalPoint() {
+    return Objects.requireNonNullElse(values.principalPoint, Freedom.AUTO);
+  }
+
+  /** Sets {@link #principalPoint()}. */
+  public MapperOptions withPrincipalPoint(Freedom freedom) {
+    return with(v -> v.principalPoint = Objects.requireNonNull(freedom));
+  }
+
+  /**
+   * Whether the stated poses of a rig's sensors are estimated. Their baselines give the scale
+   * either way.
+   */
+  public Freedom sensors() {
+    return Objects.requireNonNullElse(values.sensors, Freedom.AUTO);
+  }
+
+  /** Sets {@link #sensors()}. */
+  public MapperOptions withSensors(Freedom freedom) {
+    return with(v -> v.sensors = Objects.requireNonNull(freedom));
   }
 
   /**

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** The options of COLMAP's mappers, from 3.6 to 4.x, and what each means here. */
 final class ColmapOptions {
@@ -51,6 +52,8 @@ final class ColmapOptions {
   private final List<String> ignored = new ArrayList<>();
   private boolean refineFocal = true;
   private boolean refineDistortion = true;
+  private MapperOptions.@Nullable Freedom principalPoint;
+  private MapperOptions.@Nullable Freedom sensors;
   private boolean skipAdjustment;
   private boolean colours = true;
   private boolean multipleModels = true;
@@ -75,6 +78,8 @@ final class ColmapOptions {
     switch (name) {
       case "ba_refine_focal_length" -> refineFocal = truth(flag, value);
       case "ba_refine_extra_params" -> refineDistortion = truth(flag, value);
+      case "ba_refine_principal_point" -> principalPoint = freedom(flag, value);
+      case "ba_refine_sensor_from_rig" -> sensors = freedom(flag, value);
       case "skip_bundle_adjustment" -> skipAdjustment = truth(flag, value);
       case "extract_colors" -> colours = truth(flag, value);
       case "multiple_models" -> multipleModels = truth(flag, value);
@@ -95,7 +100,7 @@ final class ColmapOptions {
           "%s %s is not supported: trisync estimates every pose and point from the matches",
           flag,
           value);
-    } else if (!name.equals("ba_refine_principal_point") || truth(flag, value)) {
+    } else {
       ignored.add(flag);
     }
   }
@@ -110,6 +115,10 @@ final class ColmapOptions {
         flag,
         value);
     return yes;
+  }
+
+  private static MapperOptions.Freedom freedom(String flag, String value) {
+    return truth(flag, value) ? MapperOptions.Freedom.REFINE : MapperOptions.Freedom.FIXED;
   }
 
   private static int whole(String flag, String value) {
@@ -136,6 +145,8 @@ final class ColmapOptions {
 
   MapperOptions over(MapperOptions base) {
     MapperOptions options = seed < 0 ? base : base.withSync(base.sync().withSeed(seed));
+    options = principalPoint == null ? options : options.withPrincipalPoint(principalPoint);
+    options = sensors == null ? options : options.withSensors(sensors);
     if (!refineFocal) {
       options =
           options.withIntrinsics(

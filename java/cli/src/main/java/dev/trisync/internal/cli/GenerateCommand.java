@@ -3,6 +3,7 @@ package dev.trisync.internal.cli;
 import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.internal.format.InputWriters;
+import dev.trisync.internal.format.colmap.DatabaseWriter;
 import dev.trisync.internal.format.file.FileFailures;
 import dev.trisync.internal.format.file.OutputFiles;
 import dev.trisync.internal.format.result.ResultFolder;
@@ -36,6 +37,7 @@ final class GenerateCommand implements Subcommand {
   static final String REFERENCE = "reference.txt";
   private static final String PROJECTIVE_REFERENCE = "reference-projective.txt";
   private static final String BLOCK_FILE = "blocks.npz";
+  private static final String DATABASE = "database.db";
   private static final String PAIR_FILE = "pairs.txt";
 
   /** Holds the flags, and marks a folder whose scene may be replaced. */
@@ -77,6 +79,13 @@ final class GenerateCommand implements Subcommand {
               recipe,
               flags.matches().generate(seed),
               scene -> InputWriters.writeRawMatches(folder, scene));
+      case PHOTOS, SURVEY ->
+          write(
+              recipe,
+              flags.kind == SceneFlags.Kind.SURVEY
+                  ? flags.survey().generate(seed)
+                  : flags.matches().generate(seed),
+              scene -> DatabaseWriter.write(folder.resolve(DATABASE), scene));
     }
     return ExitCode.DONE;
   }
@@ -108,6 +117,7 @@ final class GenerateCommand implements Subcommand {
           List.of(
               BLOCK_FILE,
               PAIR_FILE,
+              DATABASE,
               "intrinsics.txt",
               "points.txt",
               "lines.txt",

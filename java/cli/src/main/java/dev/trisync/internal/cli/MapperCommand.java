@@ -22,7 +22,7 @@ import picocli.CommandLine.Unmatched;
 @Command(
     description = {
       "Solve a database with the command line of COLMAP's mapper or global_mapper.",
-      "Of the --Mapper. and --GlobalMapper. options, it honours ba_refine_focal_length, ba_refine_extra_params, skip_bundle_adjustment, extract_colors, multiple_models, max_num_models, min_model_size, num_threads and random_seed. One that would change the task is refused, and the others are accepted with a note."
+      "Of the --Mapper. and --GlobalMapper. options, it honours ba_refine_focal_length, ba_refine_extra_params, ba_refine_principal_point, ba_refine_sensor_from_rig, skip_bundle_adjustment, extract_colors, multiple_models, max_num_models, min_model_size, num_threads and random_seed. One that would change the task is refused, and the others are accepted with a note."
     },
     customSynopsis =
         "trisync mapper --database_path DB --image_path DIR --output_path OUT [FLAG...]",

@@ -54,6 +54,18 @@ final class MethodFlags {
   MapperOptions.@Nullable Intrinsics intrinsics;
 
   @Option(
+      names = "--principal-point",
+      paramLabel = "NAME",
+      description = "auto (default: refined where the matches ask for it), fixed or refine.")
+  MapperOptions.@Nullable Freedom principalPoint;
+
+  @Option(
+      names = "--sensors",
+      paramLabel = "NAME",
+      description = "The same for the stated poses of a rig's sensors.")
+  MapperOptions.@Nullable Freedom sensors;
+
+  @Option(
       names = "--priors",
       description =
           "Use the position priors of a COLMAP database. The result is then in their frame, in metres.")
@@ -130,6 +142,8 @@ final class MethodFlags {
     Fields fields = Run.fields(over(MapperOptions.defaults()));
     // Options that came after release 1 count only where they are set, so its batches resume.
     fields.remove("intrinsics", "auto");
+    fields.remove("principal_point", "auto");
+    fields.remove("sensors", "auto");
     fields.remove("priors", false);
     return fields.toString()
         + Arrays.asList(method, projection, start, refine, iterations, tolerance, minObserved);
@@ -149,6 +163,8 @@ final class MethodFlags {
         override(base.withSync(sync).withPriors(priors), projection, MapperOptions::withProjection);
     options = override(options, refine, MapperOptions::withRefine);
     options = override(options, intrinsics, MapperOptions::withIntrinsics);
+    options = override(options, principalPoint, MapperOptions::withPrincipalPoint);
+    options = override(options, sensors, MapperOptions::withSensors);
     options = override(options, minObserved, MapperOptions::withMinObserved);
     return override(options, tripletsPerCamera, MapperOptions::withTripletsPerCamera);
   }

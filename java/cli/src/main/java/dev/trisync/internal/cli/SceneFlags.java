@@ -9,7 +9,9 @@ import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.internal.synthetic.PairRecipe;
+import dev.trisync.internal.synthetic.SurveyRecipe;
 import dev.trisync.sfm.Scene;
+import java.util.EnumSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -23,25 +25,38 @@ final class SceneFlags {
     BLOCKS,
     PAIRS,
     POINTS,
-    LINES
+    LINES,
+    PHOTOS,
+    SURVEY
   }
 
   /** The flags that only some kinds take. */
   private static final Map<String, Set<Kind>> KINDS_OF_FLAG =
       Map.of(
-          "--observed", Set.of(Kind.BLOCKS, Kind.PAIRS),
-          "--flipped", Set.of(Kind.BLOCKS),
-          "--uncalibrated", Set.of(Kind.BLOCKS),
-          "--precision", Set.of(Kind.BLOCKS),
-          "--points", Set.of(Kind.POINTS, Kind.LINES),
-          "--lines", Set.of(Kind.POINTS, Kind.LINES),
-          "--line-noise", Set.of(Kind.POINTS, Kind.LINES));
+          "--observed",
+          Set.of(Kind.BLOCKS, Kind.PAIRS),
+          "--flipped",
+          Set.of(Kind.BLOCKS),
+          "--uncalibrated",
+          Set.of(Kind.BLOCKS),
+          "--precision",
+          Set.of(Kind.BLOCKS),
+          "--points",
+          Set.of(Kind.POINTS, Kind.LINES, Kind.PHOTOS),
+          "--layout",
+          EnumSet.complementOf(EnumSet.of(Kind.SURVEY)),
+          "--outliers",
+          EnumSet.complementOf(EnumSet.of(Kind.SURVEY)),
+          "--lines",
+          Set.of(Kind.POINTS, Kind.LINES),
+          "--line-noise",
+          Set.of(Kind.POINTS, Kind.LINES));
 
   @Option(
       names = "--kind",
       paramLabel = "NAME",
       description =
-          "blocks (default), pairs (relative poses), points or lines (raw matches). lines is the paper's experiment.")
+          "blocks (default), pairs (relative poses), points or lines (raw matches), photos (a lens each) or survey (aerial, of any size). lines is the paper's experiment.")
   Kind kind = Kind.BLOCKS;
 
   @Option(names = "--cameras", paramLabel = "N", description = "Default: 20.")
@@ -126,7 +141,11 @@ final class SceneFlags {
         PairRecipe recipe = pairs();
         yield seed -> recipe.generate(seed).map(Scene.class::cast);
       }
-      case POINTS, LINES -> {
+      case SURVEY -> {
+        SurveyRecipe recipe = survey();
+        yield seed -> recipe.generate(seed).map(Scene.class::cast);
+      }
+      case POINTS, LINES, PHOTOS -> {
         MatchRecipe recipe = matches();
         yield seed -> recipe.generate(seed).map(Scene.class::cast);
       }
@@ -151,9 +170,14 @@ final class SceneFlags {
         .outliers(outliers);
   }
 
+  SurveyRecipe survey() {
+    return new SurveyRecipe(cameras, noise());
+  }
+
   MatchRecipe matches() {
     boolean paper = kind == Kind.LINES;
     return new MatchRecipe(layout(), cameras)
+        .mixedLenses(kind == Kind.PHOTOS)
         .points(Objects.requireNonNullElse(points, paper ? 0 : 300))
         .lines(Objects.requireNonNullElse(lines, paper ? 25 : 0))
         .lineNoise(Objects.requireNonNullElse(lineNoise, paper ? 2e-4 : 0))

@@ -48,7 +48,7 @@ class SolveCommandTest {
 
   /** The cameras stand on a plaza 40 m wide. */
   @ParameterizedTest
-  @CsvSource({"blocks,0.1", "pairs,0.3", "points,0.05"})
+  @CsvSource({"blocks,0.1", "pairs,0.3", "points,0.05", "photos,0.15", "survey,0.1"})
   void solvesEachKindOfScene(String kind, double metres) throws IOException {
     generate(scene, "--cameras 12 --kind " + kind);
     Outcome solved = solve("").succeeded();
@@ -57,7 +57,7 @@ class SolveCommandTest {
     assertThat(solved.err()).contains("Using the ", "Placed 12 of 12 cameras");
     assertThat(result.resolve("report.html")).isNotEmptyFile();
     assertThat(Files.exists(result.resolve("sparse/0/images.bin")))
-        .isEqualTo(kind.equals("points"));
+        .isEqualTo(!kind.equals("blocks") && !kind.equals("pairs"));
     assertThat(summary(result).fieldNames())
         .toIterable()
         .contains(

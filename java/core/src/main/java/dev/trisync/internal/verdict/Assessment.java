@@ -27,7 +27,7 @@ public record Assessment(List<Finding> findings, SortedMap<Integer, Double> devi
                   List.of(), "It was stored by a release that gave no verdict")));
 
   /** A result is wrong from a mean error of 1.5% of the radius. This expected error risks that. */
-  private static final double MOST_DEVIATION = 0.009;
+  private static final double MOST_DEVIATION = 0.0075;
 
   /** One camera is wrong from 5%, which is twice this. */
   private static final double WEAK_DEVIATION = 0.025;

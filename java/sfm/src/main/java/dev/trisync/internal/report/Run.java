@@ -196,6 +196,8 @@ public record Run(
         .with("start", spelling(sync.start()))
         .with("refine", spelling(options.refine()))
         .with("intrinsics", spelling(options.intrinsics()))
+        .with("principal_point", spelling(options.principalPoint()))
+        .with("sensors", spelling(options.sensors()))
         .with("priors", options.priors())
         .with("calibrated", sync.calibrated())
         .with("iterations", sync.iterations())

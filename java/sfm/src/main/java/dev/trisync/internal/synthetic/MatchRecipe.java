@@ -5,6 +5,7 @@ import static dev.trisync.internal.Failures.checkInput;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairMatches;
@@ -12,7 +13,6 @@ import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.SplittableRandom;
@@ -44,6 +44,7 @@ public final class MatchRecipe {
   private double outliers;
   private boolean verified;
   private boolean shared = true;
+  private boolean mixed;
   private Lens truth = Lens.of(CameraModel.PINHOLE, WIDTH, HEIGHT, 1200, 1200, 800, 600);
   private double guess;
   private @Nullable Lens stated;
@@ -131,6 +132,16 @@ public final class MatchRecipe {
     return this;
   }
 
+  /**
+   * Whether each image has a lens of its own, as tourists' photos do. Half state a focal length
+   * that is 3% off, and the rest none.
+   */
+  public MatchRecipe mixedLenses(boolean value) {
+    mixed = value;
+    shared &= !value;
+    return this;
+  }
+
   public MatchRecipe visibility(Visibility value) {
     visibility = value;
     return this;
@@ -147,11 +158,15 @@ public final class MatchRecipe {
     List<Vec3[]> segments = Stream.generate(() -> segment(random)).limit(lines).toList();
 
     List<Image> images = new ArrayList<>();
+    List<Lens> intrinsics = new ArrayList<>();
     int[][] keypointOf = new int[cameras.size()][points];
     int[][] segmentOf = new int[cameras.size()][lines];
     for (Pose pose : cameras) {
       int image = images.size();
-      Photo photo = new Photo(pose, truth, noise, errors);
+      Lens lens = mixed ? touristLens(random) : truth;
+      intrinsics.add(
+          mixed ? statedByTourist(lens, random) : stated != null ? stated : statedLens());
+      Photo photo = new Photo(pose, lens, noise, errors);
       Arrays.setAll(
           keypointOf[image],
           point -> visibility.sees(image, point) ? photo.addPoint(positions.get(point)) : -1);
@@ -176,10 +191,12 @@ public final class MatchRecipe {
         }
       }
     }
-    List<Lens> intrinsics =
-        Collections.nCopies(shared ? 1 : images.size(), stated != null ? stated : statedLens());
+
     return Generated.of(
-        new Input.Matches(intrinsics, List.copyOf(images), List.copyOf(pairs)),
+        new Input.Matches(
+            List.copyOf(intrinsics.subList(0, shared ? 1 : images.size())),
+            List.copyOf(images),
+            List.copyOf(pairs)),
         cameras,
         image -> images.get(image).name());
   }
@@ -191,6 +208,26 @@ public final class MatchRecipe {
   private static Vec3[] segment(SplittableRandom random) {
     Vec3[] ends = {inBuilding(random), inBuilding(random)};
     return ends[0].distance(ends[1]) < MIN_SEGMENT_LENGTH ? segment(random) : ends;
+  }
+
+  private static Lens touristLens(SplittableRandom random) {
+    int width = random.nextBoolean() ? WIDTH : HEIGHT;
+    int height = WIDTH + HEIGHT - width;
+    return Lens.of(
+        CameraModel.SIMPLE_RADIAL,
+        width,
+        height,
+        WIDTH * 0.6 * Math.pow(3, random.nextDouble()),
+        width / 2.0,
+        height / 2.0,
+        -0.03 + 0.03 * random.nextGaussian());
+  }
+
+  private static Lens statedByTourist(Lens lens, SplittableRandom random) {
+    return random.nextBoolean()
+        ? Lens.guessed(lens.width(), lens.height())
+        : Lenses.withFocalScaled(Lenses.undistorted(lens), Math.exp(0.03 * random.nextGaussian()))
+            .withSource(Lens.Source.METADATA);
   }
 
   private Lens statedLens() {

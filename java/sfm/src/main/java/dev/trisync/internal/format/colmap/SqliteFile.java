@@ -102,7 +102,7 @@ final class SqliteFile implements Closeable {
   }
 
   /** Left to the first connection, a failure would read as a fault of the database. */
-  private static void loadDriver() {
+  static void loadDriver() {
     try {
       SQLiteJDBCLoader.initialize();
     } catch (Exception | LinkageError e) {

@@ -107,15 +107,21 @@ public final class BundleAdjuster {
    * @param cost before it
    * @param gain the fall of the cost if the residuals were linear; NaN if there is no step
    */
-  public record Probe(double cost, double gain, double cameraGain, CameraSet cameras) {}
+  public record Probe(
+      double cost, double gain, double cameraGain, CameraSet cameras, List<double[]> samples) {}
 
   BundleWorkspace open(Bundle bundle, Objective objective) {
     return backend.apply(bundle, objective);
   }
 
   public Probe probe(Bundle bundle, Objective objective) {
+    return probe(bundle, objective, 0);
+  }
+
+  /** With some samples of the step's error. */
+  Probe probe(Bundle bundle, Objective objective, int samples) {
     if (bundle.tracks().count() == 0) {
-      return new Probe(0, Double.NaN, Double.NaN, bundle.cameras());
+      return new Probe(0, Double.NaN, Double.NaN, bundle.cameras(), List.of());
     }
     return run(
         bundle,
@@ -123,11 +129,12 @@ public final class BundleAdjuster {
         workspace -> {
           double cost = workspace.linearize();
           var trial = new Descent(workspace, bundle).tryStep(LevenbergMarquardt.LEAST_DAMPING);
+          List<double[]> drawn = workspace.samples(samples);
           if (!Double.isNaN(trial.predictedGain())) {
             workspace.accept();
           }
           return new Probe(
-              cost, trial.predictedGain(), trial.cameraGain(), workspace.bundle().cameras());
+              cost, trial.predictedGain(), trial.cameraGain(), workspace.bundle().cameras(), drawn);
         });
   }
 

@@ -24,7 +24,7 @@ final class CameraUnknowns {
   /** The loss scale of a prior on a position, in its deviations. */
   static final double POSITION_LOSS_SCALE = 3;
 
-  /** A step of a lens beyond this is no estimate, and could overflow. */
+  /** A step of a log focal length beyond this is no estimate, and could overflow. */
   private static final double WILDEST_STEP = 10;
 
   final Objective objective;
@@ -133,8 +133,8 @@ final class CameraUnknowns {
       int at = BLOCK * lensBlocks[lens];
       if (at >= 0) {
         FreeLens free = objective.lenses().get(lens);
-        if (!Arrays.stream(step, at, at + free.count())
-            .allMatch(change -> Math.abs(change) < WILDEST_STEP)) {
+        if (!(Math.abs(step[at]) < WILDEST_STEP)
+            || !Arrays.stream(step, at, at + free.count()).allMatch(Double::isFinite)) {
           return null;
         }
         lenses.set(lens, free.moved(lenses.get(lens), step, at));

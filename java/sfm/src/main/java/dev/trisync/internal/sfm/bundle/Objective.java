@@ -32,6 +32,10 @@ public record Objective(
         Map.of());
   }
 
+  public Objective withFreeSensors(Set<Integer> changed) {
+    return new Objective(scale, noise, lenses, changed, positions);
+  }
+
   public Objective withLenses(List<FreeLens> changed) {
     return new Objective(scale, noise, changed, freeSensors, positions);
   }

@@ -7,116 +7,138 @@ import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.Loss;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
+import dev.trisync.sfm.Lens;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The log focal length of each of many lenses under which the pairs' fundamental matrices come
- * nearest to essential ones (Mendonça and Cipolla). That is smooth in the log focal lengths,
- * however far apart they are.
+ * A start for {@link LensFit}: the focal lengths under which the pairs' fundamental matrices come
+ * nearest to essential ones (Mendonça and Cipolla). That is smooth in their logarithms, however far
+ * apart they are.
  */
 final class EssentialFocals implements LevenbergMarquardt.Stateless<double[]> {
   /** The loss's scale falls through these, as shares by which two singular values differ. */
   private static final double[] SCALES = {0.2, 0.04, 0.01};
 
-  private static final double START_DEVIATION = 0.5;
-  private static final double WIDEST = 5;
+  /** Of a prior, beside one pair. */
+  private static final double PRIOR_WEIGHT = 0.04;
+
   private static final double DIFFERENCE = 1e-5;
 
-  private final List<FocalEvidence> pairs;
-  private final double[] start;
-  private final BitSet free;
+  private final List<PairEvidence> pairs;
+  private final List<LensFit.Prior> priors;
+
+  /** The log focal length of each prior, over the stated one. */
+  private final double[] centres;
+
   private final NormalEquations equations;
   private final LinearSolver solver;
   private double scale;
 
-  private EssentialFocals(List<FocalEvidence> pairs, double[] start, BitSet free, Workers workers) {
-    this.pairs = pairs;
-    this.start = start;
-    this.free = free;
+  private EssentialFocals(List<PairEvidence> all, List<LensFit.Prior> priors, Workers workers) {
+    List<Lens> stated = all.get(0).scene().lenses();
+    this.priors = priors;
+    pairs =
+        all.stream()
+            .filter(
+                pair ->
+                    Lenses.isPerspective(stated.get(pair.lens(0)))
+                        && Lenses.isPerspective(stated.get(pair.lens(1))))
+            .toList();
+    centres =
+        IntStream.range(0, priors.size())
+            .mapToDouble(
+                lens ->
+                    Math.log(
+                        priors.get(lens).free().prior().focalLength()
+                            / stated.get(lens).focalLength()))
+            .toArray();
     BlockPattern pattern =
-        BlockPattern.of(start.length, pairs.stream().map(EssentialFocals::lenses).toList());
+        BlockPattern.of(
+            centres.length,
+            pairs.stream().map(pair -> new int[] {pair.lens(0), pair.lens(1)}).toList());
     equations = new NormalEquations(pattern);
     solver = LinearSolver.of(pattern, 100, List::of, workers);
   }
 
-  static double[] fit(List<FocalEvidence> pairs, double[] start, BitSet free, Workers workers) {
-    EssentialFocals problem = new EssentialFocals(pairs, start, free, workers);
-    double[] logFocals = start;
+  /** Of some pairs, each between two lenses. */
+  static List<Lens> fit(List<PairEvidence> pairs, List<LensFit.Prior> priors, Workers workers) {
+    EssentialFocals problem = new EssentialFocals(pairs, priors, workers);
+    double[] offsets = new double[priors.size()];
     try (LinearSolver solver = problem.solver) {
       for (double scale : SCALES) {
         problem.scale = scale;
-        logFocals = LevenbergMarquardt.minimize(problem, logFocals, 10, 1e-3);
+        offsets = LevenbergMarquardt.minimize(problem, offsets, 10, 1e-3);
       }
     }
-    return logFocals;
+    List<Lens> lenses = new ArrayList<>();
+    for (LensFit.Prior prior : priors) {
+      lenses.add(
+          prior.free().moved(prior.free().prior(), new double[] {offsets[lenses.size()], 0}, 0));
+    }
+    return lenses;
   }
 
-  private static int[] lenses(FocalEvidence pair) {
-    return IntStream.of(pair.firstLens(), pair.secondLens()).distinct().toArray();
-  }
-
-  /** {@code 2 E E^T E - E} at unit norm, with one lens nudged. */
-  private static Mat3 defect(FocalEvidence pair, double[] logFocals, int nudged) {
-    Mat3 e =
-        pair.withFocalScaled(
-            logFocals[pair.firstLens()] + (nudged == pair.firstLens() ? DIFFERENCE : 0),
-            logFocals[pair.secondLens()] + (nudged == pair.secondLens() ? DIFFERENCE : 0));
+  /** {@code 2 E E^T E - E} at unit norm, with the lens of one side nudged. */
+  private Mat3 defect(PairEvidence pair, double[] offsets, int nudged) {
+    IntToDoubleFunction logFocal =
+        side ->
+            centres[pair.lens(side)] + offsets[pair.lens(side)] + (nudged == side ? DIFFERENCE : 0);
+    Mat3 e = pair.withFocalScaled(logFocal.applyAsDouble(0), logFocal.applyAsDouble(1));
     e = e.times(1 / e.norm());
     return e.times(e.transpose()).times(e).times(2).minus(e);
   }
 
   @Override
-  public double cost(double[] logFocals) {
+  public double cost(double[] offsets) {
     CauchyCost cost = new CauchyCost(scale);
-    pairs.forEach(pair -> cost.add(Math.pow(defect(pair, logFocals, -1).norm(), 2)));
+    pairs.forEach(pair -> cost.add(Math.pow(defect(pair, offsets, -1).norm(), 2)));
     return cost.sum()
-        + free.stream()
-            .mapToDouble(lens -> Math.pow(priorSlope() * (logFocals[lens] - start[lens]), 2))
-            .sum();
-  }
-
-  private double priorSlope() {
-    return 0.3 * scale / START_DEVIATION;
+        + PRIOR_WEIGHT
+            * scale
+            * scale
+            * IntStream.range(0, offsets.length)
+                .mapToDouble(
+                    lens -> Math.log1p(Math.pow(offsets[lens] / priors.get(lens).deviation(), 2)))
+                .sum();
   }
 
   @Override
-  public double @Nullable [] step(double[] logFocals, double damping) {
+  public double @Nullable [] step(double[] offsets, double damping) {
     equations.clear();
-    for (FocalEvidence pair : pairs) {
-      Mat3 defect = defect(pair, logFocals, -1);
-      int[] lenses = lenses(pair);
-      double[] jacobian = new double[9 * BLOCK * lenses.length];
-      for (int side = 0; side < lenses.length; side++) {
-        double[] slopes =
-            defect(pair, logFocals, lenses[side]).minus(defect).times(1 / DIFFERENCE).toArray();
-        for (int row = 0; row < 9 && free.get(lenses[side]); row++) {
-          jacobian[BLOCK * (lenses.length * row + side)] = slopes[row];
+    for (PairEvidence pair : pairs) {
+      Mat3 defect = defect(pair, offsets, -1);
+      double[] jacobian = new double[9 * 2 * BLOCK];
+      for (int side = 0; side < 2; side++) {
+        double[] slopes = defect(pair, offsets, side).minus(defect).times(1 / DIFFERENCE).toArray();
+        for (int row = 0; row < 9 && priors.get(pair.lens(side)).free().count() > 0; row++) {
+          jacobian[BLOCK * (2 * row + side)] = slopes[row];
         }
       }
       double[] weights = new double[9];
       Arrays.fill(weights, Loss.cauchy(defect.dot(defect) / (scale * scale)));
-      equations.addSquares(lenses, jacobian, defect.toArray(), weights);
+      equations.addSquares(
+          new int[] {pair.lens(0), pair.lens(1)}, jacobian, defect.toArray(), weights);
     }
-    free.stream()
-        .forEach(
-            lens ->
-                equations.addSquare(
-                    new int[] {lens},
-                    Arrays.copyOf(new double[] {priorSlope()}, BLOCK),
-                    priorSlope() * (logFocals[lens] - start[lens])));
+    for (int lens = 0; lens < offsets.length; lens++) {
+      double slope =
+          Math.sqrt(PRIOR_WEIGHT) * scale / Math.hypot(priors.get(lens).deviation(), offsets[lens]);
+      equations.addSquare(
+          new int[] {lens}, Arrays.copyOf(new double[] {slope}, BLOCK), slope * offsets[lens]);
+    }
     double[] step = solver.solve(equations, damping);
     return step == null
         ? null
-        : IntStream.range(0, logFocals.length)
-            .mapToDouble(
-                lens -> Math.max(-WIDEST, Math.min(WIDEST, logFocals[lens] + step[BLOCK * lens])))
+        : IntStream.range(0, offsets.length)
+            .mapToDouble(lens -> offsets[lens] + Math.max(-1, Math.min(1, step[BLOCK * lens])))
             .toArray();
   }
 }

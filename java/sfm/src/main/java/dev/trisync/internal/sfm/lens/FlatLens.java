@@ -41,11 +41,7 @@ public final class FlatLens {
     int[] terms = termsOf(lens.prior().model());
     return lens.unknowns().stream()
         .mapToInt(unknown -> terms[unknown.parameter()])
-        .allMatch(
-            term ->
-                term <= FOCAL_Y
-                    || (term >= CENTRE_X + 2 && term < RATIONAL)
-                    || (term >= TANGENTIAL && term < PRISM));
+        .allMatch(term -> term < RATIONAL || (term >= TANGENTIAL && term < PRISM));
   }
 
   public static double[] of(Lens lens) {

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  * @param unknowns none if the lens is held
  */
 public record FreeLens(Lens prior, List<Unknown> unknowns) {
-  /** How much of a lens is estimated. The principal point never is: scenes seldom fix it. */
+  /** How much of a lens is estimated, but for its principal point. */
   public enum Terms {
     NONE,
     /** The focal length and the first term of the distortion. */
@@ -39,6 +39,10 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
   private static final double STATED_FOCAL_DEVIATION = 0.05;
 
   private static final double GUESSED_FOCAL_DEVIATION = 0.5;
+
+  /** As a share of the image's diagonal. */
+  private static final double CENTRE_DEVIATION = 0.02;
+
   private static final double ASPECT_DEVIATION = 0.005;
   private static final double RADIAL_DEVIATION = 0.2;
   private static final double TANGENTIAL_DEVIATION = 0.002;
@@ -95,7 +99,26 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
 
   public FreeLens withDistortionHeld() {
     return new FreeLens(
-        prior, unknowns.stream().filter(unknown -> isFocal(unknown.parameter)).toList());
+        prior,
+        unknowns.stream()
+            .filter(unknown -> unknown.parameter < prior.model().focalCount() + 2)
+            .toList());
+  }
+
+  /** The same with the principal point free too. */
+  public FreeLens withCentre() {
+    int centre = prior.model().focalCount();
+    return centre == 0
+        ? this
+        : new FreeLens(
+            prior,
+            Stream.concat(
+                    unknowns.isEmpty()
+                        ? Stream.of(new Unknown(0, 0, HELD_DEVIATION))
+                        : unknowns.stream(),
+                    Stream.of(centre, centre + 1)
+                        .map(at -> new Unknown(at, 0, CENTRE_DEVIATION * Lenses.diagonal(prior))))
+                .toList());
   }
 
   public int count() {
@@ -124,6 +147,9 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
 
   /** A lens after a step of the unknowns, which starts at {@code step[at]}. */
   public Lens moved(Lens lens, double[] step, int at) {
+    if (unknowns.isEmpty()) {
+      return lens;
+    }
     double[] values = lens.parameters();
     double ratio = values[0] / prior.parameters()[0];
     for (int index = 1; index < count(); index++) {

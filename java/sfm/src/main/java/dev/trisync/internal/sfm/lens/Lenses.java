@@ -3,6 +3,9 @@ package dev.trisync.internal.sfm.lens;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
+import java.util.Arrays;
+import java.util.function.DoubleFunction;
+import java.util.stream.IntStream;
 
 /** Arithmetic on lenses. */
 public final class Lenses {
@@ -11,6 +14,64 @@ public final class Lenses {
   public static boolean isPerspective(Lens lens) {
     return Formula.of(lens.model()).mapping() != Mapping.EQUIDISTANT
         && lens.model().focalCount() > 0;
+  }
+
+  public static double diagonal(Lens lens) {
+    return Math.hypot((double) lens.width(), (double) lens.height());
+  }
+
+  /** The same lens for images that were enlarged by a factor. */
+  public static Lens resized(Lens lens, double factor) {
+    double[] parameters = lens.parameters();
+    for (int at = 0; at < lens.model().focalCount() + 2; at++) {
+      parameters[at] *= factor;
+    }
+    return Lens.of(
+            lens.model(),
+            (long) Math.ceil(factor * (double) lens.width()),
+            (long) Math.ceil(factor * (double) lens.height()),
+            parameters)
+        .withSource(lens.source());
+  }
+
+  /** Whether the distortion turns back within the image, so that its corners show no ray. */
+  public static boolean folds(Lens lens) {
+    Projector projector = new Projector(lens);
+    return Formula.of(lens.model()).radial().length > 0
+        && isPerspective(lens)
+        && IntStream.range(0, 4)
+            .anyMatch(
+                corner ->
+                    !projector
+                        .ray(
+                            corner % 2 == 0 ? 0 : (double) lens.width(),
+                            corner < 2 ? 0 : (double) lens.height(),
+                            new Projected())
+                        .isFinite());
+  }
+
+  /** Without the polynomial terms of its distortion. */
+  public static Lens undistorted(Lens lens) {
+    double[] parameters = lens.parameters();
+    Arrays.stream(Formula.of(lens.model()).radial()).forEach(term -> parameters[term] = 0);
+    return lens.withParameters(parameters);
+  }
+
+  /** With its distortion weakened until it only just no longer {@link #folds}. */
+  public static Lens unfolded(Lens lens) {
+    DoubleFunction<Lens> weakened =
+        share -> {
+          double[] parameters = lens.parameters();
+          for (int at = lens.model().focalCount() + 2; at < parameters.length; at++) {
+            parameters[at] *= share;
+          }
+          return lens.withParameters(parameters);
+        };
+    double share = 0;
+    for (double step = 0.5; step > 1e-3; step /= 2) {
+      share += folds(weakened.apply(share + step)) ? 0 : step;
+    }
+    return weakened.apply(share);
   }
 
   /** The matrix K, which leaves out the distortion. A panorama has none. */

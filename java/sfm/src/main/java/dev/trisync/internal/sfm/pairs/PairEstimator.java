@@ -20,7 +20,6 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /** The pose of each pair, and the verification of matches that have had none. */
@@ -63,7 +62,8 @@ public final class PairEstimator {
       Rays rays, ViewGraph<?> graph, long seed, Job job) {
     List<PairMatches> pairs = rays.scene().pairs();
     BitSet richest = new BitSet();
-    best(rays.scene(), pair -> pair.points().length, SAMPLED_PAIRS).forEach(richest::set);
+    best(rays.scene(), pairs.stream().mapToDouble(PairMatches::count).toArray(), SAMPLED_PAIRS)
+        .forEach(richest::set);
     PairGeometry[] geometries = new PairGeometry[pairs.size()];
     Overlap[] overlaps = new Overlap[pairs.size()];
     try (Stage stage = job.stage("pairs", pairs.size())) {
@@ -93,12 +93,11 @@ public final class PairEstimator {
   }
 
   /** The numbers of each image's best pairs, the best first. */
-  public static List<Integer> best(
-      Input.Matches scene, ToDoubleFunction<PairMatches> merit, int perImage) {
+  public static List<Integer> best(Input.Matches scene, double[] merits, int perImage) {
     List<PairMatches> pairs = scene.pairs();
     int[] uses = new int[scene.images().size()];
     List<Integer> best = new ArrayList<>();
-    for (int index : Quantiles.falling(pairs.stream().mapToDouble(merit).toArray())) {
+    for (int index : Quantiles.falling(merits)) {
       if (Math.min(uses[pairs.get(index).a()]++, uses[pairs.get(index).b()]++) < perImage) {
         best.add(index);
       }

@@ -33,12 +33,10 @@ import dev.trisync.internal.sfm.triplets.TripletEstimator;
 import dev.trisync.internal.sfm.verdict.Conventions;
 import dev.trisync.internal.sfm.verdict.ModelVerdict;
 import dev.trisync.internal.verdict.Assessment;
-import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -105,18 +103,11 @@ public final class Pipeline {
   private SolvedScene fromMatches(Input.Matches input) {
     job.offload().expect(input.size().coreSeconds(options.sync()));
     synchronization.requireMemory(input.images().size());
-    ViewGraph<PairMatches> graph = NearKeypoints.merged(input, ViewGraph.of(input), job.workers());
-    Input.Matches scene = input.withPairs(graph.pairs());
-    List<Lens> found =
-        ViewGraphCalibration.search(scene, options.intrinsics(), options.sync().seed(), job);
-    Function<List<Lens>, SolvedScene> solve =
-        lenses -> reconstruct(input, scene.withLenses(lenses), graph);
-    return SecondPass.after(solve.apply(found), found, solve);
-  }
-
-  /** From the pairs on, for the input as a scene with the lenses to start from. */
-  private SolvedScene reconstruct(
-      Input.Matches input, Input.Matches scene, ViewGraph<PairMatches> graph) {
+    Input.Matches calibrated =
+        ViewGraphCalibration.calibrated(input, options.intrinsics(), options.sync().seed(), job);
+    ViewGraph<PairMatches> graph =
+        NearKeypoints.merged(calibrated, ViewGraph.of(calibrated), job.workers());
+    Input.Matches scene = calibrated.withPairs(graph.pairs());
     Rays rays = Rays.of(scene, job.workers());
     ViewGraph<PairGeometry> pairs = PairEstimator.estimate(rays, graph, options.sync().seed(), job);
     Problem triplets = estimateTriplets(pairs, rays);

@@ -12,7 +12,9 @@ import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.bundle.PoseFit;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
 import dev.trisync.internal.sfm.lens.Projected;
+import dev.trisync.internal.sfm.lens.Projector;
 import dev.trisync.internal.solver.Ransac;
+import dev.trisync.sfm.Lens;
 import georegression.struct.point.Point2D_F64;
 import georegression.struct.point.Point3D_F64;
 import georegression.struct.se.Se3_F64;
@@ -30,6 +32,15 @@ record AbsolutePoseProblem(
     Viewpoint view, Bundle bundle, int[] points, int[] keypoints, double threshold)
     implements Ransac.Problem<Pose> {
   private static final int POLISHING_STEPS = 5;
+
+  AbsolutePoseProblem through(Lens lens) {
+    return new AbsolutePoseProblem(
+        new Viewpoint(view.image(), view.pose(), new Projector(lens), lens.focalLength()),
+        bundle,
+        points,
+        keypoints,
+        threshold);
+  }
 
   @Override
   public int size() {

@@ -6,11 +6,13 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.solver.Ransac;
+import dev.trisync.sfm.Lens;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -31,6 +33,10 @@ public final class ImageRegistration {
   private static final int LEAST_INLIERS = 12;
   private static final double LEAST_SHARE = 0.25;
   private static final int MOST_OBSERVATIONS = 300;
+  private static final int SAMPLES = 300;
+
+  /** The changes of an uncertain log focal length that are tried first. */
+  private static final double[] FOCAL_LADDER = {-1.6, -1.2, -0.8, -0.4, 0, 0.4, 0.8, 1.2, 1.6};
 
   /** An image with this share of inliers is left where it is. */
   private static final double CONTENT_SHARE = 0.7;
@@ -53,8 +59,13 @@ public final class ImageRegistration {
   }
 
   /** The candidates that gain a pose, or a clearly better one. */
-  public static SortedMap<Integer, Pose> improve(
-      Bundle bundle, ViewGraph<PairGeometry> graph, BitSet candidates, long seed, Workers workers) {
+  static SortedMap<Integer, Resection> improve(
+      Bundle bundle,
+      ViewGraph<PairGeometry> graph,
+      BitSet candidates,
+      BitSet openLenses,
+      long seed,
+      Workers workers) {
     ImageRegistration registration = new ImageRegistration(bundle, graph);
     CameraSet cameras = bundle.cameras();
     List<Claim> claims =
@@ -62,7 +73,10 @@ public final class ImageRegistration {
             cameras.size(),
             image ->
                 candidates.get(image)
-                    ? registration.place(image, new SplittableRandom(seed + image))
+                    ? registration.place(
+                        image,
+                        openLenses.get(cameras.lensOf()[image]),
+                        new SplittableRandom(seed + image))
                     : new Claim(
                         Optional.empty(), cameras.isPlaced(image) ? Double.POSITIVE_INFINITY : 0));
     // An image takes its frame along, so only the one with the best claim decides.
@@ -73,7 +87,7 @@ public final class ImageRegistration {
           image,
           (a, b) -> claims.get(b).inliers > claims.get(a).inliers ? b : a);
     }
-    SortedMap<Integer, Pose> moved = new TreeMap<>();
+    SortedMap<Integer, Resection> moved = new TreeMap<>();
     leaders
         .values()
         .forEach(image -> claims.get(image).move.ifPresent(pose -> moved.put(image, pose)));
@@ -81,9 +95,9 @@ public final class ImageRegistration {
   }
 
   /** Where an image would move, if anywhere, and the inliers that it then has. */
-  private record Claim(Optional<Pose> move, double inliers) {}
+  private record Claim(Optional<Resection> move, double inliers) {}
 
-  private Claim place(int image, SplittableRandom random) {
+  private Claim place(int image, boolean openLens, SplittableRandom random) {
     AbsolutePoseProblem problem = problem(image);
     double before =
         views[image].pose().isFinite() ? problem.score(views[image].pose()).inlierShare() : 0;
@@ -91,13 +105,35 @@ public final class ImageRegistration {
     if (problem.size() < LEAST_INLIERS || before >= CONTENT_SHARE) {
       return stay;
     }
-    return Optional.ofNullable(Ransac.best(problem, List.of(), 0.9, 300, random))
-        .filter(
-            fit ->
-                fit.inlierShare() >= Math.max(LEAST_SHARE, LEAST_GAIN * before)
-                    && fit.inlierShare() * problem.size() >= LEAST_INLIERS - 0.5)
-        .map(fit -> new Claim(Optional.of(fit.model()), fit.inlierShare() * problem.size()))
-        .orElse(stay);
+    Lens lens = bundle.cameras().lens(image);
+    Ransac.Fit<Pose> best = Ransac.best(problem, List.of(), 0.9, SAMPLES, random);
+    // A step is halved once neither side gains. A distortion that was fitted in the wrong place is
+    // forgotten.
+    for (double step = openLens && (best == null || best.inlierShare() < CONTENT_SHARE) ? 1 : 0;
+        step > 0.01;
+        step /= 2) {
+      Lens centre = lens;
+      for (double logFactor : step == 1 ? FOCAL_LADDER : new double[] {-step / 2, step / 2}) {
+        Lens other = Lenses.withFocalScaled(Lenses.undistorted(centre), Math.exp(logFactor));
+        Ransac.Fit<Pose> fit =
+            Ransac.best(
+                problem.through(other),
+                best == null || step == 1 ? List.of() : List.of(best.model()),
+                0.9,
+                SAMPLES / 10,
+                random);
+        if (fit != null && (best == null || fit.cost() < best.cost())) {
+          best = fit;
+          lens = other;
+        }
+      }
+    }
+    return best != null
+            && best.inlierShare() >= Math.max(LEAST_SHARE, LEAST_GAIN * before)
+            && best.inlierShare() * problem.size() >= LEAST_INLIERS - 0.5
+        ? new Claim(
+            Optional.of(new Resection(best.model(), lens)), best.inlierShare() * problem.size())
+        : stay;
   }
 
   /** An image's keypoints, each with the point that its richest pair matches it into. */

@@ -10,6 +10,7 @@ import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.verdict.Uncertainty;
+import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -59,7 +60,7 @@ final class Membership {
    * empty if that is no change.
    */
   Optional<CameraSet> regrouped(CameraSet cameras) {
-    Optional<CameraSet> changed = withoutFalseBridges(cameras);
+    Optional<CameraSet> changed = withoutStrayParts(cameras);
     changed.ifPresent(evidence::judgeBy);
     ViewGraph<PairGeometry> joining = evidence.joining();
     for (Iterator<Map<Integer, Pose>> next = others.iterator(); next.hasNext(); ) {
@@ -72,13 +73,14 @@ final class Membership {
     return changed;
   }
 
-  /** What is cut off waits among the others, as true pairs may yet bring it back. */
-  private Optional<CameraSet> withoutFalseBridges(CameraSet cameras) {
+  /**
+   * Cuts off what no true pair that agrees with the cameras holds. It waits among the others, as a
+   * merge may place it better.
+   */
+  private Optional<CameraSet> withoutStrayParts(CameraSet cameras) {
     ViewGraph<PairGeometry> agreeing = evidence.agreeing();
     BitSet refused = FalseBridges.of(agreeing);
-    if (refused.isEmpty()) {
-      return Optional.empty();
-    }
+
     evidence.refuse(refused);
     List<int[]> parts =
         agreeing
@@ -95,10 +97,17 @@ final class Membership {
               .filter(image -> cameras.isPlaced(image) && cameras.sensorOf()[image] < 0)
               .boxed()
               .collect(Collectors.toMap(image -> image, cameras::pose));
+      // Lone images are for registration, and one merge is all that a part gets.
+      if (refused.isEmpty() && (poses.size() < 3 || partOf[part[0]] > 0)) {
+        continue;
+      }
       poses.keySet().forEach(image -> cut.put(image, Pose.UNKNOWN));
       if (poses.size() >= 3) {
         others.add(poses);
       }
+    }
+    if (refused.isEmpty() && cut.isEmpty()) {
+      return Optional.empty();
     }
     LOG.debug("{} false bridges held {} images", refused.cardinality(), cut.size());
     return Optional.of(cameras.withImagesAt(cut));
@@ -165,8 +174,9 @@ final class Membership {
    * Empty if none moves.
    *
    * @param wanted the observations that the bundle was to have in each image
+   * @param openLenses those whose focal length may be found anew
    */
-  Optional<CameraSet> registered(Bundle bundle, int wanted, long seed) {
+  Optional<CameraSet> registered(Bundle bundle, int wanted, BitSet openLenses, long seed) {
     CameraSet cameras = bundle.cameras();
     ViewGraph<PairGeometry> joining = evidence.joining();
     BitSet candidates = new BitSet();
@@ -183,15 +193,25 @@ final class Membership {
     if (candidates.isEmpty()) {
       return Optional.empty();
     }
-    SortedMap<Integer, Pose> registered =
+    SortedMap<Integer, Resection> registered =
         ImageRegistration.improve(
             pointsNear(candidates, joining, cameras, evidence.tracks()),
             joining,
             candidates,
+            openLenses,
             seed,
             workers);
     LOG.debug("{} of {} candidates registered", registered.size(), candidates.cardinality());
-    return registered.isEmpty() ? Optional.empty() : Optional.of(cameras.withImagesAt(registered));
+    List<Lens> lenses = new ArrayList<>(cameras.lenses());
+    Map<Integer, Pose> poses = new HashMap<>();
+    registered.forEach(
+        (image, found) -> {
+          poses.put(image, found.pose());
+          lenses.set(cameras.lensOf()[image], found.lens());
+        });
+    return registered.isEmpty()
+        ? Optional.empty()
+        : Optional.of(cameras.withImagesAt(poses).withLenses(lenses, cameras.lensOf()));
   }
 
   /** Such an image stays, however loose: without it the verdict would not see the tear. */

@@ -9,6 +9,7 @@ import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Deviations;
 import dev.trisync.internal.sfm.bundle.LensSelection;
 import dev.trisync.internal.sfm.bundle.Objective;
+import dev.trisync.internal.sfm.bundle.ScoreTest;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.SparseModel;
@@ -33,6 +34,12 @@ public final class ModelBuilder {
   public static final int MOST_ROUNDS = 12;
   public static final int MOST_STEPS = 30;
 
+  /**
+   * A model that has not settled after this many coarse steps started wrong, and more would not
+   * mend it.
+   */
+  private static final int STEP_BUDGET = 2 * MOST_STEPS;
+
   /** The reprojection error up to which an observation is kept, as in COLMAP. */
   private static final double INLIER_PIXELS = 4;
 
@@ -41,6 +48,9 @@ public final class ModelBuilder {
 
   /** The scale of the loss, in deviations of a pixel. */
   private static final double LOSS_SCALE = 3.5;
+
+  /** A camera with a lens of its own can slide along its axis after a few wrong matches. */
+  private static final double OWN_LENS_LOSS_SCALE = 2.5;
 
   /**
    * How much a round takes on.
@@ -79,6 +89,8 @@ public final class ModelBuilder {
   private Bundle coarse;
   private Deviations deviations;
   private boolean converged = true;
+  private boolean gained;
+  private int coarseSteps;
 
   /** Starts with the cameras of the first of some components placed. */
   public ModelBuilder(
@@ -87,7 +99,7 @@ public final class ModelBuilder {
     seed = options.sync().seed();
     workers = job.workers();
     rigsAndPriors = new RigsAndPriors(scene, options);
-    lenses = new LensSelection(scene.lenses(), options.intrinsics());
+    lenses = new LensSelection(scene.lenses(), options);
     adjuster = BundleAdjuster.on(job);
     cameras = LensSelection.shared(CameraSet.of(scene.images(), components.get(0), scene.lenses()));
     evidence = new Evidence(part.graph(), cameras, workers);
@@ -109,7 +121,7 @@ public final class ModelBuilder {
 
   /** Coarse rounds of adjustment, merging and image registration, until one has little to do. */
   public void adjustAndRegister(Runnable tick) {
-    for (int round = 0; round < MOST_ROUNDS; round++) {
+    for (int round = 0; round < MOST_ROUNDS && (round == 0 || coarseSteps < STEP_BUDGET); round++) {
       coarse = adjust(COARSE).bundle();
       evidence.judgeBy(cameras);
       long roundSeed = seed + round;
@@ -119,12 +131,15 @@ public final class ModelBuilder {
               .or(
                   () ->
                       membership.registered(
-                          coarse.withCameras(cameras), COARSE.observations, roundSeed));
+                          coarse.withCameras(cameras),
+                          COARSE.observations,
+                          lenses.open(cameras),
+                          roundSeed));
       tick.run();
       if (revised.isPresent()) {
         moveTo(revised.get());
         converged = false;
-      } else if (converged) {
+      } else if (converged || !gained) {
         return;
       }
     }
@@ -168,6 +183,7 @@ public final class ModelBuilder {
 
   /** Triangulates every track. */
   public SparseModel build(Input.Matches whole) {
+    cameras = lenses.unfold(coarse.withCameras(cameras)).map(Bundle::cameras).orElse(cameras);
     Bundle all =
         Triangulator.triangulate(
             LensSelection.perCamera(cameras), evidence.tracks(), gate, workers);
@@ -223,14 +239,16 @@ public final class ModelBuilder {
   private BundleAdjuster.Result adjust(Effort effort) {
     Bundle bundle = triangulate(effort);
     if (coarse.tracks().count() == 0) {
-      bundle = lenses.widen(bundle, objective(bundle), adjuster).orElse(bundle);
+      Objective objective = objective(bundle);
+      lenses.anticipate(cameras, objective, new ScoreTest(bundle, objective, adjuster));
     }
     double shrinkage = 1;
-    while (true) {
+    for (int solves = 1; ; solves++) {
       BundleAdjuster.Result result =
           adjuster.adjust(
               bundle, objective(bundle), effort.mostSteps, effort.tolerance, effort.samples);
-      cameras = result.bundle().cameras();
+      cameras = rigsAndPriors.inMetres(result.bundle().cameras());
+      coarseSteps += result.summary().steps();
       shrinkage *= result.summary().cost() / result.summary().startCost();
       Objective objective = objective(result.bundle());
       LOG.debug(
@@ -244,10 +262,11 @@ public final class ModelBuilder {
               INLIER_PIXELS,
               Math.min(PairAgreement.WIDE_GATE, INLIER_DEVIATIONS * objective.noise()));
       Optional<Bundle> wider =
-          !effort.equals(COARSE) && lenses.isSettled()
-              ? Optional.empty()
-              : lenses.widen(result.bundle(), objective, adjuster);
+          solves < MOST_ROUNDS && coarseSteps < STEP_BUDGET
+              ? revised(result.bundle(), objective, !effort.equals(COARSE))
+              : Optional.empty();
       if (wider.isEmpty()) {
+        gained = shrinkage < 0.99;
         converged =
             result.summary().converged()
                 && !(shrinkage < SETTLED_SHARE)
@@ -258,10 +277,25 @@ public final class ModelBuilder {
     }
   }
 
+  /** The bundle to adjust once more, if its lenses or its rigs ask for that. */
+  private Optional<Bundle> revised(Bundle bundle, Objective objective, boolean last) {
+    ScoreTest test = new ScoreTest(bundle, objective, adjuster);
+    if (rigsAndPriors.widen(bundle.cameras(), objective, test)) {
+      return Optional.of(bundle);
+    }
+    return (last && lenses.isSettled()
+            ? Optional.<Bundle>empty()
+            : lenses.widen(bundle, objective, test, last))
+        .or(() -> last ? lenses.unfold(bundle) : Optional.empty());
+  }
+
   public Objective objective(Bundle bundle) {
     double noise = bundle.noise(workers);
     return new Objective(
-        LOSS_SCALE * noise,
+        (2 * lenses.open(bundle.cameras()).cardinality() > bundle.cameras().size()
+                ? OWN_LENS_LOSS_SCALE
+                : LOSS_SCALE)
+            * noise,
         noise,
         lenses.free(),
         rigsAndPriors.freeSensors(),

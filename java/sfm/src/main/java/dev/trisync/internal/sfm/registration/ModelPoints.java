@@ -35,7 +35,7 @@ public final class ModelPoints {
         if (errors[at] < mostError) {
           points.observe(image, tracks.features()[at]);
           count++;
-          sum += errors[at];
+          sum += errors[at] * bundle.cameras().images().get(image).unit();
           wide = wide || first.distance(position.minus(centres.get(image)).unit()) > LEAST_PARALLAX;
         }
       }

@@ -34,6 +34,9 @@ public final class RigFrames {
   /** A rig of unmeasured size starts at this share of the scene's depth, where it does no harm. */
   private static final double HARMLESS_SIZE = 0.005;
 
+  /** A stated pose that is further off than this is a mistake, which the user should hear of. */
+  private static final double MOST_ROUGHNESS = Math.toRadians(5);
+
   /** One sensor of one rig. */
   record RigSensor(Rigs.Rig rig, Rigs.Sensor sensor) {
     Pose stated() {
@@ -84,12 +87,41 @@ public final class RigFrames {
     return mates;
   }
 
-  /** The sensors of {@link #rigSensor}'s cameras that are to be estimated. */
-  public Set<Integer> freeSensors() {
+  /**
+   * The sensors that are to be estimated: those with no stated pose, and if asked all but each
+   * rig's reference.
+   */
+  public Set<Integer> freeSensors(boolean stated) {
     return IntStream.range(0, rigSensors.size())
-        .filter(at -> !stated(at).isFinite())
+        .filter(at -> !stated(at).isFinite() || (stated && !isReference(rigSensors.get(at))))
         .boxed()
         .collect(Collectors.toSet());
+  }
+
+  /** A rig whose reference is no camera has no anchor, and stays as it is stated. */
+  private boolean isReference(RigSensor one) {
+    return one.sensor.equals(one.rig.reference())
+        || !rigSensors.contains(new RigSensor(one.rig, one.rig.reference()));
+  }
+
+  /** At the scale at which the sensors' baselines are nearest to the stated ones. */
+  CameraSet rescaled(CameraSet cameras) {
+    double stated = 0;
+    double found = 0;
+    for (int sensor : freeSensors(true)) {
+      if (stated(sensor).isFinite()) {
+        stated += Math.pow(stated(sensor).centre().norm(), 2);
+        found += stated(sensor).centre().norm() * cameras.sensors().get(sensor).centre().norm();
+      }
+    }
+    double factor = found > 0 ? stated / found : 1;
+    Set<Integer> free = freeSensors(true);
+    return cameras.withPoses(
+        cameras.frames().stream().map(frame -> frame.scaled(factor)).toList(),
+        IntStream.range(0, rigSensors.size())
+            .mapToObj(
+                sensor -> cameras.sensors().get(sensor).scaled(free.contains(sensor) ? factor : 1))
+            .toList());
   }
 
   RigSensor rigSensor(int sensor) {
@@ -215,10 +247,10 @@ public final class RigFrames {
    * A bundle's cameras, in metres, with each frame where its firmest image puts it. That places the
    * frame's other images too. Those of a sensor that cannot be found stay on their own.
    */
-  public CameraSet inFrames(Bundle bundle) {
+  public CameraSet inFrames(Bundle bundle, boolean asStated) {
     CameraSet cameras = bundle.cameras();
     List<List<Integer>> firm = firmImages(bundle);
-    List<Pose> sensors = sensors(cameras, firm);
+    List<Pose> sensors = sensors(cameras, firm, asStated);
     int[] frameOf = cameras.frameOf().clone();
     int[] sensorOf = cameras.sensorOf().clone();
     for (List<Integer> frame : frames) {
@@ -245,9 +277,38 @@ public final class RigFrames {
         .withImagesAt(leaders);
   }
 
-  /** The stated poses, and for each other sensor the median of what found ones say of it. */
-  private List<Pose> sensors(CameraSet cameras, List<List<Integer>> firm) {
-    List<Pose> sensors = new ArrayList<>(rigSensors.stream().map(RigSensor::stated).toList());
+  /**
+   * Whether the images, each placed alone, show some sensor turned from its stated pose: by more
+   * than a gate, but not beyond rough.
+   */
+  boolean isRough(Bundle bundle, double pixels) {
+    List<Pose> found = sensors(bundle.cameras(), firmImages(bundle), false);
+    CameraSet cameras = bundle.cameras();
+    double[] angles =
+        IntStream.range(0, rigSensorOf.length)
+            .mapToDouble(
+                image ->
+                    rigSensorOf[image] < 0
+                        ? Double.NaN
+                        : Rotations.angle(
+                            found.get(rigSensorOf[image]).rotation(),
+                            stated(rigSensorOf[image]).rotation()))
+            .toArray();
+    return IntStream.range(0, angles.length)
+            .anyMatch(image -> angles[image] * cameras.lens(image).focalLength() > pixels)
+        && Arrays.stream(angles).noneMatch(angle -> angle > MOST_ROUGHNESS);
+  }
+
+  /**
+   * The stated poses or only the references', and for each other sensor the median of what found
+   * ones say of it.
+   */
+  private List<Pose> sensors(CameraSet cameras, List<List<Integer>> firm, boolean asStated) {
+    List<Pose> sensors =
+        new ArrayList<>(
+            rigSensors.stream()
+                .map(one -> asStated || isReference(one) ? one.stated() : Pose.UNKNOWN)
+                .toList());
     Map<Integer, List<Pose>> samples = new TreeMap<>();
     do {
       samples.clear();
@@ -279,6 +340,8 @@ public final class RigFrames {
       samples.values().removeIf(median -> !median.get(0).isFinite());
       samples.forEach((sensor, median) -> sensors.set(sensor, median.get(0)));
     } while (!samples.isEmpty());
-    return sensors;
+    return IntStream.range(0, sensors.size())
+        .mapToObj(at -> sensors.get(at).isFinite() ? sensors.get(at) : stated(at))
+        .toList();
   }
 }

@@ -6,6 +6,8 @@ import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.bundle.Objective;
+import dev.trisync.internal.sfm.bundle.ScoreTest;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PlacedRigs;
 import dev.trisync.internal.sfm.scene.PositionPrior;
@@ -31,6 +33,9 @@ public final class RigsAndPriors {
   private final @Nullable Georeference georeference;
   private final long seed;
   private final List<Finding> findings = new ArrayList<>();
+  private final MapperOptions.Freedom sensorMode;
+  private boolean sensorsFreed;
+  private boolean measured;
   private boolean aligned;
   private boolean inFrames;
   private double freeNoise = Double.NaN;
@@ -40,6 +45,8 @@ public final class RigsAndPriors {
     rigFrames = new RigFrames(scene);
     georeference = options.priors() ? new Georeference(scene.images(), scene.priors()) : null;
     seed = options.sync().seed();
+    sensorMode = options.sensors();
+    sensorsFreed = sensorMode == MapperOptions.Freedom.REFINE;
   }
 
   public boolean isEmpty() {
@@ -60,8 +67,9 @@ public final class RigsAndPriors {
     Similarity toMetres =
         alignment.orElseGet(() -> new Similarity(rigScale(free), Mat3.IDENTITY, Vec3.ZERO));
     RigFrames.Units units = rigFrames.units(free);
+    measured = units.isMeasured();
     CameraSet even =
-        !aligned && units.isMeasured()
+        !aligned && measured
             ? LocalScale.evened(
                 free.cameras(), agreeing, units.perMetre(), rigFrames.localUnits(free, agreeing))
             : free.cameras();
@@ -69,7 +77,13 @@ public final class RigsAndPriors {
         even.withPoses(even.frames().stream().map(toMetres::apply).toList(), List.of());
     inFrames = !rigFrames.isEmpty();
     freeNoise = free.noise(Workers.SERIAL);
-    return inFrames ? rigFrames.inFrames(free.withCameras(moved)) : moved;
+    // Under rough poses, the tracks that could mend them would not pass the gate.
+    boolean rough =
+        inFrames
+            && sensorMode != MapperOptions.Freedom.FIXED
+            && rigFrames.isRough(free, PairAgreement.WIDE_GATE / 2);
+    sensorsFreed |= rough;
+    return inFrames ? rigFrames.inFrames(free.withCameras(moved), !rough) : moved;
   }
 
   private double rigScale(Bundle free) {
@@ -87,7 +101,22 @@ public final class RigsAndPriors {
   }
 
   public Set<Integer> freeSensors() {
-    return inFrames ? rigFrames.freeSensors() : Set.of();
+    return inFrames ? rigFrames.freeSensors(sensorsFreed) : Set.of();
+  }
+
+  /** Frees the stated sensors, and says so, if an adjusted bundle asks for that. */
+  public boolean widen(CameraSet cameras, Objective objective, ScoreTest test) {
+    if (!inFrames || sensorsFreed || sensorMode == MapperOptions.Freedom.FIXED) {
+      return false;
+    }
+    sensorsFreed =
+        test.of(cameras, objective.withFreeSensors(rigFrames.freeSensors(true))).matters();
+    return sensorsFreed;
+  }
+
+  /** Freed sensors leave the scale open, so their stated baselines set it again. */
+  public CameraSet inMetres(CameraSet cameras) {
+    return inFrames && sensorsFreed && measured && !aligned ? rigFrames.rescaled(cameras) : cameras;
   }
 
   public Map<Integer, PositionPrior> positions(CameraSet cameras) {

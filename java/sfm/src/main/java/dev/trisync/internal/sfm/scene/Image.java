@@ -7,9 +7,15 @@ package dev.trisync.internal.sfm.scene;
  * @param lens an index into the scene's lenses
  * @param keypoints x and y of each point
  * @param segments x and y of both ends of each line segment
+ * @param unit the input's pixels to one of these
  */
-public record Image(long id, String name, int lens, float[] keypoints, float[] segments) {
+public record Image(
+    long id, String name, int lens, float[] keypoints, float[] segments, double unit) {
   public static final int LONGEST_NAME = 4096;
+
+  public Image(long id, String name, int lens, float[] keypoints, float[] segments) {
+    this(id, name, lens, keypoints, segments, 1);
+  }
 
   /** Whether every file of a result can hold this name. */
   public static boolean isName(String name) {
@@ -19,7 +25,23 @@ public record Image(long id, String name, int lens, float[] keypoints, float[] s
   }
 
   public Image withLens(int changed) {
-    return new Image(id, name, changed, keypoints, segments);
+    return new Image(id, name, changed, keypoints, segments, unit);
+  }
+
+  /** An image of the input, in other pixels. */
+  public Image inUnits(double changed) {
+    return changed == 1
+        ? this
+        : new Image(
+            id, name, lens, divided(keypoints, changed), divided(segments, changed), changed);
+  }
+
+  private static float[] divided(float[] pixels, double unit) {
+    float[] scaled = new float[pixels.length];
+    for (int at = 0; at < scaled.length; at++) {
+      scaled[at] = (float) (pixels[at] / unit);
+    }
+    return scaled;
   }
 
   public int keypointCount() {

@@ -1,6 +1,7 @@
 package dev.trisync.internal.sfm.scene;
 
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.sfm.Lens;
 import java.util.List;
 import java.util.Objects;
@@ -61,7 +62,10 @@ public record SparseModel(
                 new View(
                     whole.images().get(numbers[at]),
                     view.pose,
-                    view.lens,
+                    whole
+                        .lensOf(numbers[at])
+                        .withParameters(Lenses.resized(view.lens, view.image.unit()).parameters())
+                        .withSource(view.lens.source()),
                     whole.lensOf(numbers[at]),
                     view.lensId,
                     view.centreDeviation,

@@ -69,7 +69,9 @@ public abstract class BundleContract {
         new Objective(
             3,
             0.5,
-            Bundles.free(truth, lines > 0 ? FreeLens.Terms.NONE : FreeLens.Terms.ALL),
+            Bundles.free(truth, lines > 0 ? FreeLens.Terms.NONE : FreeLens.Terms.ALL).stream()
+                .map(lens -> lines > 0 ? lens : lens.withCentre())
+                .toList(),
             Set.of(0),
             priors);
     return Map.entry(

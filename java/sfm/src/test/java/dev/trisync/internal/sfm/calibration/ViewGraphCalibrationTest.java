@@ -9,6 +9,7 @@ import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
+import dev.trisync.sfm.MapperOptions;
 import dev.trisync.testing.TestJobs;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,8 +20,12 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class ViewGraphCalibrationTest {
   private static List<Lens> search(MatchRecipe recipe) {
-    return ViewGraphCalibration.search(
-        recipe.verified(true).noise(0.3).generate(1).input(), 1, TestJobs.cpu());
+    return ViewGraphCalibration.calibrated(
+            recipe.verified(true).noise(0.3).generate(1).input(),
+            MapperOptions.Intrinsics.AUTO,
+            1,
+            TestJobs.cpu())
+        .lenses();
   }
 
   private static MatchRecipe guessed(List<Pose> poses, double focal, double distortion) {

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.scene.Input;
@@ -18,7 +19,9 @@ import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.internal.verdict.Finding;
+import dev.trisync.sfm.MapperOptions;
 import dev.trisync.testing.ColmapDatabases;
+import dev.trisync.testing.TestJobs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -105,9 +108,30 @@ class RigFieldCasesTest extends FieldCase {
   }
 
   @Test
-  void aSensorThatIsStatedWronglyIsDoubted() {
+  void aSensorThatIsStatedRoughlyIsRefinedAndStillGivesMetres() {
+    Generated<Input.Matches> scene = stereo().generate(4);
+    for (double angle : new double[] {0.002, 0.02}) {
+      SolvedScene result =
+          solve(
+              withRig(
+                  scene,
+                  doubles(PoseFiles.numbers(RIGHT.moved(new Vec3(angle, 0, angle), Vec3.ZERO)))));
+      assertThat(Rotations.angle(sensor(result).rotation(), RIGHT.rotation())).isLessThan(7e-4);
+      assertThat(scale(result, scene)).isCloseTo(1, within(0.01));
+      assertThat(result.placement().findings()).isEmpty();
+    }
+  }
+
+  @Test
+  void aSensorThatIsStatedWronglyAndHeldIsDoubted() {
     Pose wrong = RIGHT.moved(new Vec3(0.006, 0, 0.006), Vec3.ZERO);
-    SolvedScene result = solve(withRig(stereo().generate(4), doubles(PoseFiles.numbers(wrong))));
+    SolvedScene result =
+        solve(
+            withRig(stereo().generate(4), doubles(PoseFiles.numbers(wrong))),
+            MapperOptions.defaults()
+                .withSensors(MapperOptions.Freedom.FIXED)
+                .withPrincipalPoint(MapperOptions.Freedom.FIXED),
+            TestJobs.cpu());
     assertThat(result.placement().findings())
         .anyMatch(finding -> finding.code().equals("rig") && finding.doubts());
   }

@@ -9,11 +9,13 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.bundle.Viewpoint;
+import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.Rays;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.JoinedTracks;
 import dev.trisync.internal.sfm.scene.NearKeypoints;
+import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
 import dev.trisync.internal.sfm.scene.TrackJoiner;
 import dev.trisync.internal.sfm.scene.Tracks;
@@ -21,6 +23,7 @@ import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
+import dev.trisync.sfm.Lens;
 import dev.trisync.testing.Bundles;
 import dev.trisync.testing.TestJobs;
 import java.util.Arrays;
@@ -92,19 +95,50 @@ class TracksTest {
                     edge ->
                         Set.of(2, 7).contains(graph.end(edge, 0))
                             || Set.of(2, 7).contains(graph.end(edge, 1))));
-    Map<Integer, Pose> moved =
+    Map<Integer, Resection> moved =
         ImageRegistration.improve(
             Triangulator.triangulate(start, tracks, 4, Workers.SERIAL),
             PairEstimator.estimate(
                 Rays.of(scene.input(), Workers.SERIAL), graph, 1, TestJobs.cpu()),
             BitSet.valueOf(new long[] {(1 << start.size()) - 1}),
+            new BitSet(),
             1,
             Workers.SERIAL);
     assertThat(moved)
         .containsOnlyKeys(2, 7)
         .allSatisfy(
-            (image, pose) ->
-                assertThat(pose.centre().distance(truth.pose(image).centre())).isLessThan(0.1));
+            (image, found) ->
+                assertThat(found.pose().centre().distance(truth.pose(image).centre()))
+                    .isLessThan(0.1));
+  }
+
+  @Test
+  void registrationFindsAFocalLengthThatIsUncertain() {
+    CameraSet truth = Bundles.cameras(scene);
+    Lens right = truth.lens(2);
+    CameraSet start =
+        truth
+            .withImagesAt(Map.of(2, Pose.UNKNOWN))
+            .withLenses(
+                List.of(right, Lenses.withFocalScaled(right, 2.7)),
+                IntStream.range(0, truth.size()).map(image -> image == 2 ? 1 : 0).toArray());
+    ViewGraph<PairGeometry> graph =
+        PairEstimator.estimate(
+            Rays.of(scene.input(), Workers.SERIAL), ViewGraph.of(scene.input()), 1, TestJobs.cpu());
+    Tracks tracks =
+        TrackJoiner.join(
+                truth.images(), graph.map(PairGeometry::matches), edge -> true, Workers.SERIAL)
+            .within(graph.masked(edge -> graph.end(edge, 0) == 2 || graph.end(edge, 1) == 2));
+    Resection found =
+        ImageRegistration.improve(
+                Triangulator.triangulate(start, tracks, 4, Workers.SERIAL),
+                graph,
+                BitSet.valueOf(new long[] {1 << 2}),
+                BitSet.valueOf(new long[] {1 << 1}),
+                1,
+                Workers.SERIAL)
+            .get(2);
+    assertThat(found.lens().focalLength()).isCloseTo(right.focalLength(), withinPercentage(3));
   }
 
   @Test
