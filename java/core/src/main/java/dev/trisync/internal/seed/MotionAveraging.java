@@ -41,8 +41,14 @@ public final class MotionAveraging {
   /** The narrow loss scale, over the median residual. */
   private static final double LOSS_SCALE = 4;
 
-  /** A gap is judged beside its triplet's size and this share of the way round. */
+  /** A gap is judged beside its triplet's size and at least this share of the way round. */
   private static final double GAP_PATH_SHARE = 0.4;
+
+  /**
+   * A steady bias winds a long loop into a helix, which no rotation shows. So the share nears 1
+   * beyond this many steps.
+   */
+  private static final double LONG_PATH = 500;
 
   private static final int FITS = 3;
 
@@ -217,12 +223,15 @@ public final class MotionAveraging {
         camera ->
             new Pose(poses[camera].rotation(), Vec3.of(axes.toArray(double[][]::new), camera)));
     IntToDoubleFunction paths = tree.paths(side -> sides.placed(side, poses).norm());
+    IntToDoubleFunction steps = tree.paths(side -> 1);
+    IntToDoubleFunction shares =
+        side -> 1 - (1 - GAP_PATH_SHARE) / (1 + steps.applyAsDouble(side) / LONG_PATH);
     double[] gaps =
         workers.doubles(
             sides.count(),
             side ->
                 baseline(side).distance(sides.placed(side, poses))
-                    / (size(side) + GAP_PATH_SHARE * paths.applyAsDouble(side)));
+                    / (size(side) + shares.applyAsDouble(side) * paths.applyAsDouble(side)));
     boolean any = false;
     for (int side = 0; side < gaps.length; side++) {
       any |= believed[side / 3] && !(gaps[side] < DRIFT);

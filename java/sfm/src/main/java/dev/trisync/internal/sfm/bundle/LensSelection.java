@@ -59,6 +59,7 @@ public final class LensSelection {
   private final BitSet centred = new BitSet();
   private FreeLens.Terms terms = FreeLens.Terms.NONE;
   private boolean trustsMeasured;
+  private boolean centresTested;
   private boolean settled;
 
   /** For lenses as the adjustment first meets them. */
@@ -190,7 +191,7 @@ public final class LensSelection {
   public Optional<Bundle> widen(Bundle bundle, Objective objective, ScoreTest test, boolean last) {
     CameraSet cameras = bundle.cameras();
     testMeasured(cameras, objective, test);
-    BitSet centres = testedCentres(cameras);
+    BitSet centres = centresTested ? centred : testedCentres(cameras);
     settled = false;
     // If all the terms together do not matter, then neither do some.
     ScoreTest.Outcome richest =
@@ -200,6 +201,8 @@ public final class LensSelection {
         : single(richest.misfits()) && last) {
       return Optional.of(bundle);
     }
+    // A wrong principal point shows at once, or not at all.
+    centresTested = true;
     CameraSet apart = perCamera(cameras);
     boolean shares = !Arrays.equals(apart.lensOf(), cameras.lensOf());
     if (shares) {

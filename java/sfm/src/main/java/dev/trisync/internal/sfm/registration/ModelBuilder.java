@@ -74,6 +74,9 @@ public final class ModelBuilder {
    */
   private static final double SETTLED_SHARE = 0.6;
 
+  /** From this many images on, a solve under a wrong lens costs more than a test of the lens. */
+  private static final int LONG_SOLVE_IMAGES = 500;
+
   private final Input.Matches scene;
 
   private final long seed;
@@ -238,7 +241,7 @@ public final class ModelBuilder {
   /** One round, in which the lenses get as much freedom as it asks for. */
   private BundleAdjuster.Result adjust(Effort effort) {
     Bundle bundle = triangulate(effort);
-    if (coarse.tracks().count() == 0) {
+    if (coarse.tracks().count() == 0 && cameras.size() > LONG_SOLVE_IMAGES) {
       Objective objective = objective(bundle);
       lenses.anticipate(cameras, objective, new ScoreTest(bundle, objective, adjuster));
     }

@@ -75,7 +75,12 @@ public final class PairAgreement {
   }
 
   static double share(Viewpoint a, Viewpoint b, PairMatches pair, double pixels) {
-    int[] matches = ImageCover.sample(pair, a.image(), SAMPLE);
+    // Most pairs plainly agree, and need no careful sample.
+    double plain = share(a, b, pair.sample(SAMPLE / 2), pixels);
+    return plain == 1 ? 1 : share(a, b, ImageCover.sample(pair, a.image(), SAMPLE), pixels);
+  }
+
+  private static double share(Viewpoint a, Viewpoint b, int[] matches, double pixels) {
     Epipolar geometry = new Epipolar(b.pose().relativeTo(a.pose()));
     double angle = pixels / Math.sqrt(a.focal() * b.focal());
     Projected scratch = new Projected();
