@@ -194,11 +194,26 @@ public final class LensSelection {
     BitSet centres = centresTested ? centred : testedCentres(cameras);
     settled = false;
     // If all the terms together do not matter, then neither do some.
+    boolean withCentres = !centres.equals(centred);
     ScoreTest.Outcome richest =
-        test.of(cameras, objective.withLenses(free(FreeLens.Terms.ALL, centres)));
-    if (richest.matters()
-        ? widenAll(cameras, objective, test, centres, richest.share())
-        : single(richest.misfits()) && last) {
+        test.of(
+            cameras,
+            objective.withLenses(free(FreeLens.Terms.ALL, centres)),
+            withCentres ? LEAST_CENTRE_GAIN : 0);
+    ScoreTest.Outcome plain =
+        withCentres && richest.matters()
+            ? test.of(cameras, objective.withLenses(free(FreeLens.Terms.ALL, centred)))
+            : richest;
+    List<FreeLens> before = free();
+    if (plain.matters()) {
+      terms =
+          terms == FreeLens.Terms.NONE && !free(FreeLens.Terms.MAIN, centred).equals(before)
+              ? FreeLens.Terms.MAIN
+              : FreeLens.Terms.ALL;
+    } else if (richest.matters() && richest.share() > LEAST_CENTRE_GAIN) {
+      centred.or(centres);
+    }
+    if (!free().equals(before) || (single(plain.misfits()) && last)) {
       return Optional.of(bundle);
     }
     // A wrong principal point shows at once, or not at all.
@@ -226,7 +241,7 @@ public final class LensSelection {
         return Optional.of(bundle.withCameras(parted));
       }
     }
-    settled = !richest.isFar() && !shares;
+    settled = !plain.isFar() && !shares;
     return Optional.empty();
   }
 
@@ -250,25 +265,6 @@ public final class LensSelection {
                     && users.size(lens) >= LEAST_CENTRE_IMAGES)
         .forEach(centres::set);
     return centres;
-  }
-
-  /**
-   * The main terms and then the further ones, if they matter by themselves; else the principal
-   * points.
-   */
-  private boolean widenAll(
-      CameraSet cameras, Objective objective, ScoreTest test, BitSet centres, double share) {
-    List<FreeLens> before = free();
-    if (centres.equals(centred)
-        || test.of(cameras, objective.withLenses(free(FreeLens.Terms.ALL, centred))).matters()) {
-      terms =
-          terms == FreeLens.Terms.NONE && !free(FreeLens.Terms.MAIN, centred).equals(before)
-              ? FreeLens.Terms.MAIN
-              : FreeLens.Terms.ALL;
-    } else if (share > LEAST_CENTRE_GAIN) {
-      centred.or(centres);
-    }
-    return !free().equals(before);
   }
 
   private boolean single(BitSet misfits) {

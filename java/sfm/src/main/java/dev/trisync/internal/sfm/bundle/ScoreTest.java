@@ -63,6 +63,11 @@ public final class ScoreTest {
 
   /** For the bundle's own cameras, with other lenses that project alike, and more unknowns. */
   public Outcome of(CameraSet cameras, Objective richer) {
+    return of(cameras, richer, 0);
+  }
+
+  /** The same, but only an upper bound if even that is under some share. */
+  Outcome of(CameraSet cameras, Objective richer, double leastShare) {
     int more = unknowns(cameras, richer) - unknowns(bundle.cameras(), objective);
     if (more <= 0) {
       return new Outcome(0, 0, 0, new BitSet());
@@ -83,7 +88,7 @@ public final class ScoreTest {
             zoom,
             misfits);
     // That step includes what the adjustment left undone. If even so it is small, that settles it.
-    if (outcome.matters()) {
+    if (outcome.matters() && outcome.share() > leastShare) {
       present = present == null ? adjuster.probe(bundle, objective) : present;
       outcome =
           new Outcome(

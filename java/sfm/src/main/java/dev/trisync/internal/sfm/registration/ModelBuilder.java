@@ -124,8 +124,9 @@ public final class ModelBuilder {
 
   /** Coarse rounds of adjustment, merging and image registration, until one has little to do. */
   public void adjustAndRegister(Runnable tick) {
+    boolean slight = false;
     for (int round = 0; round < MOST_ROUNDS && (round == 0 || coarseSteps < STEP_BUDGET); round++) {
-      coarse = adjust(COARSE).bundle();
+      coarse = slight ? triangulate(COARSE) : adjust(COARSE).bundle();
       evidence.judgeBy(cameras);
       long roundSeed = seed + round;
       Optional<CameraSet> revised =
@@ -140,8 +141,17 @@ public final class ModelBuilder {
                           roundSeed));
       tick.run();
       if (revised.isPresent()) {
-        moveTo(revised.get());
-        converged = false;
+        // One image in hundreds can wait for the last round.
+        CameraSet next = revised.get();
+        slight =
+            converged
+                && 200
+                        * IntStream.range(0, next.size())
+                            .filter(image -> !next.pose(image).equals(cameras.pose(image)))
+                            .count()
+                    < next.size();
+        moveTo(next);
+        converged = slight;
       } else if (converged || !gained) {
         return;
       }
