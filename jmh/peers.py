@@ -4,14 +4,16 @@
 from functools import partial
 from pathlib import Path
 
-from harness import releases, sections, workbench
+from harness import databases, releases, sections, workbench
 from harness.race import Track
 from harness.scaling import scaling
 
 SECTIONS = {
     "iteration": ("One iteration of Algorithm 2", sections.iteration),
     "process": ("From blocks to cameras", sections.process),
-    "mappers": ("From a COLMAP database to a model", sections.mappers),
+    "mappers": ("From a COLMAP database to a model", databases.mappers),
+    "internet": ("Internet photos", databases.internet),
+    "large": ("Large scenes", databases.large),
     "graphs": ("Large view graphs", sections.graphs),
     "scaling": ("Scaling", scaling),
     "growth": ("More images", releases.growth),

@@ -10,7 +10,7 @@ from pathlib import Path
 from .processes import Figures
 from .race import Contender, Track
 from .tables import table
-from .workbench import PROGRAMS, ROOT, Workbench, read_summary
+from .workbench import PROGRAMS, ROOT, Scene, Workbench, read_summary
 
 Trial = Callable[[Workbench, Path, Path], Figures]
 """Runs a checkout in an empty folder. Its `cost` is in seconds."""
@@ -34,7 +34,14 @@ def warm_batch(bench: Workbench, checkout: Path, folder: Path) -> Figures:
 
 def piccadilly(bench: Workbench, checkout: Path, folder: Path) -> Figures:
     scene = bench.pairs("piccadilly", 0.02 if bench.quick else 1)
-    done = bench.run([checkout / "trisync", "solve", scene.input, "--output", folder])
+    return whole(scene, bench, checkout, folder)
+
+
+def whole(
+    scene: Scene, bench: Workbench, checkout: Path, folder: Path, flags: str = ""
+) -> Figures:
+    solve = [checkout / "trisync", "solve", scene.input, "--output", folder]
+    done = bench.run([*solve, *flags.split()])
     errors = bench.score(folder / "poses.txt", scene)
     return {"cost": done.cost["wall"], "error": errors["location_mean"]}
 
@@ -50,6 +57,28 @@ def raw_pairs(bench: Workbench, checkout: Path, folder: Path) -> Figures:
     return {"cost": read_summary(folder)["seconds"]["pairs"]}
 
 
+def warm_solve(name: str, bench: Workbench, checkout: Path, _: Path) -> Figures:
+    scene = bench.real("fountain-p11" if bench.quick else name)
+    done = bench.java(checkout, bench.tools / "WarmSolve.java", scene.input, 10)
+    return {"cost": float(done.output)}
+
+
+def survey(bench: Workbench, checkout: Path, folder: Path) -> Figures:
+    scene = bench.photos("large-survey", 1, 30 if bench.quick else 1000)
+    return whole(scene, bench, checkout, folder)
+
+
+def blocks(bench: Workbench, checkout: Path, folder: Path) -> Figures:
+    scene = bench.blocks(f"--cameras {16 if bench.quick else 224} --observed 0.943")
+    return whole(scene, bench, checkout, folder)
+
+
+def iteration(bench: Workbench, checkout: Path, folder: Path) -> Figures:
+    scene = bench.blocks(f"--cameras {16 if bench.quick else 224} --observed 0.943")
+    whole(scene, bench, checkout, folder, "--iterations 15 --tolerance 0 --refine none")
+    return {"cost": read_summary(folder)["seconds_per_iteration"]}
+
+
 def version(bench: Workbench, checkout: Path, _: Path) -> Figures:
     command = [checkout / "trisync", "--version"]
     return {"cost": min(bench.run(command).cost["wall"] for _ in range(5))}
@@ -58,6 +87,11 @@ def version(bench: Workbench, checkout: Path, _: Path) -> Figures:
 TRIALS: dict[str, Trial] = {
     "`SmallScenes.java 20 15`, for each scene": small_scenes,
     "The last ten of a `batch` of 30 `herz-jesus-p25`, each": warm_batch,
+    "`dino-363`, warm": partial(warm_solve, "dino-363"),
+    "`seneca-166`, warm": partial(warm_solve, "seneca-166"),
+    "`large-survey` of 1,000 images": survey,
+    "224 cameras of blocks": blocks,
+    "A streaming iteration on those": iteration,
     "Piccadilly": piccadilly,
     "The `pairs` stage on `drone` with its verified matches removed": raw_pairs,
     "`--version`": version,
@@ -140,7 +174,7 @@ def study(track: Track) -> Iterator[str]:
     bench = track.bench
     seeds = 20 if bench.quick else 2000
 
-    def whole(folder: Path) -> Figures:
+    def all_trials(folder: Path) -> Figures:
         flags = f"--cameras 20 --outliers 0.1 --seeds {seeds}".split()
         done = bench.trisync("study", *flags, "--output", folder / "study")
         return {"cost": done.cost["wall"] / seeds}
@@ -151,7 +185,7 @@ def study(track: Track) -> Iterator[str]:
             track.ours(
                 "`SmallScenes.java 20 15`", "", partial(small_scenes, bench, ROOT)
             ),
-            track.ours(f"`study` of {seeds:,} scenes", "", whole),
+            track.ours(f"`study` of {seeds:,} scenes", "", all_trials),
         ],
     )
     yield table(

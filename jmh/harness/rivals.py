@@ -58,6 +58,15 @@ def global_mapper(bench: Workbench, scene: Scene) -> Contender:
     return Contender("peer.py global", trial)
 
 
+def colmap_mapper(bench: Workbench, scene: Scene, mapper: str) -> Contender:
+    def trial(folder: Path) -> Figures:
+        poses = folder / "poses.txt"
+        done = bench.python(bench.tools / "peer.py", mapper, scene.input, poses)
+        return done.cost | {"inside": float(done.output)} | bench.score(poses, scene)
+
+    return Contender(f"peer.py {mapper}", trial)
+
+
 def global_errors(bench: Workbench, scene: Scene) -> Outcome:
     """Runs the global mapper only if no result of it is kept."""
     poses = global_poses(bench, scene)

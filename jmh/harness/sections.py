@@ -107,15 +107,6 @@ def process(track: Track) -> Iterator[str]:
     yield from compare(track, scene, "--refine none", [baseline])
 
 
-def mappers(track: Track) -> Iterator[str]:
-    bench = track.bench
-    names = (
-        ["fountain-p11"] if bench.quick else ["dino-363", "kitti07-160", "seneca-166"]
-    )
-    for scene in map(bench.real, names):
-        yield from compare(track, scene, "", [rivals.global_mapper(bench, scene)])
-
-
 def graphs(track: Track) -> Iterator[str]:
     yield "Real graphs, with the synthetic relative poses of `make_pairs.py`."
     grouped = "--projection hosvd --group-size"

@@ -2,6 +2,7 @@ package dev.trisync.jmh;
 
 import dev.trisync.internal.host.Lapack;
 import dev.trisync.internal.host.VectorKernels;
+import dev.trisync.internal.lanes.BlockKernels;
 import dev.trisync.internal.lanes.LaneKernels;
 import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
@@ -38,6 +39,10 @@ public class HostKernels extends Checked {
   private IntToDoubleFunction peak;
   private Lapack tiles;
 
+  private final BlockKernels blockKernels = VectorKernels.blocks();
+  private final double[] twos = new double[36 * (VIEWS + 4)];
+  private final double[] sums = new double[twos.length];
+
   @Override
   void prepare() throws ReflectiveOperationException {
     // It is compiled apart, so it is loaded by name.
@@ -51,6 +56,11 @@ public class HostKernels extends Checked {
     Problems.require("the lanes' product", Math.abs(laneProducts()[POINTS - 1] - 12), 0);
     Arrays.fill(links, 2);
     Problems.require("the Schur product", Math.abs(schurProducts()[blocks.length - 1] + 12), 0);
+
+    Arrays.fill(twos, 2);
+    Problems.require("the row's product", Math.abs(blockRowProduct()[0] - 24), 0);
+    Problems.require("the coarse product", Math.abs(coarseProduct()[0] - 48), 0);
+    Problems.require("the Gram matrix", Math.abs(observationProducts()[0] - 56), 0);
 
     // Twice the identity, and five times it: one product leaves the identity, and two leave no
     // factor.
@@ -84,8 +94,32 @@ public class HostKernels extends Checked {
   @Benchmark
   @OperationsPerInvocation(6 * 36 * VIEWS)
   public double[] schurProducts() {
-    kernels.subtractProducts(links, 0, 0, 18, keys, 0, VIEWS, offsets, blocks);
+    blockKernels.subtractProducts(links, 0, 0, 18, keys, VIEWS, offsets, blocks);
     return blocks;
+  }
+
+  @Benchmark
+  @OperationsPerInvocation(4 * 36 * VIEWS)
+  public double[] blockRowProduct() {
+    blockKernels.multiplyBothWays(twos, VIEWS, offsets, 0, 6, twos, sums);
+    return sums;
+  }
+
+  @Benchmark
+  @OperationsPerInvocation(2 * 6 * 6 * BlockKernels.WIDE)
+  public double[] coarseProduct() {
+    blockKernels.addProduct(twos, 0, false, twos, 0, sums, 0);
+    return sums;
+  }
+
+  /** One observation under a free lens: its Gram matrix, and its two links. */
+  @Benchmark
+  @OperationsPerInvocation(4 * (45 + 36))
+  public double[] observationProducts() {
+    blockKernels.addGram(twos, 0, 20, 9, sums, 0, 12);
+    blockKernels.addCombinations(twos, 3, twos, 1, 21, sums, 108);
+    blockKernels.addCombinations(twos, 3, twos, 7, 27, sums, 126);
+    return sums;
   }
 
   @Benchmark

@@ -1,14 +1,19 @@
 package dev.trisync.internal;
 
 import java.util.Arrays;
-import java.util.stream.IntStream;
 
-/** Union-find. The root of a set is its least item. */
+/**
+ * Union-find. The root of a set is its least item. Threads may join sets that no other thread looks
+ * at, and look at those that none joins.
+ */
 public final class DisjointSets {
   private final int[] parents;
 
   public DisjointSets(int count) {
-    parents = IntStream.range(0, count).toArray();
+    parents = new int[count];
+    for (int item = 0; item < count; item++) {
+      parents[item] = item;
+    }
   }
 
   public int root(int item) {

@@ -98,6 +98,7 @@ public final class LevenbergMarquardt {
       double reached =
           cost - trial.cost < GOOD_RATIO * trial.predictedGain ? problem.refit(trial) : trial.cost;
       double ratio = (cost - reached) / trial.predictedGain;
+
       if (LOG.isTraceEnabled()) {
         LOG.trace("step {}: cost {}, gain ratio {}, damping {}", steps, reached, ratio, damping);
       }

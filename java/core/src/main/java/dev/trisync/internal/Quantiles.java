@@ -33,6 +33,18 @@ public final class Quantiles {
         : (below + 1 - place) * numbers[below] + (place - below) * above;
   }
 
+  /**
+   * The greatest of some number of the smallest values; infinite if there are no more. It reorders
+   * them.
+   */
+  public static double smallest(double[] values, int count) {
+    if (values.length <= count) {
+      return Double.POSITIVE_INFINITY;
+    }
+    select(values, values.length, count - 1);
+    return values[count - 1];
+  }
+
   /** The value that half the weight lies below. */
   public static double median(double[] values, double[] weights) {
     double rest = Arrays.stream(weights).sum() / 2;

@@ -39,6 +39,11 @@ public interface Workers {
     return true;
   }
 
+  /** How many tasks may run at once. No result may depend on it. */
+  default int threads() {
+    return 1;
+  }
+
   /** Takes the items from one index up to another. */
   interface Range {
     void accept(int from, int to);
@@ -69,7 +74,11 @@ public interface Workers {
 
   /** Cuts small items into ranges, by their number alone. */
   default void forEachRange(int count, Range task) {
-    int size = rangeSize(count);
+    forEachRange(count, rangeSize(count), task);
+  }
+
+  /** The same in ranges of some size. */
+  default void forEachRange(int count, int size, Range task) {
     forEach(
         (count + size - 1) / size,
         range -> task.accept(size * range, Math.min(count, size * (range + 1))));
@@ -92,8 +101,24 @@ public interface Workers {
 
   /** The sum over such ranges, in order. */
   default double sumRanges(int count, RangeSum task) {
-    int size = rangeSize(count);
+    return sumRanges(count, rangeSize(count), task);
+  }
+
+  default double sumRanges(int count, int size, RangeSum task) {
     return sum(
+        (count + size - 1) / size,
+        range -> task.of(size * range, Math.min(count, size * (range + 1))));
+  }
+
+  /** Makes something of the items from one index up to another. */
+  interface RangeResult<T> {
+    T of(int from, int to);
+  }
+
+  /** The results of ranges of small items, in order. */
+  default <T> List<T> mapRanges(int count, RangeResult<T> task) {
+    int size = Math.max(rangeSize(count), count / 1024);
+    return map(
         (count + size - 1) / size,
         range -> task.of(size * range, Math.min(count, size * (range + 1))));
   }

@@ -7,13 +7,16 @@ import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.format.Inputs;
 import dev.trisync.internal.format.photo.PointColours;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.internal.report.Run;
 import dev.trisync.internal.sfm.pipeline.Pipeline;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 
@@ -64,9 +67,16 @@ public final class Mapper {
   public CompletableFuture<Reconstruction> submit(
       Path input, MapperOptions options, ProgressListener listener) {
     Objects.requireNonNull(input);
+    AtomicReference<Optional<SceneSize>> size = new AtomicReference<>(Optional.empty());
     return queue(
-        () -> Inputs.heapBytes(input),
-        job -> Inputs.read(input, options.sync().precision(), job),
+        () ->
+            size.updateAndGet(unknown -> Inputs.size(input))
+                .map(SceneSize::heapBytes)
+                .orElseGet(() -> Inputs.heapBytesByLength(input)),
+        job -> {
+          Objects.requireNonNull(size.get()).ifPresent(known -> known.requireHeap(job));
+          return Inputs.read(input, options.sync().precision(), job);
+        },
         options,
         listener);
   }

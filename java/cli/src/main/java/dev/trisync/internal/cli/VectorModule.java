@@ -19,6 +19,17 @@ final class VectorModule {
   /** Loads the module and our kernels on another core, while this one parses the command line. */
   static void startLoading() {
     LOADER.start();
+    inBackground(
+        () -> {
+          await();
+          WarmUp.smallKernels();
+        });
+  }
+
+  private static void inBackground(Runnable work) {
+    Thread thread = new Thread(work, "trisync-warm-up");
+    thread.setDaemon(true);
+    thread.start();
   }
 
   /** Returns once they are loaded, or at once if they were not asked for. */
@@ -35,9 +46,7 @@ final class VectorModule {
     File[] files =
         input.toFile().isDirectory() ? input.toFile().listFiles() : new File[] {input.toFile()};
     if (files != null && Arrays.stream(files).anyMatch(file -> file.length() > LARGE_BYTES)) {
-      Thread thread = new Thread(WarmUp::run, "trisync-warm-up");
-      thread.setDaemon(true);
-      thread.start();
+      inBackground(WarmUp::run);
     }
   }
 

@@ -19,10 +19,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class BlockAssembler {
   private static final int IGNORED = -1;
+  private static final int BLOCKS_PER_TASK = 1 << 16;
 
   private final int[] indices;
   private final Precision precision;
   private final int[][] keys;
+  private final int @Nullable [][] partners;
   private final float[][] singles;
   private final double[][] doubles;
   private final @Nullable Panels[] panels;
@@ -55,7 +57,9 @@ public final class BlockAssembler {
     untidy = new boolean[cameraCount];
     panels = new Panels[cameraCount];
     this.workers = workers;
-    keys = bySlab(cameraCount);
+    int[] sizes = arrive(cameraCount);
+    partners = cameraCount > BlockTensor.MAX_PARTNERS ? partners(sizes) : null;
+    keys = bySlab(sizes);
     singles = new float[precision == Precision.F32 ? cameraCount : 0][];
     doubles = new double[precision == Precision.F64 ? cameraCount : 0][];
     workers.forEach(cameraCount, this::layOut);
@@ -66,8 +70,8 @@ public final class BlockAssembler {
     return blocks * (SIZE * (precision == Precision.F32 ? 4 : 8) + 7 * Integer.BYTES);
   }
 
-  /** The keys of each slab's blocks, in their order of arrival. */
-  private int[][] bySlab(int cameraCount) {
+  /** Numbers each slab's blocks, and returns their counts. */
+  private int[] arrive(int cameraCount) {
     int[] sizes = new int[cameraCount];
     for (int block = 0; block < arrivals.length; block++) {
       int i = indices[3 * block];
@@ -80,16 +84,50 @@ public final class BlockAssembler {
       }
       arrivals[block] = i == j && i == k ? IGNORED : sizes[i]++;
     }
-    int[][] unsorted = new int[cameraCount][];
+    return sizes;
+  }
+
+  private int[][] partners(int[] sizes) {
+    int[][] cameras = new int[sizes.length][];
+    Arrays.setAll(cameras, i -> new int[2 * sizes[i]]);
+    workers.forEachInChunks(
+        arrivals.length,
+        block -> {
+          if (arrivals[block] != IGNORED) {
+            System.arraycopy(
+                indices, 3 * block + 1, cameras[indices[3 * block]], 2 * arrivals[block], 2);
+          }
+        });
+    workers.forEachInChunks(
+        sizes.length,
+        i -> {
+          cameras[i] = Arrays.stream(cameras[i]).sorted().distinct().toArray();
+          checkInput(
+              cameras[i].length <= BlockTensor.MAX_PARTNERS,
+              "camera %d shares blocks with %d others, which is over the limit of %d",
+              i,
+              cameras[i].length,
+              BlockTensor.MAX_PARTNERS);
+        });
+    return cameras;
+  }
+
+  /** The keys of each slab's blocks, in their order of arrival. */
+  private int[][] bySlab(int[] sizes) {
+    int[][] unsorted = new int[sizes.length][];
     Arrays.setAll(unsorted, i -> new int[sizes[i]]);
-    for (int block = 0; block < arrivals.length; block++) {
-      int j = indices[3 * block + 1];
-      int k = indices[3 * block + 2];
-      if (arrivals[block] != IGNORED) {
-        unsorted[indices[3 * block]][arrivals[block]] =
-            j < k ? BlockTensor.key(j, k) : BlockTensor.key(k, j);
-      }
-    }
+    workers.forEachRange(
+        arrivals.length,
+        BLOCKS_PER_TASK,
+        (from, to) -> {
+          for (int block = from; block < to; block++) {
+            int i = indices[3 * block];
+            if (arrivals[block] != IGNORED) {
+              unsorted[i][arrivals[block]] =
+                  BlockTensor.key(partners, i, indices[3 * block + 1], indices[3 * block + 2]);
+            }
+          }
+        });
     return unsorted;
   }
 
@@ -216,7 +254,7 @@ public final class BlockAssembler {
 
   /** The tensor. The assembler is spent afterwards. */
   public BlockTensor build() {
-    BlockTensor tensor = new BlockTensor(keys, singles, doubles, panels);
+    BlockTensor tensor = new BlockTensor(keys, partners, singles, doubles, panels);
     workers.forEach(
         keys.length,
         i -> {

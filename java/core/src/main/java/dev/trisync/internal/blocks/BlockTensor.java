@@ -19,13 +19,22 @@ import org.jspecify.annotations.Nullable;
 public final class BlockTensor implements Blocks {
   private static final long serialVersionUID = 1;
 
-  /** The most cameras: j and k share an int. */
-  public static final int MAX_CAMERAS = 1 << 15;
+  public static final int MAX_CAMERAS = 1_000_000;
+
+  /** The most cameras that one slab can name, as its j and k share an int. */
+  public static final int MAX_PARTNERS = 1 << 15;
 
   /** Triplets are counted in a table if it takes no more than this. */
   private static final long BITS_PER_BLOCK = 64;
 
   private final int[][] keys;
+
+  /**
+   * The cameras that each slab's keys name, ascending; null where there are so few that a key holds
+   * the cameras themselves.
+   */
+  private final int @Nullable [][] partners;
+
   private final float[][] singles;
   private final double[][] doubles;
   private final @Nullable Panels[] panels;
@@ -33,15 +42,24 @@ public final class BlockTensor implements Blocks {
   /** Found when they are first asked for. */
   private transient volatile @Nullable AtomicReferenceArray<int @Nullable []> neighbours;
 
-  BlockTensor(int[][] keys, float[][] singles, double[][] doubles, @Nullable Panels[] panels) {
+  BlockTensor(
+      int[][] keys,
+      int @Nullable [][] partners,
+      float[][] singles,
+      double[][] doubles,
+      @Nullable Panels[] panels) {
     this.panels = panels;
     this.keys = keys;
+    this.partners = partners;
     this.singles = singles;
     this.doubles = doubles;
   }
 
-  static int key(int j, int k) {
-    return j << 16 | k;
+  /** That of block ijk or ikj; negative if slab i cannot name it. */
+  static int key(int @Nullable [][] partners, int i, int j, int k) {
+    int second = partners == null ? j : Arrays.binarySearch(partners[i], j);
+    int third = partners == null ? k : Arrays.binarySearch(partners[i], k);
+    return (second | third) < 0 ? -1 : Math.min(second, third) << 16 | Math.max(second, third);
   }
 
   @Override
@@ -74,9 +92,9 @@ public final class BlockTensor implements Blocks {
   /** Sets the bit of each of a slab's triplets, in a cube of all of them. */
   private void mark(int i, long[] seen) {
     int n = keys.length;
-    for (int key : keys[i]) {
-      int j = key >>> 16;
-      int k = key & 0xffff;
+    for (int block = 0; block < keys[i].length; block++) {
+      int j = second(i, block);
+      int k = third(i, block);
       if (i != j && i != k && j != k) {
         int bit = i < j ? (i * n + j) * n + k : i < k ? (j * n + i) * n + k : (j * n + k) * n + i;
         seen[bit >>> 6] |= 1L << bit;
@@ -87,9 +105,9 @@ public final class BlockTensor implements Blocks {
   /** The triplets that slab i has and no earlier slab does. */
   private int firstSeenIn(int i) {
     int count = 0;
-    for (int key : keys[i]) {
-      int j = key >>> 16;
-      int k = key & 0xffff;
+    for (int block = 0; block < keys[i].length; block++) {
+      int j = second(i, block);
+      int k = third(i, block);
       boolean first =
           i != j
               && i != k
@@ -112,12 +130,16 @@ public final class BlockTensor implements Blocks {
 
   /** Camera j of a block of slab i. */
   public int second(int i, int block) {
-    return keys[i][block] >>> 16;
+    return camera(i, keys[i][block] >>> 16);
   }
 
   /** Camera k of a block of slab i. */
   public int third(int i, int block) {
-    return keys[i][block] & 0xffff;
+    return camera(i, keys[i][block] & 0xffff);
+  }
+
+  private int camera(int i, int name) {
+    return partners == null ? name : partners[i][name];
   }
 
   /**
@@ -132,6 +154,9 @@ public final class BlockTensor implements Blocks {
     int[] cameras = known.get(i);
     if (cameras == null) {
       cameras = neighbours(keys[i], keys.length);
+      for (int at = 0; at < cameras.length; at++) {
+        cameras[at] = camera(i, cameras[at]);
+      }
       known.set(i, cameras);
     }
     return cameras;
@@ -162,7 +187,7 @@ public final class BlockTensor implements Blocks {
 
   /** The number in slab i of block ijk or ikj, or a negative number if it is missing. */
   public int find(int i, int j, int k) {
-    return Arrays.binarySearch(keys[i], key(Math.min(j, k), Math.max(j, k)));
+    return Arrays.binarySearch(keys[i], key(partners, i, j, k));
   }
 
   /** Copies out the 27 numbers of a block of slab i. */
@@ -197,7 +222,8 @@ public final class BlockTensor implements Blocks {
       return this;
     }
     BlockTensor narrow =
-        new BlockTensor(keys, new float[keys.length][], new double[0][], new Panels[keys.length]);
+        new BlockTensor(
+            keys, partners, new float[keys.length][], new double[0][], new Panels[keys.length]);
     workers.forEach(keys.length, i -> narrow.round(i, doubles[i]));
     return narrow;
   }

@@ -29,6 +29,11 @@ final class SharedWorkers implements Workers {
   }
 
   @Override
+  public int threads() {
+    return threads.getCorePoolSize();
+  }
+
+  @Override
   public void forEach(int count, IntConsumer task) {
     Loop loop = new Loop(count, task);
     Runnable help = () -> loop.runUntil(threads::jobWaits);

@@ -5,17 +5,18 @@ import static dev.trisync.internal.host.Slab.EPIPOLE_SQUARE;
 import static dev.trisync.internal.host.Slab.FORM;
 import static dev.trisync.internal.host.Slab.MATRIX_SQUARE;
 
-import dev.trisync.internal.FlatArrays;
+import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.ProjectiveCameras;
+import dev.trisync.internal.solver.Stripe;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** A {@link Sweep} on the host: all of it but the inner loop. */
 final class HostSweep {
@@ -23,6 +24,7 @@ final class HostSweep {
   private static final int MOST_LANES = 64;
 
   private static final int BLOCKS_PER_LANE = 4096;
+  private static final int CAMERAS_PER_TASK = 256;
 
   record Result(double[] gradient, double[] direction, Sweep.Sums sums) {}
 
@@ -37,7 +39,11 @@ final class HostSweep {
     this.workers = workers;
     neighbours = workers.map(blocks.cameraCount(), blocks::neighbours);
     int most = neighbours.stream().mapToInt(cameras -> cameras.length).max().orElse(0);
-    lanes = Stream.generate(() -> new Lane(most, kernels.get())).limit(laneCount(blocks)).toList();
+    double share = laneCount(blocks) / (double) (blocks.blockCount() + 1);
+    int[] cuts = Stripe.cuts(blocks.cameraCount(), i -> share * blocks.slabSize(i));
+    lanes =
+        workers.map(
+            cuts.length - 1, lane -> new Lane(cuts[lane], cuts[lane + 1], most, kernels.get()));
   }
 
   private static int laneCount(BlockTensor blocks) {
@@ -45,28 +51,38 @@ final class HostSweep {
   }
 
   static long bytesFor(BlockTensor blocks) {
-    return (long) laneCount(blocks) * blocks.cameraCount() * (28 + 2 * Slab.RECORD) * Double.BYTES;
+    long everyCamera = (long) laneCount(blocks) * blocks.cameraCount();
+    long reached = Math.min(everyCamera, 2 * blocks.blockCount() + blocks.cameraCount());
+    return 2 * everyCamera * Integer.BYTES + reached * (28 + 2 * Slab.RECORD) * Double.BYTES;
   }
 
   Result run(Sweep sweep, double[] cameras) {
-    workers.forEach(lanes.size(), lane -> lanes.get(lane).run(lane, sweep, cameras));
+    workers.forEach(lanes.size(), lane -> lanes.get(lane).run(sweep, cameras));
     double[] gradient = new double[cameras.length];
-    double[] curvature = new double[16 * blocks.cameraCount()];
+    double[] direction = new double[cameras.length];
+    workers.forEachRange(
+        blocks.cameraCount(),
+        CAMERAS_PER_TASK,
+        (from, to) -> {
+          double[] curvature = new double[16 * (to - from)];
+          lanes.forEach(lane -> lane.addTo(from, to, gradient, curvature));
+          solve(from, to, gradient, curvature, direction);
+        });
     long[] histogram = new long[Sweep.BINS];
     ScaleSums scales = ScaleSums.ZERO;
     for (Lane lane : lanes) {
-      FlatArrays.add(1, lane.gradient, gradient);
-      FlatArrays.add(1, lane.curvature, curvature);
+
       Arrays.setAll(histogram, bin -> histogram[bin] + lane.slab.histogram[bin]);
       scales = scales.plus(lane.slab.scales);
     }
-    return new Result(gradient, direction(gradient, curvature), new Sweep.Sums(scales, histogram));
+    return new Result(gradient, direction, new Sweep.Sums(scales, histogram));
   }
 
-  private double[] direction(double[] gradient, double[] curvature) {
-    double[] direction = new double[gradient.length];
-    for (int camera = 0; camera < blocks.cameraCount(); camera++) {
-      double[] normal = Arrays.copyOfRange(curvature, 16 * camera, 16 * camera + 16);
+  private static void solve(
+      int from, int to, double[] gradient, double[] curvature, double[] direction) {
+    for (int camera = from; camera < to; camera++) {
+      double[] normal =
+          Arrays.copyOfRange(curvature, 16 * (camera - from), 16 * (camera - from + 1));
       double damping = Sweep.DAMPING * (normal[0] + normal[5] + normal[10] + normal[15]);
       for (int at = 0; at < 16; at += 5) {
         normal[at] += damping;
@@ -78,15 +94,23 @@ final class HostSweep {
         }
       }
     }
-    return direction;
   }
 
-  /** The sums, in the world's frame, of every so many slabs. */
+  /**
+   * The sums, in the world's frame, of some consecutive slabs, for the cameras that those reach.
+   */
   private final class Lane {
-    final double[] gradient = new double[12 * blocks.cameraCount()];
+    private final int firstSlab;
+    private final int endSlab;
+
+    /** Ascending. */
+    private final int[] reached;
+
+    private final int[] placeOf;
+    private final double[] gradient;
 
     /** The lower triangle of a 4x4 matrix for each camera. */
-    final double[] curvature = new double[16 * blocks.cameraCount()];
+    private final double[] curvature;
 
     final Slab slab;
     private final SlabKernel kernel;
@@ -96,17 +120,45 @@ final class HostSweep {
 
     private final double[] couplings = new double[4];
 
-    Lane(int mostNeighbours, SlabKernel kernel) {
+    Lane(int firstSlab, int endSlab, int mostNeighbours, SlabKernel kernel) {
+      this.firstSlab = firstSlab;
+      this.endSlab = endSlab;
+      BitSet cameras = new BitSet();
+      cameras.set(firstSlab, endSlab);
+      for (int[] own : neighbours.subList(firstSlab, endSlab)) {
+        for (int camera : own) {
+          cameras.set(camera);
+        }
+      }
+      reached = cameras.stream().toArray();
+      placeOf = Places.table(blocks.cameraCount(), reached);
+      gradient = new double[12 * reached.length];
+      curvature = new double[16 * reached.length];
       this.kernel = kernel;
       slab = new Slab(blocks.cameraCount(), mostNeighbours);
     }
 
-    void run(int lane, Sweep sweep, double[] cameras) {
+    /** Adds the sums of some cameras. Their curvature starts with the first's. */
+    void addTo(int from, int to, double[] gradients, double[] curvatures) {
+      int found = Arrays.binarySearch(reached, from);
+      for (int place = found < 0 ? ~found : found;
+          place < reached.length && reached[place] < to;
+          place++) {
+        for (int at = 0; at < 12; at++) {
+          gradients[12 * reached[place] + at] += gradient[12 * place + at];
+        }
+        for (int at = 0; at < 16; at++) {
+          curvatures[16 * (reached[place] - from) + at] += curvature[16 * place + at];
+        }
+      }
+    }
+
+    void run(Sweep sweep, double[] cameras) {
       Arrays.fill(gradient, 0);
       Arrays.fill(curvature, 0);
       Arrays.fill(slab.histogram, 0);
       slab.scales = ScaleSums.ZERO;
-      for (int i = lane; i < blocks.cameraCount(); i += lanes.size()) {
+      for (int i = firstSlab; i < endSlab; i++) {
         double[] frame = ProjectiveCameras.canonicalFrame(ProjectiveCameras.at(cameras, i));
         slab.enter(i, neighbours.get(i), cameras, frame);
         kernel.run(sweep, blocks, slab);
@@ -141,7 +193,7 @@ final class HostSweep {
         // Each block is met twice here, from j and from k.
         own[EPIPOLE_SQUARE] += Slab.squaredNorm(views, at, sums, at) / 6;
         own[MATRIX_SQUARE] += 2.0 / 9 * views[at + MATRIX_SQUARE] * sums[at + MATRIX_SQUARE];
-        addInWorld(camera, sums, at, frame);
+        addInWorld(placeOf[camera], sums, at, frame);
       }
       double halfTrace = (moment[0] + moment[5] + moment[10] + moment[15]) / 2;
       for (int row = 0; row < 3; row++) {
@@ -149,13 +201,13 @@ final class HostSweep {
           own[4 * column + row] = (row == column ? halfTrace : 0) - moment[4 * row + column];
         }
       }
-      addInWorld(i, own, 0, frame);
+      addInWorld(placeOf[i], own, 0, frame);
     }
 
-    private void addInWorld(int camera, double[] record, int at, double[] frame) {
+    private void addInWorld(int place, double[] record, int at, double[] frame) {
       for (int a = 0; a < 4; a++) {
         for (int row = 0; row < 3; row++) {
-          gradient[12 * camera + 4 * row + a] +=
+          gradient[12 * place + 4 * row + a] +=
               record[at + row] * frame[4 * a]
                   + record[at + 4 + row] * frame[4 * a + 1]
                   + record[at + 8 + row] * frame[4 * a + 2]
@@ -164,7 +216,7 @@ final class HostSweep {
         couplings[a] = Slab.dot(frame, 4 * a, record, at + FORM);
         double alongCentre = record[at + MATRIX_SQUARE] * frame[4 * a + 3] - couplings[a];
         for (int b = 0; b <= a; b++) {
-          curvature[16 * camera + 4 * a + b] +=
+          curvature[16 * place + 4 * a + b] +=
               record[at + EPIPOLE_SQUARE] * frameGram[4 * a + b]
                   + alongCentre * frame[4 * b + 3]
                   - frame[4 * a + 3] * couplings[b];

@@ -2,8 +2,10 @@ package dev.trisync.internal.host;
 
 import dev.trisync.Precision;
 import dev.trisync.internal.backend.Matrix;
+import dev.trisync.internal.lanes.BlockKernels;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.Lanes;
+import dev.trisync.internal.lanes.PlainBlockKernels;
 import dev.trisync.internal.lanes.PlainLaneKernels;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -19,6 +21,15 @@ public interface VectorKernels {
   static LaneKernels lanes() {
     VectorKernels vectors = get();
     return vectors == null ? new PlainLaneKernels() : vectors.laneKernels();
+  }
+
+  /** Plain ones if the processor's vectors are too short. */
+  BlockKernels blockKernels();
+
+  /** The fastest kernels for blocks that there are. */
+  static BlockKernels blocks() {
+    VectorKernels vectors = get();
+    return vectors == null ? new PlainBlockKernels() : vectors.blockKernels();
   }
 
   /** As {@link PlainStrip}, for a single-precision tensor. */

@@ -2,6 +2,7 @@ package dev.trisync.internal.job;
 
 import dev.trisync.Projection;
 import dev.trisync.SyncOptions;
+import dev.trisync.internal.Failures;
 import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensor;
 
@@ -16,6 +17,8 @@ public record SceneSize(
   /** The triplets of a camera, with their blocks and their part of the equations. */
   private static final long CAMERA_BYTES = 150_000;
 
+  private static final long LEAST_CAMERA_BYTES = 25_000;
+  private static final int LEAST_IMAGE_MATCHES = 200;
   private static final long KEYPOINT_BYTES = 40;
   private static final long MATCH_BYTES = 24;
   private static final long OBSERVATION_BYTES = 450;
@@ -54,6 +57,21 @@ public record SceneSize(
             + MATCH_BYTES * matches
             + OBSERVATION_BYTES * Math.min(keypoints, 2 * matches)
             + RELATIVE_POSE_BYTES * relativePoses;
+  }
+
+  /** Refuses at once a heap that holds less than the tracks and the triplets alone would. */
+  public void requireHeap(Job job) {
+    long least =
+        LEAST_CAMERA_BYTES * Math.min(cameras, matches / LEAST_IMAGE_MATCHES)
+            + KEYPOINT_BYTES * keypoints
+            + 2 * Integer.BYTES * 2 * matches;
+    job.requireHeap(
+        least,
+        "the scene",
+        "it may take up to "
+            + Failures.size((double) heapBytes())
+            + "; raise the heap with -Xmx, or `memoryBytes` if that is set");
+    job.reserveHeap(heapBytes());
   }
 
   /** How long one core takes for the work that a GPU could take from it. */

@@ -33,24 +33,4 @@ public interface LaneKernels {
 
   /** Adds the sums over the lanes of {@code a b}, {@code a c} and {@code a d} to three entries. */
   void addInner(int n, double[] a, double[] b, double[] c, double[] d, double[] sums, int at);
-
-  /**
-   * Subtracts {@code A^T B} from row-major 6x6 blocks, for one A and a run of Bs. Each is three
-   * rows of six in {@code rows}.
-   *
-   * @param a where A starts
-   * @param b where the first B starts; each next is {@code stride} further
-   * @param keys from {@code from} up to {@code to}, for each B, an index into {@code offsets}
-   * @param offsets where a key's block starts in the matrix
-   */
-  void subtractProducts(
-      double[] rows,
-      int a,
-      int b,
-      int stride,
-      int[] keys,
-      int from,
-      int to,
-      int[] offsets,
-      double[] matrix);
 }

@@ -83,40 +83,4 @@ public final class PlainLaneKernels implements LaneKernels {
     }
     return (first + second) + (third + fourth);
   }
-
-  /** Half of A stays in registers while the run goes by. */
-  @Override
-  public void subtractProducts(
-      double[] rows,
-      int a,
-      int b,
-      int stride,
-      int[] keys,
-      int from,
-      int to,
-      int[] offsets,
-      double[] matrix) {
-    for (int i = 0; i < 6; i += 3) {
-      double a00 = rows[a + i];
-      double a10 = rows[a + i + 6];
-      double a20 = rows[a + i + 12];
-      double a01 = rows[a + i + 1];
-      double a11 = rows[a + i + 7];
-      double a21 = rows[a + i + 13];
-      double a02 = rows[a + i + 2];
-      double a12 = rows[a + i + 8];
-      double a22 = rows[a + i + 14];
-
-      for (int key = from, right = b; key < to; key++, right += stride) {
-        for (int j = right, at = offsets[keys[key]] + 6 * i; j < right + 6; j++, at++) {
-          double first = rows[j];
-          double second = rows[j + 6];
-          double third = rows[j + 12];
-          matrix[at] -= a00 * first + a10 * second + a20 * third;
-          matrix[at + 6] -= a01 * first + a11 * second + a21 * third;
-          matrix[at + 12] -= a02 * first + a12 * second + a22 * third;
-        }
-      }
-    }
-  }
 }

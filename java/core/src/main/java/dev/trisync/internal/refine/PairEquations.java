@@ -38,7 +38,7 @@ final class PairEquations implements BlockOperator {
   PairEquations(int cameraCount, int[] cameraOf, Workers workers) {
     this.cameraOf = cameraOf;
     this.workers = workers;
-    Groups rows = Groups.of(cameraCount, cameraOf);
+    Groups rows = Groups.of(cameraCount, cameraOf, workers);
     starts = rows.starts();
     ends = rows.items();
     others = new int[ends.length];
@@ -120,16 +120,17 @@ final class PairEquations implements BlockOperator {
 
   /** Writes the equations out, into some of the {@link #pattern}. */
   NormalEquations store(NormalEquations equations) {
-    equations.clear();
+    equations.clear(workers);
     System.arraycopy(rightSide(), 0, equations.rightSide, 0, equations.rightSide.length);
     workers.forEachInChunks(
         size(),
         row -> {
           System.arraycopy(
-              diagonal(row), 0, equations.matrix, equations.offset(row, row), BLOCK * BLOCK);
+              diagonal(row), 0, equations.row(row), equations.offset(row, row), BLOCK * BLOCK);
           for (int at = starts[row]; at < starts[row + 1]; at++) {
             if (others[at] < row) {
-              addBlock(ends[at], ends[at] ^ 1, equations.matrix, equations.offset(row, others[at]));
+              addBlock(
+                  ends[at], ends[at] ^ 1, equations.row(row), equations.offset(row, others[at]));
             }
           }
         });

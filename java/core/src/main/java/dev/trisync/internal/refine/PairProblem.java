@@ -26,8 +26,8 @@ final class PairProblem extends PoseProblem {
   /** A pair's quaternion, its direction from camera a, and its support. */
   private static final int MEASURED = 8;
 
-  /** About what conjugate gradients take. */
-  private static final int ITERATIONS = 100;
+  /** About what conjugate gradients take without a coarse space. */
+  private static final int ITERATIONS = 250;
 
   private final int cameraCount;
   private final int count;
@@ -73,7 +73,10 @@ final class PairProblem extends PoseProblem {
     gradients = new ConjugateGradients(cameraCount, workers);
     BlockPattern pattern = polishes ? null : equations.pattern();
     LinearSolver factoring =
-        pattern == null ? null : LinearSolver.factoring(pattern, ITERATIONS, workers);
+        pattern == null
+            ? null
+            : LinearSolver.factoring(
+                pattern, ITERATIONS * LinearSolver.iterationWork(pattern), workers);
     stored = pattern == null || factoring == null ? null : new NormalEquations(pattern);
     solver = factoring == null ? gradients : factoring;
   }

@@ -105,7 +105,13 @@ final class TripletConstraint {
           .minus(measured[own].centre())
           .copyTo(residuals, 6 * own + 3);
     }
-    whiten(residuals, 1);
+    for (int row = 0; row < ROWS; row++) {
+      double sum = 0;
+      for (int inner = row; inner < ROWS; inner++) {
+        sum += root[ROWS * inner + row] * residuals[inner];
+      }
+      residuals[row] = sum;
+    }
     if (jacobian == null) {
       return;
     }
@@ -127,7 +133,7 @@ final class TripletConstraint {
       }
       put(byFirst, jacobian, WIDTH, 6 * own + 3, 3);
     }
-    whiten(jacobian, WIDTH);
+    whiten(jacobian);
   }
 
   /** Writes a 3x3 matrix into a row-major one of some width. */
@@ -148,16 +154,32 @@ final class TripletConstraint {
     return first[0].centre().dot(second[0].centre()) + first[1].centre().dot(second[1].centre());
   }
 
-  /** Multiplies by {@code L^T} from the left, in place. */
-  private void whiten(double[] matrix, int width) {
-    for (int row = 0; row < ROWS; row++) {
-      for (int column = 0; column < width; column++) {
-        double sum = 0;
-        for (int inner = row; inner < ROWS; inner++) {
-          sum += root[ROWS * inner + row] * matrix[width * inner + column];
-        }
-        matrix[width * row + column] = sum;
+  /** Multiplies by {@code L^T} from the left, in place, with six sums in registers. */
+  private void whiten(double[] jacobian) {
+    for (int to = 0; to < jacobian.length; to += 6) {
+      double s0 = 0;
+      double s1 = 0;
+      double s2 = 0;
+      double s3 = 0;
+      double s4 = 0;
+      double s5 = 0;
+      for (int at = to, entry = (ROWS + 1) * (to / WIDTH);
+          at < jacobian.length;
+          at += WIDTH, entry += ROWS) {
+        double factor = root[entry];
+        s0 += factor * jacobian[at];
+        s1 += factor * jacobian[at + 1];
+        s2 += factor * jacobian[at + 2];
+        s3 += factor * jacobian[at + 3];
+        s4 += factor * jacobian[at + 4];
+        s5 += factor * jacobian[at + 5];
       }
+      jacobian[to] = s0;
+      jacobian[to + 1] = s1;
+      jacobian[to + 2] = s2;
+      jacobian[to + 3] = s3;
+      jacobian[to + 4] = s4;
+      jacobian[to + 5] = s5;
     }
   }
 }

@@ -12,6 +12,7 @@ import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
+import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
 import java.util.List;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** The fit to triplets, on the host or on a GPU, which it holds until it is closed. */
 final class TripletProblem extends PoseProblem {
   /** About what conjugate gradients would take. A triplet's information is very uneven. */
-  private static final int ITERATIONS = 300;
+  private static final int ITERATIONS = 100;
 
   private final int cameraCount;
   private final List<TripletConstraint> constraints;
@@ -46,7 +47,8 @@ final class TripletProblem extends PoseProblem {
         workers.map(triplets.size(), at -> new TripletConstraint(triplets.get(at), eitherSign));
     supports = triplets.stream().mapToDouble(Triplet::support).toArray();
     pattern =
-        BlockPattern.of(cameraCount, constraints.stream().map(TripletConstraint::cameras).toList());
+        BlockPattern.of(
+            cameraCount, constraints.stream().map(TripletConstraint::cameras).toList(), workers);
     gpu =
         offload != null && offload.isOnGpu()
             ? GpuTriplets.open(constraints, pattern, offload)
@@ -100,14 +102,14 @@ final class TripletProblem extends PoseProblem {
             constraints.stream().flatMapToInt(one -> Arrays.stream(one.cameras())).toArray());
 
     OnHost(List<Pose> poses) {
-      solver = LinearSolver.of(pattern, ITERATIONS, () -> poses, workers);
+      solver = LinearSolver.of(pattern, ITERATIONS, () -> Unknowns.ofPoses(poses), workers);
     }
 
     double @Nullable [] solve(List<Pose> poses, double damping) {
       workers.forEachInChunks(
           residuals.length,
           at -> constraints.get(at).evaluate(poses, residuals[at], jacobians[at]));
-      equations.clear();
+      equations.clear(workers);
       workers.forEachWith(
           cameraCount,
           () -> new double[TripletConstraint.ROWS],

@@ -3,6 +3,7 @@ package dev.trisync.internal.seed;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
+import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Triplet;
 import java.util.Arrays;
 import java.util.List;
@@ -76,8 +77,9 @@ public final class BlockOrders {
 
   private static double sense(BlockTensor blocks, Workers workers) {
     BlockSample sample = BlockSample.of(blocks, PER_CAMERA, 1);
-    List<Triplet> triplets = sample.decode(blocks, workers).triplets();
-    double[] witnesses = Seeds.witnesses(triplets, true);
+    Measurements decoded = sample.decode(blocks, workers);
+    List<Triplet> triplets = decoded.triplets();
+    double[] witnesses = Seeds.witnesses(decoded, true, workers);
     return IntStream.range(0, witnesses.length)
             .mapToDouble(at -> triplets.get(at).support() * Math.min(1, witnesses[at] / 3))
             .sum()

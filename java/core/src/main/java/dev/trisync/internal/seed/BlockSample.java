@@ -45,8 +45,10 @@ public record BlockSample(int[][] names, boolean complete) {
     }
     Set<List<Integer>> chosen = new LinkedHashSet<>();
     for (int camera = 0; camera < n; camera++) {
-      for (int partners : choice.kept.get(camera)) {
-        int[] cameras = {camera, byRank.get(partners >>> 16), byRank.get(partners & 0xffff)};
+      for (long partners : choice.kept.get(camera)) {
+        int[] cameras = {
+          camera, byRank.get((int) (partners >>> Integer.SIZE)), byRank.get((int) partners)
+        };
         Arrays.sort(cameras);
         chosen.add(List.of(cameras[0], cameras[1], cameras[2]));
       }
@@ -62,16 +64,16 @@ public record BlockSample(int[][] names, boolean complete) {
     /** About twice the pairs that are probed for each one that is wanted. */
     private static final int PROBES = 32;
 
-    final List<TreeSet<Integer>> kept;
-    final int[] worst;
+    final List<TreeSet<Long>> kept;
+    final long[] worst;
     final int most;
     boolean complete = true;
 
     Choice(int cameraCount, int most) {
       this.most = most;
-      kept = Stream.generate(TreeSet<Integer>::new).limit(cameraCount).toList();
-      worst = new int[cameraCount];
-      Arrays.fill(worst, Integer.MAX_VALUE);
+      kept = Stream.generate(TreeSet<Long>::new).limit(cameraCount).toList();
+      worst = new long[cameraCount];
+      Arrays.fill(worst, Long.MAX_VALUE);
     }
 
     /**
@@ -80,11 +82,11 @@ public record BlockSample(int[][] names, boolean complete) {
      */
     boolean probe(BlockTensor blocks, List<Integer> byRank) {
       for (int camera = 0; camera < worst.length; camera++) {
-        for (int rank = 1; worst[camera] == Integer.MAX_VALUE; rank++) {
+        for (int rank = 1; worst[camera] == Long.MAX_VALUE; rank++) {
           if (rank == worst.length || rank * rank > PROBES * (most + 1)) {
             return false;
           }
-          for (int other = 0; other < rank && worst[camera] == Integer.MAX_VALUE; other++) {
+          for (int other = 0; other < rank && worst[camera] == Long.MAX_VALUE; other++) {
             int b = byRank.get(rank);
             int c = byRank.get(other);
             if (b != camera
@@ -115,7 +117,7 @@ public record BlockSample(int[][] names, boolean complete) {
     }
 
     void offer(int camera, int rank, int otherRank) {
-      int partners = Math.max(rank, otherRank) << 16 | Math.min(rank, otherRank);
+      long partners = (long) Math.max(rank, otherRank) << Integer.SIZE | Math.min(rank, otherRank);
       if (partners < worst[camera]
           && kept.get(camera).add(partners)
           && kept.get(camera).size() > most) {

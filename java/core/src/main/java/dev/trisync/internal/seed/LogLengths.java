@@ -4,6 +4,7 @@ import dev.trisync.internal.DisjointSets;
 import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Places;
 import dev.trisync.internal.Quantiles;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.solver.Laplacian;
 import java.util.Arrays;
@@ -72,7 +73,7 @@ final class LogLengths {
   /**
    * With a weight for the ratio of each side to the next, and by how much the lengths miss that.
    */
-  void improve(double[] weights, IntToDoubleFunction misses) {
+  void improve(double[] weights, IntToDoubleFunction misses, Workers workers) {
     double[] all = Arrays.copyOf(weights, ends.length / 2);
     Arrays.fill(
         all,
@@ -81,7 +82,7 @@ final class LogLengths {
         TIE * Quantiles.median(Arrays.stream(weights).filter(weight -> weight > 0).toArray()));
     FlatArrays.add(
         1,
-        new Laplacian(lengths.length, ends, all)
+        new Laplacian(lengths.length, ends, all, workers)
             .solve(edge -> edge < weights.length ? misses.applyAsDouble(edge) : 0),
         lengths);
   }

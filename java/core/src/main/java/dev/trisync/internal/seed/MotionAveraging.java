@@ -92,7 +92,8 @@ public final class MotionAveraging {
   public static List<Pose> of(
       Measurements measurements, List<Pose> chain, boolean eitherSign, Workers workers) {
     MotionAveraging averaging =
-        new MotionAveraging(new TripletSides(measurements.triplets()), chain, eitherSign, workers);
+        new MotionAveraging(
+            new TripletSides(measurements.triplets(), workers), chain, eitherSign, workers);
     if (averaging.tree.depth() < LEAST_DEPTH || !averaging.precise) {
       return chain;
     }
@@ -185,7 +186,8 @@ public final class MotionAveraging {
                   Math.abs(misses.applyAsDouble(side))
                       * Math.sqrt(precisions.applyAsDouble(side) / sides.precision(side / 3)),
               fit > 0),
-          misses);
+          misses,
+          workers);
     }
     workers.forEachInChunks(
         scales.length,
@@ -284,7 +286,7 @@ public final class MotionAveraging {
   }
 
   private List<Vec3> solve(List<Vec3> differences, double[] weights) {
-    Laplacian graph = new Laplacian(poses.length, sides.ends, weights);
+    Laplacian graph = new Laplacian(poses.length, sides.ends, weights, workers);
     double[][] axes =
         workers
             .map(3, axis -> graph.solve(side -> differences.get(side).get(axis)))

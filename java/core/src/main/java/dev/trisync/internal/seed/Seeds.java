@@ -1,22 +1,19 @@
 package dev.trisync.internal.seed;
 
+import dev.trisync.internal.Groups;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Measurements;
-import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.geometry.TrifocalPoses;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.job.Job;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.SortedMap;
-import java.util.stream.IntStream;
 
 /** The components of a set of triplets, the largest first, each with first cameras. */
 public final class Seeds {
@@ -33,7 +30,7 @@ public final class Seeds {
   public static List<SortedMap<Integer, Pose>> calibrated(
       Measurements measurements, boolean eitherSign, Job job) {
     List<Triplet> triplets = measurements.triplets();
-    double[] trust = trust(triplets, eitherSign);
+    double[] trust = trust(measurements, eitherSign, job.workers());
     double[] startTrust = new double[trust.length];
     Arrays.setAll(
         startTrust, index -> trust[index] * Math.min(0.3, shortestShare(triplets.get(index))));
@@ -111,47 +108,54 @@ public final class Seeds {
     return Math.min(bc, Math.min(ab, ac)) / Math.max(bc, Math.max(ab, ac));
   }
 
-  private record Side(int triplet, Mat3 rotation, Vec3 direction) {}
+  private record Side(Mat3 rotation, Vec3 direction) {}
 
   /** Each triplet's support, raised by the other triplets that measure its sides alike. */
-  private static double[] trust(List<Triplet> triplets, boolean eitherSign) {
-    double[] witnesses = witnesses(triplets, eitherSign);
-    return IntStream.range(0, witnesses.length)
-        .mapToDouble(index -> triplets.get(index).support() * (0.5 + witnesses[index]))
-        .toArray();
+  private static double[] trust(Measurements measurements, boolean eitherSign, Workers workers) {
+    double[] witnesses = witnesses(measurements, eitherSign, workers);
+    return workers.doubles(
+        witnesses.length, at -> measurements.triplets().get(at).support() * (0.5 + witnesses[at]));
   }
 
   /** For each triplet, about how many others measure one of its sides alike. */
-  static double[] witnesses(List<Triplet> triplets, boolean eitherSign) {
-    Map<Long, List<Side>> sides = new HashMap<>();
-    for (int index = 0; index < triplets.size(); index++) {
-      Triplet triplet = triplets.get(index);
-      for (int slot = 0; slot < 3; slot++) {
-        int next = (slot + 1) % 3;
-        int from = triplet.camera(slot) < triplet.camera(next) ? slot : next;
-        Pose pose = triplet.pose(slot + next - from).relativeTo(triplet.pose(from));
-        sides
-            .computeIfAbsent(
-                PairPose.key(triplet.camera(slot), triplet.camera(next)),
-                unused -> new ArrayList<>())
-            .add(new Side(index, pose.rotation(), pose.centre().unit()));
+  static double[] witnesses(Measurements measurements, boolean eitherSign, Workers workers) {
+    TripletSides sides = new TripletSides(measurements.triplets(), workers);
+    Groups alike = Groups.of(sides.count(), sides.baselines(measurements.cameraCount()));
+    double[] witnesses = new double[sides.count()];
+    workers.forEachInChunks(
+        sides.count(),
+        first -> {
+          if (alike.size(first) > 1) {
+            witness(alike.of(first), sides, eitherSign, witnesses);
+          }
+        });
+    return workers.doubles(
+        sides.triplets.size(),
+        at -> witnesses[3 * at] + witnesses[3 * at + 1] + witnesses[3 * at + 2]);
+  }
+
+  /** For each of some sides that join the same cameras, about how many of the others agree. */
+  private static void witness(
+      int[] alike, TripletSides sides, boolean eitherSign, double[] witnesses) {
+    Side[] measured = new Side[alike.length];
+    for (int at = 0; at < alike.length; at++) {
+      Triplet triplet = sides.triplets.get(alike[at] / 3);
+      int slot = alike[at] % 3;
+      int next = (slot + 1) % 3;
+      int from = triplet.camera(slot) < triplet.camera(next) ? slot : next;
+      Pose pose = triplet.pose(slot + next - from).relativeTo(triplet.pose(from));
+      measured[at] = new Side(pose.rotation(), pose.centre().unit());
+    }
+    for (int at = 0; at < alike.length; at++) {
+      for (int ahead = 1; ahead < Math.min(alike.length, MOST_WITNESSES + 1); ahead++) {
+        Side other = measured[(at + ahead) % alike.length];
+        double cosine = measured[at].direction().dot(other.direction());
+        double error =
+            PoseVoter.squaredAngle(measured[at].rotation(), other.rotation())
+                + 2
+                - 2 * (eitherSign ? Math.abs(cosine) : cosine);
+        witnesses[alike[at]] += Double.isNaN(error) ? 0 : PoseVoter.closeness(error);
       }
     }
-    double[] witnesses = new double[triplets.size()];
-    for (List<Side> measured : sides.values()) {
-      for (int at = 0; at < measured.size(); at++) {
-        Side side = measured.get(at);
-        for (int ahead = 1; ahead < Math.min(measured.size(), MOST_WITNESSES + 1); ahead++) {
-          Side other = measured.get((at + ahead) % measured.size());
-          double cosine = side.direction().dot(other.direction());
-          double error =
-              PoseVoter.squaredAngle(side.rotation(), other.rotation())
-                  + 2
-                  - 2 * (eitherSign ? Math.abs(cosine) : cosine);
-          witnesses[side.triplet()] += Double.isNaN(error) ? 0 : PoseVoter.closeness(error);
-        }
-      }
-    }
-    return witnesses;
   }
 }

@@ -2,6 +2,7 @@ package dev.trisync.internal.seed;
 
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Places;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
@@ -21,10 +22,31 @@ final class TripletSides {
   /** The two cameras of each side. */
   final int[] ends;
 
-  TripletSides(List<Triplet> triplets) {
+  private final double[] sizes;
+  private final double[] precisions;
+
+  TripletSides(List<Triplet> triplets, Workers workers) {
     this.triplets = triplets;
     ends = new int[6 * triplets.size()];
-    Arrays.setAll(ends, end -> triplets.get(end / 6).camera((end % 6 + 1) / 2 % 3));
+    sizes = new double[triplets.size()];
+    precisions = new double[sizes.length];
+    workers.forEachInChunks(
+        sizes.length,
+        triplet -> {
+          for (int side = 3 * triplet; side < 3 * triplet + 3; side++) {
+            ends[2 * side] = triplets.get(triplet).camera(side % 3);
+            ends[2 * side + 1] = triplets.get(triplet).camera(next(side) % 3);
+            sizes[triplet] = Math.max(sizes[triplet], measured(side).norm());
+          }
+          double[] information = triplets.get(triplet).information();
+          precisions[triplet] =
+              information == null
+                  ? triplets.get(triplet).support()
+                  : Math.pow(sizes[triplet], 2)
+                      * IntStream.of(3, 4, 5, 9, 10, 11)
+                          .mapToDouble(at -> information[13 * at])
+                          .sum();
+        });
   }
 
   int count() {
@@ -47,9 +69,7 @@ final class TripletSides {
 
   /** The longest side of a triplet. */
   double size(int triplet) {
-    return Math.max(
-        measured(3 * triplet).norm(),
-        Math.max(measured(3 * triplet + 1).norm(), measured(3 * triplet + 2).norm()));
+    return sizes[triplet];
   }
 
   /** The rotation from the triplet's frame to the world's, as a side's first camera has it. */
@@ -102,11 +122,7 @@ final class TripletSides {
    * share.
    */
   double precision(int triplet) {
-    double[] information = triplets.get(triplet).information();
-    return information == null
-        ? triplets.get(triplet).support()
-        : Math.pow(size(triplet), 2)
-            * IntStream.of(3, 4, 5, 9, 10, 11).mapToDouble(at -> information[13 * at]).sum();
+    return precisions[triplet];
   }
 
   /** For each side, the first that joins the same two cameras. */

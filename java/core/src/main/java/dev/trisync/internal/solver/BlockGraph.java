@@ -23,28 +23,16 @@ final class BlockGraph {
 
   BlockGraph(BlockPattern pattern) {
     int size = pattern.size();
-    int[] from = new int[2 * pattern.columns.length];
-    int[] to = new int[from.length];
-    for (int row = 0; row < size; row++) {
-      for (int block = pattern.starts[row]; block < pattern.starts[row + 1]; block++) {
-        int column = pattern.columns[block];
-        from[2 * block] = to[2 * block + 1] = column == row ? -1 : row;
-        to[2 * block] = from[2 * block + 1] = column == row ? -1 : column;
-      }
-    }
-    Groups edges = Groups.of(size, from);
+    Groups edges = pattern.symmetric();
     starts = edges.starts();
     neighbours = edges.items();
-    for (int at = 0; at < neighbours.length; at++) {
-      neighbours[at] = to[neighbours[at]];
-    }
     open = new int[size];
     levels = new int[size];
   }
 
   /** Whether a vertex touches most others, as a shared lens does. Those always go last. */
   private boolean isHub(int vertex) {
-    return starts[vertex + 1] - starts[vertex] > open.length / 2;
+    return starts[vertex + 1] - starts[vertex] > open.length / 2 + 1;
   }
 
   private int[] vertices(boolean hubs) {

@@ -74,6 +74,10 @@ public final class BlockPattern {
 
   /** The pattern in which the unknowns of each clique are all coupled. */
   public static BlockPattern of(int size, List<int[]> cliques) {
+    return of(size, cliques, Workers.SERIAL);
+  }
+
+  public static BlockPattern of(int size, List<int[]> cliques, Workers workers) {
     int members = cliques.stream().mapToInt(clique -> clique.length).sum();
     int[] rowOf = new int[members];
     int[] cliqueOf = new int[members];
@@ -92,12 +96,33 @@ public final class BlockPattern {
             columns.mark(clique, 0, clique.length);
           }
         },
-        Workers.SERIAL);
+        workers);
   }
 
   /** The columns of each row. Shared, so not to be changed. */
   public Groups rows() {
     return new Groups(starts, columns);
+  }
+
+  /** The columns of each row in both triangles, ascending. */
+  public Groups symmetric() {
+    int[] both = new int[size() + 1];
+    for (int column : columns) {
+      both[column + 1]++;
+    }
+    int[] next = new int[size()];
+    for (int row = 0; row < size(); row++) {
+      next[row] = both[row] + starts[row + 1] - starts[row];
+      both[row + 1] += next[row] - 1;
+    }
+    int[] all = new int[both[size()]];
+    for (int row = 0; row < size(); row++) {
+      System.arraycopy(columns, starts[row], all, both[row], starts[row + 1] - starts[row]);
+      for (int block = starts[row]; block < starts[row + 1] - 1; block++) {
+        all[next[columns[block]]++] = row;
+      }
+    }
+    return new Groups(both, all);
   }
 
   public int size() {

@@ -1,110 +1,114 @@
 package dev.trisync.internal.solver;
 
-import static dev.trisync.internal.FlatArrays.dot;
-import static dev.trisync.internal.solver.NormalEquations.AREA;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
 import dev.trisync.internal.FlatArrays;
+import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.geometry.Cholesky;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An inexact step by conjugate gradients, preconditioned with the diagonal blocks and, where the
+ * An inexact step by conjugate gradients, preconditioned with {@link BlockJacobi} and, where the
  * matrix is stored and its poses are known, with a {@link CoarseSpace}.
  */
 public final class ConjugateGradients implements LinearSolver {
-  private static final int MOST_ITERATIONS = 300;
-  private static final int SAMPLING_ITERATIONS = 12;
-
-  /** Stops when an iteration, repeated as often as all before it, would gain only this share. */
-  private static final double FORCING = 0.01;
+  public static final int MOST_ITERATIONS = 300;
 
   /**
-   * The same with a coarse space. A low-frequency mode gains little, however far it moves the
-   * cameras.
+   * With a coarse space, it stops when an iteration, repeated as often as all before it, would gain
+   * only this share. A low-frequency mode gains little, however far it moves the cameras.
    */
-  private static final double COARSE_FORCING = 1e-4;
+  public static final double COARSE_FORCING = 1e-4;
+
+  /** The same without one. */
+  private static final double FORCING = 0.01;
+
+  private static final int SAMPLING_ITERATIONS = 12;
+  static final int ROWS_PER_TASK = 1024;
 
   private final Workers workers;
+  private final BlockJacobi jacobi;
   private final @Nullable CoarseSpace coarse;
+  private final double negligibleGain;
 
-  /** For each row: the damped diagonal block, its Cholesky factor and its inverse. */
+  /** Each row's damped diagonal block. */
   private final double[][] diagonals;
 
-  private final double[][] factors;
-  private final double[][] inverses;
+  private @Nullable StoredBlocks stored;
   private @Nullable BlockOperator matrix;
+  private int iterations;
 
   public ConjugateGradients(int rows, Workers workers) {
-    this(rows, null, workers);
+    this(Groups.of(rows, IntStream.range(0, rows).toArray()), null, 0, workers);
   }
 
-  ConjugateGradients(int rows, @Nullable CoarseSpace coarse, Workers workers) {
+  public ConjugateGradients(BlockPattern pattern, Unknowns unknowns, Workers workers) {
+    this(
+        unknowns.cells(),
+        new CoarseSpace(pattern, unknowns, workers),
+        unknowns.negligibleGain(),
+        workers);
+  }
+
+  private ConjugateGradients(
+      Groups cells, @Nullable CoarseSpace coarse, double negligibleGain, Workers workers) {
     this.coarse = coarse;
+    this.negligibleGain = negligibleGain;
     this.workers = workers;
-    diagonals = new double[rows][];
-    factors = new double[rows][];
-    inverses = new double[rows][];
+    jacobi = new BlockJacobi(cells, workers);
+    diagonals = new double[cells.items().length][];
   }
 
   @Override
   public double @Nullable [] solve(NormalEquations equations, double damping) {
-    return prepare(new StoredBlocks(equations, workers), damping)
-            && (coarse == null || coarse.factor(equations, diagonals))
+    stored = stored == null ? new StoredBlocks(equations.pattern, workers) : stored;
+    return prepare(stored.of(equations), equations, damping)
+            && (coarse == null || coarse.factor(equations, damping))
         ? solveAgain(equations.rightSide)
         : null;
   }
 
   /** The same for a matrix that need not be stored. */
   public double @Nullable [] solve(BlockOperator operator, double[] rightSide, double damping) {
-    return prepare(operator, damping) ? solveAgain(rightSide) : null;
+    return prepare(operator, null, damping) ? solveAgain(rightSide) : null;
   }
 
-  private boolean prepare(BlockOperator operator, double damping) {
+  private boolean prepare(
+      BlockOperator operator, @Nullable NormalEquations equations, double damping) {
     matrix = operator;
-    workers.forEachInChunks(factors.length, row -> invert(row, operator.diagonal(row), damping));
-    return Arrays.stream(inverses).allMatch(inverse -> inverse.length > 0);
-  }
-
-  /** Leaves an empty inverse for a block that is not positive definite. */
-  private void invert(int row, double[] block, double damping) {
-    diagonals[row] = NormalEquations.damped(block, damping);
-    factors[row] = diagonals[row].clone();
-    inverses[row] = new double[Cholesky.factor(factors[row], BLOCK) ? AREA : 0];
-    for (int at = 0; at < inverses[row].length; at += BLOCK) {
-      inverses[row][at + at / BLOCK] = 1;
-      Cholesky.solve(factors[row], BLOCK, inverses[row], at);
-    }
+    workers.forEachInChunks(
+        diagonals.length,
+        row -> diagonals[row] = NormalEquations.damped(operator.diagonal(row), damping));
+    return jacobi.invert(diagonals, equations);
   }
 
   @Override
   public double[] solveAgain(double[] rightSide) {
+
     return iterate(rightSide, null);
+  }
+
+  @Override
+  public int iterations() {
+    return iterations;
   }
 
   /**
    * The weakest modes come from the coarse space or else, after Parker and Fox, from conjugate
-   * directions, which soon span them. The diagonal blocks stand in for the rest.
+   * directions, which soon span them. The diagonal cells stand in for the rest.
    */
   @Override
   public double[] sample(SplittableRandom random) {
-    double[] local = new double[BLOCK * factors.length];
-    for (int at = 0; at < local.length; at++) {
-      double draw = random.nextGaussian();
-      for (int row = at % BLOCK; row < BLOCK; row++) {
-        local[at / BLOCK * BLOCK + row] += factors[at / BLOCK][BLOCK * row + at % BLOCK] * draw;
-      }
-    }
-    double[] sample =
-        addProduct(
-            inverses, local, coarse == null ? iterate(local, random) : new double[local.length]);
+    double[] local = jacobi.draw(random);
+    double[] sample = jacobi.solve(local);
     if (coarse != null) {
       coarse.addSample(random, sample);
+    } else {
+      FlatArrays.add(1, iterate(local, random), sample);
     }
     return sample;
   }
@@ -112,7 +116,9 @@ public final class ConjugateGradients implements LinearSolver {
   /** Fewer if each takes a dozen products. The weak modes that matter are in every one. */
   @Override
   public List<double[]> samples(int count) {
-    return LinearSolver.super.samples(coarse == null ? (count + 2) / 3 : count);
+    return coarse == null
+        ? LinearSolver.super.samples((count + 2) / 3)
+        : workers.map(count, at -> sample(new SplittableRandom(at)));
   }
 
   /** Solves or, given random numbers, takes each direction by a Gaussian step instead. */
@@ -122,35 +128,57 @@ public final class ConjugateGradients implements LinearSolver {
     double[] direction = new double[residual.length];
     double lastSquare = Double.POSITIVE_INFINITY;
     double gain = 0;
-    for (int iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
-      double[] next = addProduct(inverses, residual, new double[x.length]);
+    for (iterations = 0; iterations < (random == null ? MOST_ITERATIONS : SAMPLING_ITERATIONS); ) {
+      double[] next = jacobi.solve(residual);
       if (coarse != null) {
         coarse.addSolution(residual, next);
       }
       double square = dot(residual, next);
-      FlatArrays.add(square / lastSquare, direction, next);
+      add(square / lastSquare, direction, next);
       direction = next;
-      double[] product =
-          addProduct(
-              diagonals, direction, Objects.requireNonNull(matrix).offDiagonalTimes(direction));
+      double[] product = times(direction);
       double length = square / dot(direction, product);
       if (!(length > 0)) {
         break;
       }
-      FlatArrays.add(
+      add(
           random == null ? length : random.nextGaussian() * Math.sqrt(length / square),
           direction,
           x);
-      FlatArrays.add(-length, product, residual);
+      add(-length, product, residual);
       gain += length * square;
-      if (random == null
-          ? iteration * length * square < (coarse == null ? FORCING : COARSE_FORCING) * gain
-          : iteration == SAMPLING_ITERATIONS) {
+      lastSquare = square;
+      if (++iterations * length * square
+              < (coarse == null ? FORCING : COARSE_FORCING) * gain + negligibleGain
+          && random == null) {
         break;
       }
-      lastSquare = square;
     }
+
     return x;
+  }
+
+  private double[] times(double[] x) {
+    double[] y = Objects.requireNonNull(matrix).offDiagonalTimes(x);
+    workers.forEachRange(
+        diagonals.length,
+        ROWS_PER_TASK,
+        (from, to) -> {
+          for (int row = from; row < to; row++) {
+            BlockJacobi.addProduct(diagonals[row], 0, BLOCK, x, BLOCK * row, y, BLOCK * row);
+          }
+        });
+    return y;
+  }
+
+  private double dot(double[] a, double[] b) {
+    return workers.sumRanges(
+        a.length, 16 * ROWS_PER_TASK, (from, to) -> FlatArrays.dot(a, b, from, to));
+  }
+
+  private void add(double alpha, double[] x, double[] y) {
+    workers.forEachRange(
+        x.length, 16 * ROWS_PER_TASK, (from, to) -> FlatArrays.add(alpha, x, y, from, to));
   }
 
   @Override
@@ -158,18 +186,5 @@ public final class ConjugateGradients implements LinearSolver {
     if (coarse != null) {
       coarse.close();
     }
-  }
-
-  /** Adds the product of a block-diagonal matrix with x to y, and returns that. */
-  private static double[] addProduct(double[][] blocks, double[] x, double[] y) {
-    for (int row = 0, at = 0; row < blocks.length; row++, at += BLOCK) {
-      double[] m = blocks[row];
-      for (int i = 0, e = 0; i < BLOCK; i++, e += BLOCK) {
-        y[at + i] +=
-            (m[e] * x[at] + m[e + 1] * x[at + 1] + m[e + 2] * x[at + 2])
-                + (m[e + 3] * x[at + 3] + m[e + 4] * x[at + 4] + m[e + 5] * x[at + 5]);
-      }
-    }
-    return y;
   }
 }

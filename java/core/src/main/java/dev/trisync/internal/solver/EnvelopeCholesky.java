@@ -113,7 +113,9 @@ final class EnvelopeCholesky implements LinearSolver {
           int c = BLOCK * places[column] + entry % BLOCK;
           int later = Math.max(r, c);
           rows[later][Math.min(r, c) - first(later)] =
-              column == row ? diagonal[entry] : equations.matrix[AREA * block + entry];
+              column == row
+                  ? diagonal[entry]
+                  : equations.row(row)[AREA * (block - pattern.starts[row]) + entry];
         }
       }
     }

@@ -3,6 +3,7 @@ package dev.trisync.internal.solver;
 import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Places;
+import dev.trisync.internal.Workers;
 import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,12 @@ public final class Laplacian {
    */
   private static final double OVERCORRECTION = 1.5;
 
+  /**
+   * Gauss-Seidel runs within ranges of this many nodes. Across them it sees the values from before.
+   */
+  private static final int RANGE = 8192;
+
+  private final Workers workers;
   private final int[] ends;
   private final double[] weights;
 
@@ -38,10 +45,11 @@ public final class Laplacian {
   private final @Nullable Laplacian coarse;
 
   /** Edge e runs from the node {@code ends[2 e]} to {@code ends[2 e + 1]}. */
-  public Laplacian(int size, int[] ends, double[] weights) {
+  public Laplacian(int size, int[] ends, double[] weights, Workers workers) {
+    this.workers = workers;
     this.ends = ends;
     this.weights = weights;
-    Groups byNode = Groups.of(size, ends);
+    Groups byNode = Groups.of(size, ends, workers);
     starts = new int[size + 1];
     others = new int[ends.length];
     couplings = new double[ends.length];
@@ -66,10 +74,10 @@ public final class Laplacian {
 
   /** A free node takes its free strong neighbours or, if it has none, joins its strongest. */
   private int aggregate() {
-    double[] strongest = new double[diagonal.length];
-    Arrays.setAll(
-        strongest,
-        node -> Arrays.stream(couplings, starts[node], starts[node + 1]).max().orElse(0));
+    double[] strongest =
+        workers.doubles(
+            diagonal.length,
+            node -> Arrays.stream(couplings, starts[node], starts[node + 1]).max().orElse(0));
     int count = 0;
     for (int node = 0; node < diagonal.length; node++) {
       if (aggregateOf[node] >= 0 || diagonal[node] == 0) {
@@ -104,16 +112,19 @@ public final class Laplacian {
         }
       }
     }
-    return new Laplacian(size, Arrays.copyOf(coarseEnds, 2 * count), coarseWeights);
+    return new Laplacian(size, Arrays.copyOf(coarseEnds, 2 * count), coarseWeights, workers);
   }
 
   /** The x with the least {@code sum weight (x[to] - x[from] - difference)²}, up to a constant. */
   public double[] solve(IntToDoubleFunction differences) {
+    double[] forces =
+        workers.doubles(
+            ends.length / 2,
+            edge -> weights[edge] > 0 ? weights[edge] * differences.applyAsDouble(edge) : 0);
     double[] residual = new double[diagonal.length];
-    for (int edge = 0; edge < ends.length / 2; edge++) {
-      double force = weights[edge] > 0 ? weights[edge] * differences.applyAsDouble(edge) : 0;
-      residual[ends[2 * edge]] -= force;
-      residual[ends[2 * edge + 1]] += force;
+    for (int edge = 0; edge < forces.length; edge++) {
+      residual[ends[2 * edge]] -= forces[edge];
+      residual[ends[2 * edge + 1]] += forces[edge];
     }
     double[] x = new double[residual.length];
     double[] direction = new double[x.length];
@@ -125,7 +136,7 @@ public final class Laplacian {
       double square = FlatArrays.dot(residual, next);
       FlatArrays.add(square / lastSquare, direction, next);
       direction = next;
-      Arrays.setAll(product, node -> diagonal[node] * next[node] - neighbourSum(node, next));
+      multiply(next, product);
       double length = square / FlatArrays.dot(direction, product);
       if (!(length > 0 && length * square > TOLERANCE * gain && Double.isFinite(length))) {
         break;
@@ -138,41 +149,58 @@ public final class Laplacian {
     return x;
   }
 
-  private double neighbourSum(int node, double[] x) {
-    double sum = 0;
-    for (int at = starts[node]; at < starts[node + 1]; at++) {
-      sum += couplings[at] * x[others[at]];
-    }
-    return sum;
+  private void multiply(double[] x, double[] product) {
+    workers.forEachRange(
+        x.length,
+        RANGE,
+        (from, to) -> {
+          for (int node = from; node < to; node++) {
+            double sum = diagonal[node] * x[node];
+            for (int at = starts[node]; at < starts[node + 1]; at++) {
+              sum -= couplings[at] * x[others[at]];
+            }
+            product[node] = sum;
+          }
+        });
   }
 
   /** Gauss-Seidel forward, the correction from the aggregates, and Gauss-Seidel back. */
   private double[] cycle(double[] rightSide) {
-    double[] x = new double[rightSide.length];
-    for (int node = 0; node < x.length; node++) {
-      relax(node, rightSide, x);
-    }
+    double[] x = relaxed(rightSide, new double[rightSide.length], true);
     if (coarse != null) {
+      double[] product = new double[x.length];
+      multiply(x, product);
       double[] rest = new double[coarse.diagonal.length];
       for (int node = 0; node < x.length; node++) {
         if (aggregateOf[node] >= 0) {
-          rest[aggregateOf[node]] +=
-              rightSide[node] - diagonal[node] * x[node] + neighbourSum(node, x);
+          rest[aggregateOf[node]] += rightSide[node] - product[node];
         }
       }
       double[] correction = coarse.cycle(rest);
-      Arrays.setAll(
-          x,
-          node ->
-              aggregateOf[node] < 0 ? 0 : x[node] + OVERCORRECTION * correction[aggregateOf[node]]);
+      for (int node = 0; node < x.length; node++) {
+        x[node] =
+            aggregateOf[node] < 0 ? 0 : x[node] + OVERCORRECTION * correction[aggregateOf[node]];
+      }
     }
-    for (int node = x.length - 1; node >= 0; node--) {
-      relax(node, rightSide, x);
-    }
-    return x;
+    return relaxed(rightSide, x, false);
   }
 
-  private void relax(int node, double[] rightSide, double[] x) {
-    x[node] = diagonal[node] > 0 ? (rightSide[node] + neighbourSum(node, x)) / diagonal[node] : 0;
+  private double[] relaxed(double[] rightSide, double[] before, boolean forward) {
+    double[] x = before.clone();
+    workers.forEachRange(
+        x.length,
+        RANGE,
+        (from, to) -> {
+          for (int turn = from; turn < to; turn++) {
+            int node = forward ? turn : from + to - 1 - turn;
+            double sum = rightSide[node];
+            for (int at = starts[node]; at < starts[node + 1]; at++) {
+              int other = others[at];
+              sum += couplings[at] * (other >= from && other < to ? x : before)[other];
+            }
+            x[node] = diagonal[node] > 0 ? sum / diagonal[node] : 0;
+          }
+        });
+    return x;
   }
 }

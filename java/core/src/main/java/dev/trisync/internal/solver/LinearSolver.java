@@ -1,11 +1,9 @@
 package dev.trisync.internal.solver;
 
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.geometry.Pose;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -20,7 +18,10 @@ public interface LinearSolver extends AutoCloseable {
    * An iteration of conjugate gradients takes as long as this many of a factorization's
    * multiply-adds, for each entry of the matrix.
    */
-  double WORK_PER_ITERATION = 30;
+  double WORK_PER_ITERATION = 12;
+
+  /** A factorization of this many takes a few milliseconds, and its samples are exact. */
+  double CHEAP_WORK = 3e8;
 
   /** The solution, or null if the matrix is not positive definite. */
   double @Nullable [] solve(NormalEquations equations, double damping);
@@ -39,6 +40,11 @@ public interface LinearSolver extends AutoCloseable {
     return Stream.generate(() -> sample(random)).limit(count).toList();
   }
 
+  /** How many the last solve took; none if it was exact. */
+  default int iterations() {
+    return 0;
+  }
+
   static double[] gaussians(int count, SplittableRandom random) {
     double[] numbers = new double[count];
     Arrays.setAll(numbers, at -> random.nextGaussian());
@@ -52,37 +58,40 @@ public interface LinearSolver extends AutoCloseable {
    * Small or chain-like scenes factor cheaply. Large ones fill in, and get conjugate gradients.
    *
    * @param iterations about how many those would take
-   * @param poses those of the blocks, with one that is not finite for a block that is no pose; or
-   *     none at all
    */
   static LinearSolver of(
-      BlockPattern pattern, int iterations, Supplier<List<Pose>> poses, Workers workers) {
-    LinearSolver exact = factoring(pattern, iterations, workers);
+      BlockPattern pattern, int iterations, Supplier<Unknowns> unknowns, Workers workers) {
+    LinearSolver exact =
+        factoring(pattern, Math.max(CHEAP_WORK, iterations * iterationWork(pattern)), workers);
     if (exact != null) {
       return exact;
     }
-    List<Pose> known = poses.get();
-    return new ConjugateGradients(
-        pattern.size(), known.isEmpty() ? null : new CoarseSpace(pattern, known, workers), workers);
+    Unknowns known = unknowns.get();
+    return known.poses().isEmpty()
+        ? new ConjugateGradients(pattern.size(), workers)
+        : new ConjugateGradients(pattern, known, workers);
   }
 
-  /** The exact solver that suits a pattern, whatever it costs. */
-  static LinearSolver exact(BlockPattern pattern, Workers workers) {
-    return Objects.requireNonNullElseGet(
-        factoring(pattern, Double.POSITIVE_INFINITY, workers), () -> plain(pattern));
+  /** The time of an iteration of conjugate gradients, in a factorization's multiply-adds. */
+  static double iterationWork(BlockPattern pattern) {
+    return WORK_PER_ITERATION * NormalEquations.AREA * pattern.columns.length;
   }
 
   /**
-   * The same, or null if some iterations of conjugate gradients would be quicker, or the factor is
-   * over the job's memory limit.
+   * The exact solver that suits a pattern, or null if that takes more multiply-adds than some, or
+   * more memory than the job may.
    */
-  static @Nullable LinearSolver factoring(
-      BlockPattern pattern, double iterations, Workers workers) {
+  static @Nullable LinearSolver factoring(BlockPattern pattern, double mostWork, Workers workers) {
     BlockGraph graph = new BlockGraph(pattern);
     int[] banded = graph.banded();
     EnvelopeCholesky plain = new EnvelopeCholesky(pattern, banded);
     if (plain.work() <= PLAIN_WORK) {
       return plain;
+    }
+    // Dissection gains only on a scene that is many times as long as its band is wide.
+    double front = Math.pow(plain.work() / (3 * pattern.size()), 1.5);
+    if (Math.min(plain.work(), 10 * front) / 2 > mostWork) {
+      return null;
     }
     Tiling best =
         workers
@@ -96,9 +105,8 @@ public interface LinearSolver extends AutoCloseable {
             .stream()
             .min(Comparator.comparingDouble(Tiling::time))
             .orElseThrow();
-    return best.work()
-                <= WORK_PER_ITERATION * iterations * NormalEquations.AREA * pattern.columns.length
-            && workers.reserveNative(best.bytes())
+
+    return best.work() <= mostWork && workers.reserveNative(best.bytes())
         ? new TileCholesky(pattern, best, workers)
         : null;
   }

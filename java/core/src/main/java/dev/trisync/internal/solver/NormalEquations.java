@@ -1,5 +1,6 @@
 package dev.trisync.internal.solver;
 
+import dev.trisync.internal.Workers;
 import java.util.Arrays;
 
 /** {@code H x = b} for a symmetric, positive semidefinite H of 6x6 blocks. */
@@ -11,24 +12,32 @@ public final class NormalEquations {
 
   final BlockPattern pattern;
 
-  /** The blocks of the lower triangle, each row-major and whole. */
-  public final double[] matrix;
+  /** For each row, its blocks in the lower triangle, each row-major and whole. */
+  private final double[][] rows;
 
   public final double[] rightSide;
 
   public NormalEquations(BlockPattern pattern) {
     this.pattern = pattern;
-    matrix = new double[Math.multiplyExact(AREA, pattern.columns.length)];
+    rows = new double[pattern.size()][];
+    Arrays.setAll(rows, row -> new double[AREA * pattern.rows().size(row)]);
     rightSide = new double[BLOCK * pattern.size()];
   }
 
-  /** Where a block with {@code column <= row} starts in {@link #matrix}. */
-  public int offset(int row, int column) {
-    return AREA * pattern.find(row, column);
+  /** The blocks of a row, to be read or changed. */
+  public double[] row(int row) {
+    return rows[row];
   }
 
-  public void clear() {
-    Arrays.fill(matrix, 0);
+  /** Where a block with {@code column <= row} starts in its {@link #row}. */
+  public int offset(int row, int column) {
+    return column == row
+        ? rows[row].length - AREA
+        : AREA * (pattern.find(row, column) - pattern.starts[row]);
+  }
+
+  public void clear(Workers workers) {
+    workers.forEachInChunks(rows.length, row -> Arrays.fill(rows[row], 0));
     Arrays.fill(rightSide, 0);
   }
 
@@ -51,7 +60,7 @@ public final class NormalEquations {
     for (int b = 0; b < blocks.length; b++) {
       int offset = blocks[b] <= blocks[a] ? offset(blocks[a], blocks[b]) : -1;
       for (int i = 0; i < BLOCK && offset >= 0; i++) {
-        addRow(jacobian, weights, BLOCK * a + i, BLOCK * b, offset + BLOCK * i);
+        addRow(jacobian, weights, BLOCK * a + i, BLOCK * b, rows[blocks[a]], offset + BLOCK * i);
       }
     }
     for (int row = 0; row < residuals.length; row++) {
@@ -63,7 +72,8 @@ public final class NormalEquations {
   }
 
   /** Adds the products of one of J's columns with six others, in registers. */
-  private void addRow(double[] jacobian, double[] weights, int column, int others, int to) {
+  private void addRow(
+      double[] jacobian, double[] weights, int column, int others, double[] matrix, int to) {
     int width = jacobian.length / weights.length;
     double s0 = 0;
     double s1 = 0;
@@ -104,7 +114,8 @@ public final class NormalEquations {
         int offset = blocks[b] <= blocks[a] ? offset(blocks[a], blocks[b]) : -1;
         for (int i = 0; i < BLOCK && offset >= 0; i++) {
           for (int j = 0; j < BLOCK; j++) {
-            matrix[offset + BLOCK * i + j] += square[side * (BLOCK * a + i) + BLOCK * b + j];
+            rows[blocks[a]][offset + BLOCK * i + j] +=
+                square[side * (BLOCK * a + i) + BLOCK * b + j];
           }
         }
       }
@@ -114,20 +125,14 @@ public final class NormalEquations {
     }
   }
 
-  /** Writes where each block of a row starts, by its column. */
-  public void offsetsOfRow(int row, int[] offsets) {
-    for (int block = pattern.starts[row]; block < pattern.starts[row + 1]; block++) {
-      offsets[pattern.columns[block]] = AREA * block;
-    }
-  }
-
   /** Grows the diagonal by a share, and returns what that added. */
   public double[] damp(double damping) {
     double[] added = new double[rightSide.length];
     for (int at = 0; at < added.length; at++) {
-      int entry = AREA * (pattern.starts[at / BLOCK + 1] - 1) + (BLOCK + 1) * (at % BLOCK);
-      added[at] = damping * matrix[entry];
-      matrix[entry] += added[at];
+      double[] row = rows[at / BLOCK];
+      int entry = row.length - AREA + (BLOCK + 1) * (at % BLOCK);
+      added[at] = damping * row[entry];
+      row[entry] += added[at];
     }
     return added;
   }
@@ -136,14 +141,20 @@ public final class NormalEquations {
   public double get(int row, int column) {
     return row < column
         ? get(column, row)
-        : matrix[offset(row / BLOCK, column / BLOCK) + BLOCK * (row % BLOCK) + column % BLOCK];
+        : rows[row / BLOCK][
+            offset(row / BLOCK, column / BLOCK) + BLOCK * (row % BLOCK) + column % BLOCK];
   }
 
   /**
    * A diagonal block, with its diagonal grown by a share. An unknown that nothing touches gets 1.
    */
   double[] dampedDiagonal(int row, double damping) {
-    return damped(Arrays.copyOfRange(matrix, offset(row, row), offset(row, row) + AREA), damping);
+    return damped(diagonal(row), damping);
+  }
+
+  /** A copy of a diagonal block. */
+  double[] diagonal(int row) {
+    return Arrays.copyOfRange(rows[row], offset(row, row), rows[row].length);
   }
 
   /** The same in place. */

@@ -1,84 +1,100 @@
 package dev.trisync.internal.solver;
 
-import static dev.trisync.internal.solver.NormalEquations.AREA;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
-import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.host.VectorKernels;
+import dev.trisync.internal.lanes.BlockKernels;
 import java.util.Arrays;
 import java.util.List;
 
-/** The matrix of some normal equations as an operator. Each stored block is read once. */
-record StoredBlocks(NormalEquations equations, Workers workers) implements BlockOperator {
-  /** Rows are split into at most this many lanes, whatever the threads, to fix the sums' order. */
-  private static final int MOST_LANES = 64;
+/**
+ * Products with the stored matrices of one pattern. Each block is read once: a stripe of rows sums
+ * into columns of its own, and those are then added in a fixed order.
+ */
+public final class StoredBlocks {
+  private static final int LEAST_STRIPE = 2000;
+  private static final int MOST_STRIPES = 512;
+  private static final int MERGED_ROWS = 1024;
 
-  @Override
-  public double[] diagonal(int row) {
-    return Arrays.copyOfRange(
-        equations.matrix, equations.offset(row, row), equations.offset(row, row) + AREA);
-  }
+  private final BlockPattern pattern;
+  private final BlockKernels kernels = VectorKernels.blocks();
+  private final Workers workers;
+  private final List<Stripe> stripes;
 
-  @Override
-  public double[] offDiagonalTimes(double[] x) {
-    BlockPattern pattern = equations.pattern;
-    // A lane has a copy of the product, which must cost little beside its blocks.
-    int count = Math.max(8, Math.min(MOST_LANES, pattern.columns.length / pattern.size() / 2));
-    List<double[]> lanes =
+  /** For each stripe: where each block's column starts, and its parts of the two vectors. */
+  private final List<int[]> offsets;
+
+  private final List<double[]> inputs;
+  private final List<double[]> outputs;
+
+  public StoredBlocks(BlockPattern pattern, Workers workers) {
+    this.pattern = pattern;
+    this.workers = workers;
+    double blocks = Math.max(LEAST_STRIPE, pattern.columns.length / MOST_STRIPES);
+    stripes =
+        Stripe.of(
+            pattern,
+            Stripe.cuts(pattern.size(), row -> pattern.rows().size(row) / blocks),
+            workers);
+    offsets =
         workers.map(
-            count,
-            lane -> {
-              double[] y = new double[x.length];
-              for (int row = lane; row < pattern.size(); row += count) {
-                for (int block = pattern.starts[row];
-                    block < pattern.starts[row + 1] - 1;
-                    block++) {
-                  addBothWays(
-                      equations.matrix,
-                      AREA * block,
-                      BLOCK * row,
-                      BLOCK * pattern.columns[block],
-                      x,
-                      y);
-                }
-              }
-              return y;
-            });
-    lanes.subList(1, count).forEach(y -> FlatArrays.add(1, y, lanes.get(0)));
-    return lanes.get(0);
+            stripes.size(),
+            at -> Arrays.stream(stripes.get(at).places()).map(place -> BLOCK * place).toArray());
+    inputs = stripes.stream().map(stripe -> new double[BLOCK * stripe.columns().length]).toList();
+    outputs = inputs.stream().map(double[]::clone).toList();
   }
 
-  private static void addBothWays(
-      double[] matrix, int at, int row, int column, double[] x, double[] y) {
-    double x0 = x[column];
-    double x1 = x[column + 1];
-    double x2 = x[column + 2];
-    double x3 = x[column + 3];
-    double x4 = x[column + 4];
-    double x5 = x[column + 5];
-    double y0 = 0;
-    double y1 = 0;
-    double y2 = 0;
-    double y3 = 0;
-    double y4 = 0;
-    double y5 = 0;
-    for (int i = 0, e = at; i < BLOCK; i++, e += BLOCK) {
-      double across = x[row + i];
-      y[row + i] +=
-          (matrix[e] * x0 + matrix[e + 1] * x1 + matrix[e + 2] * x2)
-              + (matrix[e + 3] * x3 + matrix[e + 4] * x4 + matrix[e + 5] * x5);
-      y0 += matrix[e] * across;
-      y1 += matrix[e + 1] * across;
-      y2 += matrix[e + 2] * across;
-      y3 += matrix[e + 3] * across;
-      y4 += matrix[e + 4] * across;
-      y5 += matrix[e + 5] * across;
+  public BlockOperator of(NormalEquations equations) {
+    return new BlockOperator() {
+      @Override
+      public double[] diagonal(int row) {
+        return equations.diagonal(row);
+      }
+
+      @Override
+      public double[] offDiagonalTimes(double[] x) {
+        workers.forEach(stripes.size(), stripe -> multiply(equations, stripe, x));
+        double[] y = new double[x.length];
+        workers.forEachRange(pattern.size(), MERGED_ROWS, (from, to) -> merge(from, to, y));
+        return y;
+      }
+    };
+  }
+
+  private void multiply(NormalEquations equations, int at, double[] x) {
+    Stripe stripe = stripes.get(at);
+    double[] input = inputs.get(at);
+    for (int place = 0; place < stripe.columns().length; place++) {
+      System.arraycopy(x, BLOCK * stripe.columns()[place], input, BLOCK * place, BLOCK);
     }
-    y[column] += y0;
-    y[column + 1] += y1;
-    y[column + 2] += y2;
-    y[column + 3] += y3;
-    y[column + 4] += y4;
-    y[column + 5] += y5;
+    Arrays.fill(outputs.get(at), 0);
+    for (int row = stripe.from(), first = 0; row < stripe.to(); row++) {
+      int count = pattern.starts[row + 1] - pattern.starts[row] - 1;
+      kernels.multiplyBothWays(
+          equations.row(row),
+          count,
+          offsets.get(at),
+          first,
+          offsets.get(at)[first + count],
+          input,
+          outputs.get(at));
+      first += count + 1;
+    }
+  }
+
+  private void merge(int from, int to, double[] y) {
+    for (int at = 0; at < stripes.size(); at++) {
+      int[] columns = stripes.get(at).columns();
+      double[] output = outputs.get(at);
+      int found = Arrays.binarySearch(columns, from);
+      for (int place = found < 0 ? ~found : found;
+          place < columns.length && columns[place] < to;
+          place++) {
+        for (int i = 0; i < BLOCK; i++) {
+          y[BLOCK * columns[place] + i] += output[BLOCK * place + i];
+        }
+      }
+    }
   }
 }

@@ -12,6 +12,8 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntConsumer;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  * its updates in a fixed order, each as soon as the tiles that it needs are finished.
  */
 final class TileCholesky implements LinearSolver {
+  /** A smaller factor, in entries, is substituted sooner than another thread would wake. */
+  private static final long LEAST_SHARED = 1 << 19;
+
   private final BlockPattern pattern;
   private final Tiling tiling;
   private final Workers workers;
@@ -42,6 +47,9 @@ final class TileCholesky implements LinearSolver {
 
   private final int[] rowOfBlock;
   private final Lapack memory;
+
+  /** The runs, in an order in which none needs a later one. */
+  private final int[] waves;
 
   TileCholesky(BlockPattern pattern, Tiling tiling, Workers workers) {
     this.pattern = pattern;
@@ -67,7 +75,8 @@ final class TileCholesky implements LinearSolver {
     left = reaching.stream().map(columns -> columns.build().toArray()).toArray(int[][]::new);
     // By height in the elimination tree, so that neighbours in the order seldom wait for one
     // another.
-    for (int run : Groups.of(runs, waveOf).items()) {
+    waves = Groups.of(runs, waveOf).items();
+    for (int run : waves) {
       for (int tile = 0; tile < tops[run].length; tile++) {
         order.add(new int[] {run, tile});
       }
@@ -80,7 +89,7 @@ final class TileCholesky implements LinearSolver {
     Arrays.setAll(
         runOfBlock,
         block -> Math.min(tiling.runOf[rowOfBlock[block]], tiling.runOf[pattern.columns[block]]));
-    blocksByRun = Groups.of(runs, runOfBlock);
+    blocksByRun = Groups.of(runs, runOfBlock, workers);
     memory = new Lapack(panels[runs]);
   }
 
@@ -107,8 +116,8 @@ final class TileCholesky implements LinearSolver {
               + BLOCK
                   * (tiling.placeOf[lower]
                       + (long) height * tiling.placeOf[asStored ? column : row]);
-      double[] values = row == column ? equations.dampedDiagonal(row, damping) : equations.matrix;
-      int first = row == column ? 0 : AREA * block;
+      double[] values = row == column ? equations.dampedDiagonal(row, damping) : equations.row(row);
+      int first = row == column ? 0 : AREA * (block - pattern.starts[row]);
       for (int j = 0; j < BLOCK; j++) {
         for (int i = 0; i < BLOCK; i++) {
           memory.set(
@@ -195,12 +204,14 @@ final class TileCholesky implements LinearSolver {
     for (int at = 0; at < x.length; at++) {
       x[place(at)] = rightSide[at];
     }
-    return substitute(x, 0);
+    Workers sharing = panels[heights.length] < LEAST_SHARED ? Workers.SERIAL : workers;
+    substituteForward(x, sharing);
+    return substituteBack(x, sharing);
   }
 
   @Override
   public double[] sample(SplittableRandom random) {
-    return substitute(LinearSolver.gaussians(BLOCK * pattern.size(), random), heights.length);
+    return substituteBack(LinearSolver.gaussians(BLOCK * pattern.size(), random), workers);
   }
 
   @Override
@@ -210,26 +221,73 @@ final class TileCholesky implements LinearSolver {
         Stream.generate(() -> LinearSolver.gaussians(BLOCK * pattern.size(), random))
             .limit(count)
             .toList();
-    return workers.map(count, at -> substitute(draws.get(at), heights.length));
+    return workers.map(count, at -> substituteBack(draws.get(at), Workers.SERIAL));
   }
 
-  /** Goes forward through the columns and then back, from some step of that on. */
-  private double[] substitute(double[] x, int firstStep) {
-    for (int step = firstStep; step < 2 * heights.length; step++) {
-      boolean forward = step < heights.length;
-      int run = forward ? step : 2 * heights.length - 1 - step;
-      double[] rows = new double[heights[run]];
-      int[] below = tiling.below[run];
-      for (int tile = 0; tile < below.length; tile++) {
-        System.arraycopy(
-            x, tiling.firsts[below[tile]], rows, tops[run][tile], tiling.side(below[tile]));
-      }
-      memory.substitute(forward, tiling.side(run), panels[run], rows);
-      for (int tile = 0; tile < below.length; tile++) {
-        System.arraycopy(
-            rows, tops[run][tile], x, tiling.firsts[below[tile]], tiling.side(below[tile]));
-      }
-    }
+  /**
+   * Takes the runs in the order of the waves, or in its reverse. A task may wait for earlier ones.
+   */
+  private void sweep(boolean forward, Workers sharing, IntFunction<int[]> needs, IntConsumer task) {
+    AtomicInteger next = new AtomicInteger();
+    CompletableFuture<?>[] finished = new CompletableFuture<?>[waves.length];
+    Arrays.setAll(finished, run -> new CompletableFuture<>());
+    sharing.forEach(
+        waves.length,
+        unused -> {
+          int turn = next.getAndIncrement();
+          int run = waves[forward ? turn : waves.length - 1 - turn];
+          try {
+            for (int other : needs.apply(run)) {
+              if (other != run) {
+                finished[other].join();
+              }
+            }
+            task.accept(run);
+          } finally {
+            finished[run].complete(null);
+          }
+        });
+  }
+
+  /** Each column keeps what it takes from the rows below, and those collect it in a fixed order. */
+  private void substituteForward(double[] x, Workers sharing) {
+    double[][] columns = new double[waves.length][];
+    sweep(
+        true,
+        sharing,
+        run -> left[run],
+        run -> {
+          double[] rows = new double[heights[run]];
+          int side = tiling.side(run);
+          System.arraycopy(x, tiling.firsts[run], rows, 0, side);
+          for (int earlier : left[run]) {
+            int top = tops[earlier][Arrays.binarySearch(tiling.below[earlier], run)];
+            for (int at = 0; at < side; at++) {
+              rows[at] += columns[earlier][top + at];
+            }
+          }
+          memory.substitute(true, side, panels[run], rows);
+          System.arraycopy(rows, 0, x, tiling.firsts[run], side);
+          columns[run] = rows;
+        });
+  }
+
+  /** Returns the solution in the pattern's order. */
+  private double[] substituteBack(double[] x, Workers sharing) {
+    sweep(
+        false,
+        sharing,
+        run -> tiling.below[run],
+        run -> {
+          double[] rows = new double[heights[run]];
+          int[] below = tiling.below[run];
+          for (int tile = 0; tile < below.length; tile++) {
+            System.arraycopy(
+                x, tiling.firsts[below[tile]], rows, tops[run][tile], tiling.side(below[tile]));
+          }
+          memory.substitute(false, tiling.side(run), panels[run], rows);
+          System.arraycopy(rows, 0, x, tiling.firsts[run], tiling.side(run));
+        });
     double[] ordered = new double[x.length];
     for (int at = 0; at < x.length; at++) {
       ordered[at] = x[place(at)];

@@ -12,18 +12,8 @@ import jdk.incubator.vector.VectorSpecies;
 final class VectorLaneKernels implements LaneKernels {
   private static final VectorSpecies<Double> FOUR = DoubleVector.SPECIES_256;
 
-  private static final VectorSpecies<Double> TWO = DoubleVector.SPECIES_128;
-
   private static DoubleVector at(double[] array, int index) {
     return DoubleVector.fromArray(FOUR, array, index);
-  }
-
-  private static DoubleVector two(double[] array, int index) {
-    return DoubleVector.fromArray(TWO, array, index);
-  }
-
-  private static DoubleVector both(double value) {
-    return DoubleVector.broadcast(TWO, value);
   }
 
   private static DoubleVector all(double value) {
@@ -113,42 +103,5 @@ final class VectorLaneKernels implements LaneKernels {
   /** In a fixed order, which a reduction does not promise. */
   private static double sum(DoubleVector v) {
     return (v.lane(0) + v.lane(1)) + (v.lane(2) + v.lane(3));
-  }
-
-  /**
-   * A row of six is four lanes and two. Vectors that overlapped would stall on one another's
-   * stores.
-   */
-  @Override
-  public void subtractProducts(
-      double[] rows,
-      int a,
-      int b,
-      int stride,
-      int[] keys,
-      int from,
-      int to,
-      int[] offsets,
-      double[] matrix) {
-    for (int key = from, right = b; key < to; key++, right += stride) {
-      int block = offsets[keys[key]];
-      DoubleVector head0 = at(rows, right);
-      DoubleVector head1 = at(rows, right + 6);
-      DoubleVector head2 = at(rows, right + 12);
-      DoubleVector tail0 = two(rows, right + 4);
-      DoubleVector tail1 = two(rows, right + 10);
-      DoubleVector tail2 = two(rows, right + 16);
-      for (int i = 0; i < 6; i++, block += 6) {
-        double first = rows[a + i];
-        double second = rows[a + 6 + i];
-        double third = rows[a + 12 + i];
-        at(matrix, block)
-            .sub(head0.mul(all(first)).add(head1.mul(all(second))).add(head2.mul(all(third))))
-            .intoArray(matrix, block);
-        two(matrix, block + 4)
-            .sub(tail0.mul(both(first)).add(tail1.mul(both(second))).add(tail2.mul(both(third))))
-            .intoArray(matrix, block + 4);
-      }
-    }
   }
 }

@@ -3,7 +3,9 @@ package dev.trisync.internal.host;
 import dev.trisync.Precision;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.blocks.Panels;
+import dev.trisync.internal.lanes.BlockKernels;
 import dev.trisync.internal.lanes.LaneKernels;
+import dev.trisync.internal.lanes.PlainBlockKernels;
 import dev.trisync.internal.lanes.PlainLaneKernels;
 import jdk.incubator.vector.FloatVector;
 import jdk.incubator.vector.VectorSpecies;
@@ -27,6 +29,11 @@ final class Vectors implements VectorKernels {
   @Override
   public LaneKernels laneKernels() {
     return WIDTH >= 8 ? new VectorLaneKernels() : new PlainLaneKernels();
+  }
+
+  @Override
+  public BlockKernels blockKernels() {
+    return WIDTH >= 8 ? new VectorBlockProducts() : new PlainBlockKernels();
   }
 
   @Override

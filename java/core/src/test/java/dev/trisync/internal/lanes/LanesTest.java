@@ -23,18 +23,9 @@ class LanesTest {
         lanes.over(
             lanes.inverseRoot(lanes.affine(2, lanes.dot(b, b), 1)),
             lanes.minusProduct(a[0], lanes.times(a[0], a[1]), a[2]));
-    double[] sums = random.doubles(3 + 2 * 36).toArray();
+    double[] sums = random.doubles(3).toArray();
     lanes.addSum(c, b, sums, 0);
-    kernels.subtractProducts(
-        random.doubles(80).toArray(),
-        1,
-        20,
-        24,
-        new int[] {9, 1, 0},
-        1,
-        3,
-        new int[] {3, 39},
-        sums);
+
     return sums;
   }
 

@@ -16,6 +16,7 @@ import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.ConjugateGradients;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
+import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.testing.Scenes;
 import dev.trisync.testing.TestJobs;
 import java.util.List;
@@ -122,7 +123,10 @@ class PoseProblemTest {
     List<Pose> exact = Poses.moved(strip, LinearSolver.plain(pattern).solve(equations, 1e-12));
     ToDoubleFunction<List<Pose>> miss =
         poses -> {
-          try (LinearSolver solver = LinearSolver.of(pattern, 0, () -> poses, Workers.SERIAL)) {
+          try (LinearSolver solver =
+              poses.isEmpty()
+                  ? new ConjugateGradients(pattern.size(), Workers.SERIAL)
+                  : new ConjugateGradients(pattern, Unknowns.ofPoses(poses), Workers.SERIAL)) {
             assertThat(solver).isInstanceOf(ConjugateGradients.class);
             return Scenes.error(Poses.moved(strip, solver.solve(equations, 1e-12)), exact)
                 / Scenes.error(strip, exact);

@@ -66,7 +66,7 @@ class LinearSolverTest {
       assertThat(new SimpleMatrix(solved).minus(expected).normF() / expected.normF())
           .isBetween(0.0, tolerance);
       assertThat(solver.solveAgain(equations.rightSide)).isEqualTo(solved);
-      equations.matrix[equations.offset(names.get(5), names.get(5)) + 6] = 1e6;
+      equations.row(names.get(5))[equations.offset(names.get(5), names.get(5)) + 6] = 1e6;
       assertThat(solver.solve(equations, 0.01)).as("no longer positive").isNull();
     }
     assertThat(new EnvelopeCholesky(pattern, graph.banded()).work())

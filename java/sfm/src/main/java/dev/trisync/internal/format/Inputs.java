@@ -17,6 +17,7 @@ import dev.trisync.internal.format.text.RelativePoseFile;
 import dev.trisync.internal.format.text.Rows;
 import dev.trisync.internal.format.text.TextBlocks;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.sfm.scene.Input;
 import java.io.IOException;
@@ -25,6 +26,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Reads a scene of any kind. A file is known by its content, a folder by the files in it. */
@@ -81,13 +83,22 @@ public final class Inputs {
     }
   }
 
-  /** About the heap that solving an input takes; zero if reading it is going to fail. */
-  public static long heapBytes(Path input) {
+  /** The counts of a database. Nothing for any other input, or if reading it is going to fail. */
+  public static Optional<SceneSize> size(Path input) {
     try {
       Path file = Files.isDirectory(input) ? mainFile(input) : input;
       return InputFiles.signature(file).equals(SQLITE)
-          ? ColmapDatabase.size(file).heapBytes()
-          : HEAP_PER_BYTE * Files.size(file);
+          ? Optional.of(ColmapDatabase.size(file))
+          : Optional.empty();
+    } catch (IOException | TrisyncException unreadable) {
+      return Optional.empty();
+    }
+  }
+
+  /** About the heap that solving an input with no {@link #size} takes. */
+  public static long heapBytesByLength(Path input) {
+    try {
+      return HEAP_PER_BYTE * Files.size(Files.isDirectory(input) ? mainFile(input) : input);
     } catch (IOException | TrisyncException unreadable) {
       return 0;
     }

@@ -8,9 +8,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collections;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -21,18 +21,17 @@ public final class PairCollector {
   private static final Logger LOG = LoggerFactory.getLogger(PairCollector.class);
 
   private final List<PairPose> pairs = new ArrayList<>();
-  private final Map<Integer, BitSet> partners = new HashMap<>();
+  private final Set<Long> known = new HashSet<>();
   private final BitSet reversed = new BitSet();
   private long repeats;
 
   /** Adds {@code x_b = rotation x_a + translation}. A translation of zero stays zero. */
   public void add(int a, int b, Mat3 rotation, Vec3 translation) {
-    BitSet known = partners.computeIfAbsent(Math.min(a, b), camera -> new BitSet());
-    if (known.get(Math.max(a, b))) {
+    if (!known.add(PairPose.key(a, b))) {
       repeats++;
       return;
     }
-    known.set(Math.max(a, b));
+
     PairPose pair = new PairPose(a, b, Pose.ofTranslation(rotation, direction(translation)), 1);
     reversed.set(pairs.size(), a > b);
     pairs.add(a < b ? pair : pair.reversed());

@@ -6,7 +6,6 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.scene.Tracks;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.IntPredicate;
@@ -74,26 +73,29 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
   }
 
   /** With only some images placed, and the landmarks that only they see. */
-  public Bundle among(IntPredicate kept) {
+  public Bundle among(IntPredicate kept, Workers workers) {
     Map<Integer, Pose> dropped = new HashMap<>();
     IntStream.range(0, cameras.size())
         .filter(kept.negate())
         .forEach(image -> dropped.put(image, Pose.UNKNOWN));
     return select(
-            track ->
-                Arrays.stream(tracks.images(), tracks.starts()[track], tracks.starts()[track + 1])
-                    .allMatch(kept))
+            IntStream.range(0, tracks.count())
+                .filter(track -> !tracks.isSeenBy(track, kept.negate()))
+                .toArray(),
+            workers)
         .withCameras(cameras.withImagesAt(dropped));
   }
 
-  /** Some of the landmarks. */
-  public Bundle select(IntPredicate wanted) {
-    int[] kept = IntStream.range(0, tracks.count()).filter(wanted).toArray();
+  /** Some of the landmarks, in ascending order. */
+  public Bundle select(int[] kept, Workers workers) {
     double[] chosen = new double[STRIDE * kept.length];
     for (int at = 0; at < kept.length; at++) {
       System.arraycopy(landmarks, STRIDE * kept[at], chosen, STRIDE * at, STRIDE);
     }
-    return new Bundle(cameras, tracks.select(wanted), chosen);
+    return new Bundle(
+        cameras,
+        Tracks.of(kept.length, (part, at) -> part.addAll(tracks, kept[at]), workers),
+        chosen);
   }
 
   /** The reprojection error of each observation, in pixels; infinite where it cannot be seen. */
@@ -127,7 +129,11 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
    */
   public double noise(Workers workers) {
     int stride = 1 + tracks.images().length / 8000;
-    Bundle sample = select(track -> track % stride == 0);
+    Bundle sample =
+        select(
+            IntStream.iterate(0, track -> track < tracks.count(), track -> track + stride)
+                .toArray(),
+            workers);
     double[] errors = sample.errors(workers);
     for (int track = 0; track < sample.tracks.count(); track++) {
       double kept = 1 - (sample.tracks.isLine(track) ? 2 : 1.5) / sample.tracks.length(track);

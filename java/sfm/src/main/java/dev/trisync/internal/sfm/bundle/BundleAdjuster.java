@@ -62,7 +62,7 @@ public final class BundleAdjuster {
 
   public static BundleAdjuster cpu(Workers workers) {
     return new BundleAdjuster(
-        (bundle, objective) -> new CpuBundle(bundle, objective, VectorKernels.lanes(), workers),
+        (bundle, objective) -> new CpuBundle(bundle, objective, VectorKernels.blocks(), workers),
         null);
   }
 
@@ -143,8 +143,7 @@ public final class BundleAdjuster {
    * pixel. With lenses and sensors held, its blocks are the frames that see anything, in order.
    */
   public static NormalEquations information(Bundle bundle, Objective objective, Workers workers) {
-    CpuBundle workspace = new CpuBundle(bundle, objective, VectorKernels.lanes(), workers);
-    workspace.linearize();
+    CpuBundle workspace = new CpuBundle(bundle, objective, VectorKernels.blocks(), workers);
     return workspace.reduce(0);
   }
 }

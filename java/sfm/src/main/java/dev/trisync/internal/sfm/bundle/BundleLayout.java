@@ -1,7 +1,6 @@
 package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.Groups;
-import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.solver.BlockPattern;
@@ -16,12 +15,8 @@ final class BundleLayout {
   /** The most blocks that an image has. */
   final int slots;
 
-  /** The observations of each image. An observation's place here is its <em>row</em>. */
-  final Groups byImage;
-
-  final int[] rowOf;
-  final int[] trackOfRow;
-  final int[] featureOfRow;
+  /** Tracks are taken in ranges of this many. */
+  final int rangeSize;
 
   final int[] linkStarts;
   final int[] blockOfLink;
@@ -32,70 +27,120 @@ final class BundleLayout {
 
   final Groups linksByBlock;
 
+  /** For each block, how many products of two links its row of the reduced matrix takes. */
+  final long[] products;
+
   /** Of the reduced system: two blocks are coupled if a landmark has links with both. */
   final BlockPattern pattern;
 
+  private final Tracks tracks;
+  private final CameraUnknowns unknowns;
+
   BundleLayout(Bundle bundle, CameraUnknowns unknowns, Workers workers) {
-    Tracks tracks = bundle.tracks();
-    int observations = tracks.images().length;
+    this.unknowns = unknowns;
+    tracks = bundle.tracks();
     slots =
         IntStream.range(0, bundle.cameras().size())
             .map(image -> unknowns.blocks(image).length)
             .max()
             .orElse(0);
-    byImage = Groups.of(bundle.cameras().size(), tracks.images());
-    rowOf = Places.table(observations, byImage.items());
-    trackOfRow = new int[observations];
-    featureOfRow = new int[observations];
+    rangeSize = Math.max(128, Math.min(2048, tracks.count() / 64));
     linkStarts = new int[tracks.count() + 1];
-    linkOf = new int[Math.multiplyExact(slots, observations)];
-    int[] blocks = new int[linkOf.length];
-    int[] lastLink = new int[unknowns.blockCount()];
-    Arrays.fill(lastLink, -1);
-    for (int track = 0; track < tracks.count(); track++) {
-      linkStarts[track + 1] = link(tracks, track, unknowns, blocks, lastLink);
+    linkOf = new int[Math.multiplyExact(slots, tracks.images().length)];
+    int[][] blocks = new int[rangeCount()][];
+    workers.forEachWith(
+        blocks.length,
+        () -> new int[unknowns.blockCount()],
+        (linkTo, range) -> blocks[range] = link(range, linkTo));
+    int[] firsts = new int[blocks.length + 1];
+    for (int range = 0; range < blocks.length; range++) {
+      firsts[range + 1] = firsts[range] + blocks[range].length;
     }
-    blockOfLink = Arrays.copyOf(blocks, linkStarts[tracks.count()]);
+    blockOfLink = new int[firsts[blocks.length]];
     trackOfLink = new int[blockOfLink.length];
-    for (int track = 0; track < tracks.count(); track++) {
-      Arrays.fill(trackOfLink, linkStarts[track], linkStarts[track + 1], track);
-    }
-    linksByBlock = Groups.of(unknowns.blockCount(), blockOfLink);
+    workers.forEach(blocks.length, range -> place(range, blocks[range], firsts[range]));
+    linksByBlock = Groups.of(unknowns.blockCount(), blockOfLink, workers);
+    products = new long[unknowns.blockCount()];
     pattern = BlockPattern.ofRows(unknowns.blockCount(), this::markPartners, workers);
   }
 
-  /** Makes one track's links, and returns where they end. */
-  private int link(
-      Tracks tracks, int track, CameraUnknowns unknowns, int[] blocks, int[] lastLink) {
-    int first = linkStarts[track];
-    int end = first;
-    for (int at = tracks.starts()[track]; at < tracks.starts()[track + 1]; at++) {
-      trackOfRow[rowOf[at]] = track;
-      featureOfRow[rowOf[at]] = tracks.features()[at];
-      for (int block : unknowns.blocks(tracks.images()[at])) {
-        if (lastLink[block] < first) {
-          lastLink[block] = end;
-          blocks[end++] = block;
+  int rangeCount() {
+    return (tracks.count() + rangeSize - 1) / rangeSize;
+  }
+
+  int firstTrack(int range) {
+    return Math.min(tracks.count(), rangeSize * range);
+  }
+
+  /**
+   * Makes the links of a range, numbered from zero, and returns their blocks.
+   *
+   * @param linkTo a table over the blocks, lent with zeros throughout and given back so
+   */
+  private int[] link(int range, int[] linkTo) {
+    int[] starts = tracks.starts();
+    int[] blocks = new int[slots * (starts[firstTrack(range + 1)] - starts[firstTrack(range)])];
+    int end = 0;
+    for (int track = firstTrack(range); track < firstTrack(range + 1); track++) {
+      int first = end;
+      for (int at = starts[track]; at < starts[track + 1]; at++) {
+        for (int block : unknowns.blocks(tracks.images()[at])) {
+          if (linkTo[block] == 0) {
+            linkTo[block] = 1;
+            insert(blocks, first, end++, block);
+          }
         }
       }
+      for (int link = first; link < end; link++) {
+        linkTo[blocks[link]] = link;
+      }
+      for (int at = starts[track]; at < starts[track + 1]; at++) {
+        int[] own = unknowns.blocks(tracks.images()[at]);
+        for (int slot = 0; slot < own.length; slot++) {
+          linkOf[slots * at + slot] = linkTo[own[slot]];
+        }
+      }
+      for (int link = first; link < end; link++) {
+        linkTo[blocks[link]] = 0;
+      }
+      linkStarts[track + 1] = end;
     }
-    Arrays.sort(blocks, first, end);
-    for (int link = first; link < end; link++) {
-      lastLink[blocks[link]] = link;
+    return Arrays.copyOf(blocks, end);
+  }
+
+  /** Blocks come nearly in order, so this seldom moves any. */
+  private static void insert(int[] sorted, int from, int end, int block) {
+    int at = end;
+    for (; at > from && sorted[at - 1] > block; at--) {
+      sorted[at] = sorted[at - 1];
     }
-    for (int at = tracks.starts()[track]; at < tracks.starts()[track + 1]; at++) {
-      int[] own = unknowns.blocks(tracks.images()[at]);
-      for (int slot = 0; slot < own.length; slot++) {
-        linkOf[slots * at + slot] = lastLink[own[slot]];
+    sorted[at] = block;
+  }
+
+  /** Numbers a range's links among all. */
+  private void place(int range, int[] blocks, int first) {
+    System.arraycopy(blocks, 0, blockOfLink, first, blocks.length);
+    for (int track = firstTrack(range), link = first; track < firstTrack(range + 1); track++) {
+      linkStarts[track + 1] += first;
+      for (; link < linkStarts[track + 1]; link++) {
+        trackOfLink[link] = track;
       }
     }
-    return end;
+    for (int at = slots * tracks.starts()[firstTrack(range)];
+        at < slots * tracks.starts()[firstTrack(range + 1)];
+        at++) {
+      linkOf[at] += first;
+    }
   }
 
   private void markPartners(int block, BlockPattern.Row row) {
+    long count = 0;
     for (int at = linksByBlock.starts()[block]; at < linksByBlock.starts()[block + 1]; at++) {
       int link = linksByBlock.items()[at];
-      row.mark(blockOfLink, linkStarts[trackOfLink[link]], link);
+      int first = linkStarts[trackOfLink[link]];
+      row.mark(blockOfLink, first, link);
+      count += link - first + 1;
     }
+    products[block] = count;
   }
 }

@@ -3,17 +3,22 @@ package dev.trisync.internal.sfm.bundle;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
 import dev.trisync.internal.CauchyCost;
+import dev.trisync.internal.Places;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.lens.FreeLens;
+import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.IntUnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,16 +43,19 @@ final class CameraUnknowns {
   /** For each image, its blocks: the frame, then any sensor, then any of the lens. */
   private final int[][] imageBlocks;
 
+  private final int mostColumns;
   private int count;
 
   /** Only what some observation bears on is unknown. */
   CameraUnknowns(Bundle bundle, Objective objective) {
     this.objective = objective;
     CameraSet cameras = bundle.cameras();
-    BitSet seeing = new BitSet();
+    boolean[] sees = new boolean[cameras.size()];
     for (int image : bundle.tracks().images()) {
-      seeing.set(image);
+      sees[image] = true;
     }
+    BitSet seeing = new BitSet();
+    IntStream.range(0, sees.length).filter(image -> sees[image]).forEach(seeing::set);
     lensBlocks =
         number(
             cameras.lenses().size(),
@@ -63,6 +71,14 @@ final class CameraUnknowns {
     frameBlocks = number(cameras.frames().size(), seeing, cameras.frameOf(), frame -> 1);
     imageBlocks = new int[cameras.size()][0];
     seeing.stream().forEach(image -> imageBlocks[image] = blocksOf(cameras, image));
+    mostColumns =
+        seeing.stream()
+            .map(
+                image ->
+                    lensColumn(cameras, image)
+                        + objective.lenses().get(cameras.lensOf()[image]).count())
+            .max()
+            .orElse(0);
   }
 
   private int[] number(int size, BitSet seeing, int[] ownerOf, IntUnaryOperator blocks) {
@@ -97,6 +113,15 @@ final class CameraUnknowns {
     return cameras.sensorOf()[image] < 0 ? -1 : sensorBlocks[cameras.sensorOf()[image]];
   }
 
+  private int lensColumn(CameraSet cameras, int image) {
+    return sensorBlock(cameras, image) < 0 ? BLOCK : 2 * BLOCK;
+  }
+
+  /** The greatest {@link Chain#width}. */
+  int mostColumns() {
+    return mostColumns;
+  }
+
   int blockCount() {
     return count;
   }
@@ -115,15 +140,40 @@ final class CameraUnknowns {
     return lensBlocks[lens];
   }
 
-  /** The pose of each block that is a frame's. The others' is unknown. */
-  List<Pose> poses(CameraSet cameras) {
+  /** What each block stands for. */
+  Unknowns described(CameraSet cameras) {
     List<Pose> poses = new ArrayList<>(Collections.nCopies(count, Pose.UNKNOWN));
-    for (int frame = 0; frame < frameBlocks.length; frame++) {
-      if (frameBlocks[frame] >= 0) {
-        poses.set(frameBlocks[frame], cameras.frames().get(frame));
+    int[] owners = Places.table(count, new int[0]);
+    int[] users = new int[count];
+    for (int image = 0; image < imageBlocks.length; image++) {
+      int[] blocks = imageBlocks[image];
+      if (blocks.length > 0) {
+        poses.set(blocks[0], cameras.frames().get(cameras.frameOf()[image]));
+        owners[blocks[0]] = blocks[0];
+        for (int slot = lensColumn(cameras, image) / BLOCK; slot < blocks.length; slot++) {
+          owners[blocks[slot]] = users[blocks[slot]]++ == 0 ? blocks[0] : -1;
+        }
       }
     }
-    return poses;
+    return new Unknowns(poses, owners, 0.01 * objective.noise() * objective.noise());
+  }
+
+  /** For each image. */
+  Chain[] chains(CameraSet cameras) {
+    Map<Integer, FreeLens.Slopes> slopes = new HashMap<>();
+    Chain[] chains = new Chain[cameras.size()];
+    Arrays.setAll(
+        chains,
+        image ->
+            new Chain(
+                cameras,
+                image,
+                slopes.computeIfAbsent(cameras.lensOf()[image], lens -> slopes(cameras, lens))));
+    return chains;
+  }
+
+  private FreeLens.Slopes slopes(CameraSet cameras, int lens) {
+    return objective.lenses().get(lens).new Slopes(cameras.lenses().get(lens));
   }
 
   /** The cameras after a step of all the unknowns, or null if that is out of all bounds. */
@@ -195,7 +245,7 @@ final class CameraUnknowns {
                   double[] byPose = new double[BLOCK];
                   double[] slopes = new double[BLOCK * imageBlocks[image].length];
                   whitening.row(axis).times(root).copyTo(byPose, 3);
-                  chain.byPoses(byPose, 0, slopes);
+                  chain.byPoses(byPose, 0, 1, slopes, 0);
                   rows.accept(imageBlocks[image], slopes, root * error.get(axis));
                 }
               }
@@ -208,49 +258,52 @@ final class CameraUnknowns {
     private final Mat3 rotation;
     private final @Nullable Pose sensor;
     private final int lensColumn;
-    private final FreeLens lens;
+    private final int width;
     private final FreeLens.Slopes byLens;
 
     Chain(CameraSet cameras, int image) {
+      this(cameras, image, CameraUnknowns.this.slopes(cameras, cameras.lensOf()[image]));
+    }
+
+    private Chain(CameraSet cameras, int image, FreeLens.Slopes byLens) {
+      this.byLens = byLens;
       rotation = cameras.frames().get(cameras.frameOf()[image]).rotation();
       sensor =
           cameras.sensorOf()[image] < 0 ? null : cameras.sensors().get(cameras.sensorOf()[image]);
-      lensColumn = sensorBlock(cameras, image) < 0 ? BLOCK : 2 * BLOCK;
-      lens = objective.lenses().get(cameras.lensOf()[image]);
-      byLens = lens.new Slopes(cameras.lens(image));
+      lensColumn = lensColumn(cameras, image);
+      width = lensColumn + objective.lenses().get(cameras.lensOf()[image]).count();
     }
 
     Residual.Derivatives wanted() {
-      return lens.count() > 0 ? Residual.Derivatives.LENS : Residual.Derivatives.POSE;
+      return width > lensColumn ? Residual.Derivatives.LENS : Residual.Derivatives.POSE;
     }
 
     /** The columns that are not always zero. They come first. */
     int width() {
-      return lensColumn + lens.count();
+      return width;
     }
 
-    /** Writes the derivatives of one row of a residual. */
-    void slopes(Residual residual, int row, double[] out) {
-      byPoses(residual.byPose, BLOCK * row, out);
-      byLens.write(residual.pixel, row, out, lensColumn);
+    /** Writes the derivatives of one row of a residual, times a factor. */
+    void slopes(Residual residual, int row, double factor, double[] out, int to) {
+      byPoses(residual.byPose, BLOCK * row, factor, out, to);
+      byLens.write(residual.pixel, row, factor, out, to + lensColumn);
     }
 
-    private void byPoses(double[] byPose, int at, double[] out) {
+    private void byPoses(double[] byPose, int at, double factor, double[] out, int to) {
       for (int column = 0; column < BLOCK; column++) {
-        out[column] = byPose[at + column];
+        out[to + column] = factor * byPose[at + column];
       }
       if (sensor != null) {
-        Vec3 byRotation = Vec3.of(byPose, at);
-        Vec3 byFrameTranslation = rotation.times(Vec3.of(byPose, at + 3));
+        Vec3 byRotation = Vec3.of(out, to);
+        Vec3 byFrameTranslation = rotation.times(Vec3.of(out, to + 3));
         sensor
             .rotation()
-            .transpose()
-            .times(byRotation)
+            .transposeTimes(byRotation)
             .plus(byFrameTranslation.cross(sensor.centre()))
-            .copyTo(out, 0);
+            .copyTo(out, to);
         if (lensColumn > BLOCK) {
-          byRotation.copyTo(out, BLOCK);
-          byFrameTranslation.copyTo(out, BLOCK + 3);
+          byRotation.copyTo(out, to + BLOCK);
+          byFrameTranslation.copyTo(out, to + BLOCK + 3);
         }
       }
     }

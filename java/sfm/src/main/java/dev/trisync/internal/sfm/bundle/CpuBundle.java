@@ -3,7 +3,7 @@ package dev.trisync.internal.sfm.bundle;
 import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.LevenbergMarquardt.Trial;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.lanes.LaneKernels;
+import dev.trisync.internal.lanes.BlockKernels;
 import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
@@ -14,12 +14,12 @@ import org.jspecify.annotations.Nullable;
 /** The step on all cores and on vector lanes. */
 final class CpuBundle implements BundleWorkspace {
   /** About what conjugate gradients take on a reduced system. */
-  private static final int ITERATIONS = 60;
+  private static final int ITERATIONS = 50;
 
   private final Tracks tracks;
   private final Workers workers;
   private final CameraUnknowns unknowns;
-  private final Linearization linearization;
+  private final TrackRange[] ranges;
   private final SchurComplement schur;
   private final NormalEquations equations;
   private final Supplier<LinearSolver> solverOfPattern;
@@ -30,50 +30,62 @@ final class CpuBundle implements BundleWorkspace {
   private CameraSet trialCameras;
   private double[] landmarks;
   private double[] trialLandmarks;
+  private double cost = Double.NaN;
+  private double trialCost;
 
   /** The cameras' right side and damping before the landmarks are eliminated. */
   private double[] gradient = {};
 
   private double[] added = {};
 
-  CpuBundle(Bundle start, Objective objective, LaneKernels kernels, Workers workers) {
+  CpuBundle(Bundle start, Objective objective, BlockKernels kernels, Workers workers) {
     this.workers = workers;
     tracks = start.tracks();
     unknowns = new CameraUnknowns(start, objective);
     BundleLayout layout = new BundleLayout(start, unknowns, workers);
-    linearization = new Linearization(start, layout, unknowns, kernels);
-    schur = new SchurComplement(tracks, layout, unknowns, linearization, kernels, workers);
+    ranges = new TrackRange[layout.rangeCount()];
+    workers.forEachWith(
+        ranges.length,
+        () -> new int[start.cameras().size()],
+        (table, range) ->
+            ranges[range] = new TrackRange(start, range, layout, unknowns, kernels, table));
+    schur = new SchurComplement(start.cameras().size(), layout, unknowns, ranges, kernels, workers);
     equations = new NormalEquations(layout.pattern);
     solverOfPattern =
         () ->
             LinearSolver.of(
-                layout.pattern, ITERATIONS, () -> unknowns.poses(start.cameras()), workers);
+                layout.pattern, ITERATIONS, () -> unknowns.described(start.cameras()), workers);
     cameras = start.cameras();
     trialCameras = cameras;
     landmarks = start.landmarks().clone();
     trialLandmarks = new double[landmarks.length];
   }
 
+  /** Each step takes its own derivatives. That costs less than to store them, as few steps fail. */
   @Override
   public double linearize() {
-    Viewpoint[] views = cameras.viewpoints();
-    return priorCost(cameras)
-        + workers.sum(
-            views.length, image -> linearization.update(image, views[image], cameras, landmarks));
+    cost = Double.isNaN(cost) ? cost(cameras, landmarks) : cost;
+    return cost;
   }
 
-  private double priorCost(CameraSet state) {
-    return unknowns.priors(state, (blocks, slopes, residual) -> {});
+  private double cost(CameraSet state, double[] points) {
+    Viewpoint[] views = state.viewpoints();
+    return unknowns.priors(state, (blocks, slopes, residual) -> {})
+        + workers.sum(ranges.length, range -> ranges[range].cost(views, points));
   }
 
   /** The cameras' equations with the landmarks eliminated, in memory that the next call reuses. */
   NormalEquations reduce(double damping) {
-    equations.clear();
-    linearization.addTo(equations);
+    Viewpoint[] views = cameras.viewpoints();
+    CameraUnknowns.Chain[] chains = unknowns.chains(cameras);
+    workers.forEach(
+        ranges.length, range -> ranges[range].eliminate(views, chains, landmarks, damping));
+    equations.clear(workers);
+    schur.addGrams(chains, equations);
     unknowns.priors(cameras, equations::addSquare);
     gradient = equations.rightSide.clone();
     added = equations.damp(damping);
-    schur.reduce(damping, equations);
+    schur.reduce(equations);
     return equations;
   }
 
@@ -86,19 +98,15 @@ final class CpuBundle implements BundleWorkspace {
     if (step == null || moved == null) {
       return Trial.FAILED;
     }
-    double gain = schur.substitute(step, landmarks, trialLandmarks);
+    double gain =
+        workers.sum(
+            ranges.length, range -> ranges[range].substitute(step, landmarks, trialLandmarks));
     for (int at = 0; at < step.length; at++) {
       gain += step[at] * (gradient[at] + added[at] * step[at]);
     }
     trialCameras = moved;
-    return new Trial(
-        trialCost(moved.viewpoints()), gain, FlatArrays.dot(step, equations.rightSide));
-  }
-
-  private double trialCost(Viewpoint[] views) {
-    return priorCost(trialCameras)
-        + workers.sum(
-            views.length, image -> linearization.cost(image, views[image], trialLandmarks));
+    trialCost = cost(moved, trialLandmarks);
+    return new Trial(trialCost, gain, FlatArrays.dot(step, equations.rightSide));
   }
 
   @Override
@@ -109,7 +117,8 @@ final class CpuBundle implements BundleWorkspace {
         (from, to) ->
             new LandmarkFit(views, tracks)
                 .improveAll(trialLandmarks, from, to, unknowns.objective.scale()));
-    return trialCost(views);
+    trialCost = cost(trialCameras, trialLandmarks);
+    return trialCost;
   }
 
   @Override
@@ -118,6 +127,7 @@ final class CpuBundle implements BundleWorkspace {
     landmarks = trialLandmarks;
     trialLandmarks = spare;
     cameras = trialCameras;
+    cost = trialCost;
   }
 
   @Override

@@ -37,6 +37,7 @@ public final class InverseDepth {
       double[] points,
       int at,
       Viewpoint view,
+      float[] measured,
       int keypoint,
       Residual.Derivatives wanted,
       Residual out) {
@@ -54,7 +55,7 @@ public final class InverseDepth {
     if (!view.projector().project(x, y, z, out.pixel, wanted == Residual.Derivatives.LENS)) {
       return false;
     }
-    float[] measured = view.image().keypoints();
+
     out.x = view.projector().across(out.pixel.x, measured[2 * keypoint]);
     out.y = out.pixel.y - measured[2 * keypoint + 1];
     if (wanted != Residual.Derivatives.NONE) {

@@ -173,17 +173,6 @@ public final class LensSelection {
   }
 
   /**
-   * Before the first adjustment, frees what the lenses together ask for, so that no long solve is
-   * spent under wrong ones.
-   */
-  public void anticipate(CameraSet cameras, Objective objective, ScoreTest test) {
-    if (terms == FreeLens.Terms.NONE
-        && test.of(cameras, objective.withLenses(free(FreeLens.Terms.MAIN, centred))).matters()) {
-      terms = FreeLens.Terms.MAIN;
-    }
-  }
-
-  /**
    * If an adjusted bundle asks for more freedom, grants one step, and returns it ready for that.
    *
    * @param last whether no round follows, for which single lenses could wait

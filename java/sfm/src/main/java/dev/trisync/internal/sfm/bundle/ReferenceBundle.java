@@ -74,12 +74,12 @@ final class ReferenceBundle implements BundleWorkspace {
         double root =
             1 / Math.sqrt(new CauchyCost(unknowns.objective.scale()).add(residual.square()));
         double[] slopes = new double[chain.width()];
-        chain.slopes(residual, row % 2, slopes);
+        chain.slopes(residual, row % 2, root, slopes, 0);
         for (int at = 0; at < slopes.length; at++) {
           own.byCameras.set(
               row,
               BLOCK * Arrays.binarySearch(blocks, unknowns.blocks(image)[at / BLOCK]) + at % BLOCK,
-              root * slopes[at]);
+              slopes[at]);
         }
         for (int at = 0; at < own.byLandmark.getNumCols(); at++) {
           own.byLandmark.set(row, at, root * residual.byLandmark[Residual.RANK * (row % 2) + at]);

@@ -4,221 +4,177 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.lanes.LaneKernels;
-import dev.trisync.internal.sfm.scene.Tracks;
+import dev.trisync.internal.lanes.BlockKernels;
 import dev.trisync.internal.solver.NormalEquations;
+import dev.trisync.internal.solver.Stripe;
 import java.util.Arrays;
+import java.util.List;
 
 /**
- * Eliminates the landmarks from the normal equations, and finds their steps again.
+ * Sums the cameras' normal equations from some {@link TrackRange}s, and takes the landmarks out.
  *
- * <p>With W as in {@link LandmarkEquations}, a link holds {@code Z = W J_landmark^T J_block}. The
- * reduced matrix loses {@code Z^T Z'} for every two links of a landmark. A task owns whole rows of
- * it, so no sum depends on the threads.
+ * <p>The matrix loses {@code Z^T Z'} for every two links of a landmark. A task owns a stripe of
+ * rows of a few megabytes, and meets the tracks in their order. So no sum depends on the stripes.
  */
 final class SchurComplement {
-  private static final int RANK = Residual.RANK;
-  private static final int ROW_PARTS = 256;
+  private static final double STRIPE_BLOCKS = 8000;
+  private static final int STRIPES_PER_THREAD = 4;
 
-  private final Tracks tracks;
   private final BundleLayout layout;
   private final CameraUnknowns unknowns;
-  private final Linearization linearization;
-  private final LaneKernels kernels;
+  private final TrackRange[] ranges;
+  private final BlockKernels kernels;
   private final Workers workers;
+  private final List<Stripe> stripes;
+  private final Groups linksByStripe;
 
-  /** The rows of a link: three, or with lines two times three, of which the last two are zero. */
-  private final int linkSize;
+  /**
+   * The ranges' images in turn are cells. These are the first of each range, and the range of each.
+   */
+  private final int[] firstCells;
 
-  private final double[] links;
-  private final double[] factors;
+  private final int[] rangeOfCell;
+  private final Groups cellsByImage;
 
   SchurComplement(
-      Tracks tracks,
+      int images,
       BundleLayout layout,
       CameraUnknowns unknowns,
-      Linearization linearization,
-      LaneKernels kernels,
+      TrackRange[] ranges,
+      BlockKernels kernels,
       Workers workers) {
-    this.tracks = tracks;
     this.layout = layout;
     this.unknowns = unknowns;
-    this.linearization = linearization;
+    this.ranges = ranges;
     this.kernels = kernels;
     this.workers = workers;
-    linkSize = BLOCK * (tracks.pointCount() < tracks.count() ? 6 : 3);
-    links = new double[Math.multiplyExact(linkSize, layout.blockOfLink.length)];
-    factors = new double[LandmarkEquations.SIZE * tracks.count()];
-  }
-
-  /** Takes the damped landmarks out of the cameras' own equations. */
-  void reduce(double damping, NormalEquations equations) {
-    workers.forEachRange(
-        tracks.count(),
-        (from, to) -> {
-          LandmarkEquations own = new LandmarkEquations();
-          double[] whitened = new double[2 * RANK];
-          for (int track = from; track < to; track++) {
-            factor(track, damping, own);
-            couple(track, whitened);
-          }
-        });
-    int blocks = unknowns.blockCount();
-    int parts = Math.min(ROW_PARTS, blocks);
+    double share =
+        STRIPES_PER_THREAD * workers.threads() / (double) Arrays.stream(layout.products).sum();
+    Groups rows = layout.pattern.rows();
+    stripes =
+        Stripe.of(
+            layout.pattern,
+            Stripe.cuts(
+                unknowns.blockCount(),
+                row ->
+                    Math.max(
+                        share * (double) layout.products[row], rows.size(row) / STRIPE_BLOCKS)),
+            workers);
+    int[] stripeOfLink = new int[layout.blockOfLink.length];
     workers.forEach(
-        parts,
-        part -> {
-          int[] offsets = new int[blocks];
-          for (int block = (int) ((long) blocks * part / parts);
-              block < blocks * (part + 1L) / parts;
-              block++) {
-            equations.offsetsOfRow(block, offsets);
-            reduceRow(block, offsets, equations);
+        stripes.size(),
+        stripe -> {
+          Groups byBlock = layout.linksByBlock;
+          for (int at = byBlock.starts()[stripes.get(stripe).from()];
+              at < byBlock.starts()[stripes.get(stripe).to()];
+              at++) {
+            stripeOfLink[byBlock.items()[at]] = stripe;
           }
         });
-  }
-
-  /** Where an observation's numbers start among its image's. */
-  private int place(int observation) {
-    return 2
-        * linearization.stride
-        * (layout.rowOf[observation] - layout.byImage.starts()[tracks.images()[observation]]);
-  }
-
-  private void factor(int track, double damping, LandmarkEquations own) {
-    own.clear();
-    for (int observation = tracks.starts()[track];
-        observation < tracks.starts()[track + 1];
-        observation++) {
-      float[] rows = linearization.rows[tracks.images()[observation]];
-      int at = place(observation);
-      own.add(rows[at + 1], rows[at + 2], rows[at + 3], rows[at + 4], rows[at], 1);
-      at += linearization.stride;
-      own.add(rows[at + 1], rows[at + 2], rows[at + 3], rows[at + 4], rows[at], 1);
+    linksByStripe = Groups.of(stripes.size(), stripeOfLink, workers);
+    firstCells = new int[ranges.length + 1];
+    for (int range = 0; range < ranges.length; range++) {
+      firstCells[range + 1] = firstCells[range] + ranges[range].images.length;
     }
-    own.factor(damping, factors, LandmarkEquations.SIZE * track);
+    rangeOfCell = new int[firstCells[ranges.length]];
+    int[] imageOfCell = new int[rangeOfCell.length];
+    for (int range = 0; range < ranges.length; range++) {
+      Arrays.fill(rangeOfCell, firstCells[range], firstCells[range + 1], range);
+      System.arraycopy(
+          ranges[range].images, 0, imageOfCell, firstCells[range], ranges[range].images.length);
+    }
+    cellsByImage = Groups.of(images, imageOfCell, workers);
   }
 
-  private void couple(int track, double[] whitened) {
-    Arrays.fill(
-        links, linkSize * layout.linkStarts[track], linkSize * layout.linkStarts[track + 1], 0);
-    for (int observation = tracks.starts()[track];
-        observation < tracks.starts()[track + 1];
-        observation++) {
-      int image = tracks.images()[observation];
-      float[] rows = linearization.rows[image];
-      int first = place(observation);
-      for (int half = 0, at = first; half < 2; half++, at += linearization.stride) {
-        LandmarkEquations.whiten(
-            factors,
-            LandmarkEquations.SIZE * track,
-            rows[at + 1],
-            rows[at + 2],
-            rows[at + 3],
-            rows[at + 4],
-            whitened,
-            RANK * half);
-      }
-      for (int slot = 0; slot < unknowns.blocks(image).length; slot++) {
-        addToLink(
-            linkSize * layout.linkOf[layout.slots * observation + slot],
-            whitened,
-            rows,
-            first + Linearization.BY_BLOCKS + BLOCK * slot,
-            tracks.isLine(track));
-      }
+  /** Adds {@code J^T J} and {@code -J^T r} of the cameras alone. */
+  void addGrams(CameraUnknowns.Chain[] chains, NormalEquations equations) {
+    double[][] squares = new double[chains.length][];
+    double[][] rights = new double[chains.length][];
+    workers.forEachInChunks(
+        chains.length,
+        image -> {
+          int side = BLOCK * unknowns.blocks(image).length;
+          squares[image] = new double[side * side];
+          rights[image] = new double[side];
+          for (int cell : cellsByImage.of(image)) {
+            ranges[rangeOfCell[cell]].addGram(
+                cell - firstCells[rangeOfCell[cell]],
+                chains[image].width(),
+                squares[image],
+                rights[image]);
+          }
+          for (int i = 0; i < side; i++) {
+            for (int j = 0; j < i; j++) {
+              squares[image][side * j + i] = squares[image][side * i + j];
+            }
+          }
+        });
+    for (int image = 0; image < chains.length; image++) {
+      equations.add(unknowns.blocks(image), squares[image], rights[image]);
     }
   }
 
-  private void addToLink(int link, double[] whitened, float[] rows, int slopes, boolean line) {
-    for (int i = 0; i < BLOCK; i++) {
-      double upper = rows[slopes + i];
-      double lower = rows[slopes + linearization.stride + i];
-      links[link + i] += whitened[0] * upper + whitened[RANK] * lower;
-      links[link + BLOCK + i] += whitened[1] * upper + whitened[RANK + 1] * lower;
-      links[link + 2 * BLOCK + i] += whitened[2] * upper + whitened[RANK + 2] * lower;
-      if (line) {
-        links[link + 3 * BLOCK + i] += whitened[3] * upper + whitened[RANK + 3] * lower;
-      }
-    }
+  /** Takes the eliminated landmarks out of the cameras' own equations. */
+  void reduce(NormalEquations equations) {
+    workers.forEachWith(
+        stripes.size(), Reduction::new, (own, stripe) -> own.reduce(stripe, equations));
   }
 
-  private void reduceRow(int block, int[] offsets, NormalEquations equations) {
-    Groups byBlock = layout.linksByBlock;
-    double[] rightSide = new double[BLOCK];
-    for (int at = byBlock.starts()[block]; at < byBlock.starts()[block + 1]; at++) {
-      int link = byBlock.items()[at];
-      int track = layout.trackOfLink[link];
-      int first = layout.linkStarts[track];
-      int rank = tracks.isLine(track) ? 4 : 3;
-      for (int row = 0; row < rank; row += 3) {
-        kernels.subtractProducts(
-            links,
-            linkSize * link + BLOCK * row,
-            linkSize * first + BLOCK * row,
-            linkSize,
-            layout.blockOfLink,
-            first,
-            link + 1,
-            offsets,
-            equations.matrix);
+  /** The tables of one thread. */
+  private final class Reduction {
+    private final int[] placeOf = new int[unknowns.blockCount()];
+    private final int[] keys = new int[unknowns.blockCount()];
+
+    /** For each row of the stripe, where the block of each of its places starts. */
+    private int[][] offsets = {};
+
+    void reduce(int number, NormalEquations equations) {
+      Stripe stripe = stripes.get(number);
+      index(stripe);
+      for (int at = linksByStripe.starts()[number], known = 0;
+          at < linksByStripe.starts()[number + 1];
+          at++) {
+
+        int link = linksByStripe.items()[at];
+        int track = layout.trackOfLink[link];
+        int first = layout.linkStarts[track];
+        for (known = Math.max(known, first); known <= link; known++) {
+          keys[known - first] = placeOf[layout.blockOfLink[known]];
+        }
+        TrackRange range = ranges[track / layout.rangeSize];
+        int block = layout.blockOfLink[link];
+        for (int row = 0; row < range.rank(track); row += 3) {
+          kernels.subtractProducts(
+              range.links,
+              range.linkSize * (link - range.firstLink) + BLOCK * row,
+              range.linkSize * (first - range.firstLink) + BLOCK * row,
+              range.linkSize,
+              keys,
+              link - first + 1,
+              offsets[block - stripe.from()],
+              equations.row(block));
+        }
+        range.reduceRightSide(track, link, equations.rightSide, BLOCK * block);
       }
-      for (int row = 0; row < rank; row++) {
-        double gradient =
-            factors[LandmarkEquations.SIZE * track + LandmarkEquations.WHITENED + row];
-        for (int i = 0; i < BLOCK; i++) {
-          rightSide[i] += links[linkSize * link + BLOCK * row + i] * gradient;
+    }
+
+    private void index(Stripe stripe) {
+      int rows = stripe.to() - stripe.from();
+      int places = stripe.columns().length;
+      if (offsets.length < rows || offsets[0].length < places) {
+        offsets =
+            new int[Math.max(rows, offsets.length)]
+                [Math.max(places, offsets.length == 0 ? 0 : offsets[0].length)];
+      }
+      for (int place = 0; place < places; place++) {
+        placeOf[stripe.columns()[place]] = place;
+      }
+      Groups pattern = layout.pattern.rows();
+      for (int row = 0, at = 0; row < rows; row++) {
+        for (int block = 0; block < pattern.size(stripe.from() + row); block++) {
+          offsets[row][stripe.places()[at++]] = BLOCK * BLOCK * block;
         }
       }
     }
-    for (int i = 0; i < BLOCK; i++) {
-      equations.rightSide[BLOCK * block + i] -= rightSide[i];
-    }
-  }
-
-  /** Moves the landmarks as a step of the cameras asks, and returns their part of its gain. */
-  double substitute(double[] step, double[] landmarks, double[] moved) {
-    return workers.sumRanges(
-        tracks.count(),
-        (from, to) -> {
-          double[] own = new double[RANK];
-          double gain = 0;
-          for (int track = from; track < to; track++) {
-            gain += solve(track, step, own);
-            Bundle.move(
-                tracks.isLine(track),
-                landmarks,
-                Bundle.STRIDE * track,
-                own,
-                unknowns.translation(tracks.images()[tracks.starts()[track]], step),
-                moved);
-          }
-          return gain;
-        });
-  }
-
-  private double solve(int track, double[] step, double[] own) {
-    int factor = LandmarkEquations.SIZE * track;
-    double gain = 0;
-    own[RANK - 1] = 0;
-    for (int row = 0; row < (tracks.isLine(track) ? 4 : 3); row++) {
-      double gradient = factors[factor + LandmarkEquations.WHITENED + row];
-      double rest = gradient;
-      for (int link = layout.linkStarts[track]; link < layout.linkStarts[track + 1]; link++) {
-        rest -= dot(links, linkSize * link + BLOCK * row, step, BLOCK * layout.blockOfLink[link]);
-      }
-      own[row] = rest;
-      gain += rest * gradient;
-    }
-    LandmarkEquations.unwhiten(factors, factor, own);
-    for (int row = 0; row < RANK; row++) {
-      gain += factors[factor + LandmarkEquations.DAMPING + row] * own[row] * own[row];
-    }
-    return gain;
-  }
-
-  private static double dot(double[] a, int i, double[] b, int j) {
-    return (a[i] * b[j] + a[i + 1] * b[j + 1] + a[i + 2] * b[j + 2])
-        + (a[i + 3] * b[j + 3] + a[i + 4] * b[j + 4] + a[i + 5] * b[j + 5]);
   }
 }

@@ -26,7 +26,7 @@ public record Viewpoint(Image image, Pose pose, Projector projector, double foca
       Residual out) {
     return line
         ? WorldLine.at(landmarks, at).observe(this, feature, wanted, out)
-        : InverseDepth.observe(landmarks, at, this, feature, wanted, out);
+        : InverseDepth.observe(landmarks, at, this, image.keypoints(), feature, wanted, out);
   }
 
   /** The direction in the world of the pixel at {@code pixels[at]}; NaN if the lens shows none. */

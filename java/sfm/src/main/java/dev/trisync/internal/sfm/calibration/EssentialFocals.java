@@ -11,6 +11,7 @@ import dev.trisync.internal.sfm.lens.Lenses;
 import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
+import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -66,7 +67,7 @@ final class EssentialFocals implements LevenbergMarquardt.Stateless<double[]> {
             centres.length,
             pairs.stream().map(pair -> new int[] {pair.lens(0), pair.lens(1)}).toList());
     equations = new NormalEquations(pattern);
-    solver = LinearSolver.of(pattern, 100, List::of, workers);
+    solver = LinearSolver.of(pattern, 100, () -> Unknowns.UNPLACED, workers);
   }
 
   /** Of some pairs, each between two lenses. */
@@ -113,7 +114,7 @@ final class EssentialFocals implements LevenbergMarquardt.Stateless<double[]> {
 
   @Override
   public double @Nullable [] step(double[] offsets, double damping) {
-    equations.clear();
+    equations.clear(Workers.SERIAL);
     for (PairEvidence pair : pairs) {
       Mat3 defect = defect(pair, offsets, -1);
       double[] jacobian = new double[9 * 2 * BLOCK];

@@ -8,6 +8,7 @@ import dev.trisync.internal.sfm.lens.FreeLens;
 import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
+import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.sfm.Lens;
 import java.util.Arrays;
 import java.util.List;
@@ -69,7 +70,7 @@ final class LensFit implements LevenbergMarquardt.Stateless<LensFit.State>, Auto
             0.1 * Math.min(EvidenceSample.PAIRS_PER_LENS, pairs.size() / (double) priors.size()));
     BlockPattern pattern = BlockPattern.of(priors.size(), ends);
     equations = new NormalEquations(pattern);
-    solver = LinearSolver.of(pattern, 100, List::of, workers);
+    solver = LinearSolver.of(pattern, 100, () -> Unknowns.UNPLACED, workers);
   }
 
   /** The state at some lenses. */
@@ -125,7 +126,7 @@ final class LensFit implements LevenbergMarquardt.Stateless<LensFit.State>, Auto
 
   @Override
   public @Nullable State step(State state, double damping) {
-    equations.clear();
+    equations.clear(workers);
     List<double[]> normals =
         workers.map(
             pairs.size(),
@@ -197,7 +198,7 @@ final class LensFit implements LevenbergMarquardt.Stateless<LensFit.State>, Auto
       for (int j = 0; j < 4; j++) {
         if (lenses[j / 2] <= lenses[i / 2]) {
           equations
-                  .matrix[
+                  .row(lenses[i / 2])[
                   equations.offset(lenses[i / 2], lenses[j / 2]) + BLOCK * (i % 2) + j % 2] +=
               normal[row + SampsonErrors.POSE + j];
         }

@@ -61,8 +61,8 @@ final class SampsonErrors {
      */
     void byLens(FreeLens.Slopes slopes, Vec3 gradient, double[] out, int at) {
       double[] moves = new double[4];
-      slopes.write(pixel, 0, moves, 0);
-      slopes.write(pixel, 1, moves, 2);
+      slopes.write(pixel, 0, 1, moves, 0);
+      slopes.write(pixel, 1, 1, moves, 2);
       for (int unknown = 0; unknown < 2; unknown++) {
         out[at + unknown] =
             -byX.dot(gradient) * moves[unknown] - byY.dot(gradient) * moves[2 + unknown];

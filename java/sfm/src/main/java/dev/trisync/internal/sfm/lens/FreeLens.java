@@ -187,17 +187,17 @@ public record FreeLens(Lens prior, List<Unknown> unknowns) {
       }
     }
 
-    /** Writes those of a pixel's x (row 0) or y (row 1). */
-    public void write(Projected pixel, int row, double[] out, int at) {
+    /** Writes those of a pixel's x (row 0) or y (row 1), times a factor. */
+    public void write(Projected pixel, int row, double factor, double[] out, int at) {
       if (parameters.length > 0) {
         int first = Projected.MOST_PARAMETERS * row;
         double ratio = pixel.byLens[first + row * secondFocal] * values[row * secondFocal];
         for (int index = 1; index < parameters.length; index++) {
           double slope = pixel.byLens[first + parameters[index]];
-          out[at + index] = slope * byOwn[index];
+          out[at + index] = factor * slope * byOwn[index];
           ratio += slope * byLogFocal[index];
         }
-        out[at] = ratio;
+        out[at] = factor * ratio;
       }
     }
   }

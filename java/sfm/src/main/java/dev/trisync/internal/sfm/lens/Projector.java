@@ -62,10 +62,12 @@ public final class Projector {
    * @return false if the lens does not see the ray
    */
   public boolean project(double x, double y, double z, Projected out, boolean byLens) {
-    return (common && !byLens) ? projectCommon(x, y, z, out) : projectAny(x, y, z, out, byLens);
+    return common && !(byLens && parameters.length > focals + 4)
+        ? projectCommon(x, y, z, out, byLens)
+        : projectAny(x, y, z, out, byLens);
   }
 
-  private boolean projectCommon(double x, double y, double z, Projected out) {
+  private boolean projectCommon(double x, double y, double z, Projected out, boolean byLens) {
     double s = 1 / z;
     double u = s * x;
     double v = s * y;
@@ -79,9 +81,28 @@ public final class Projector {
     by[3] = focalY * s * slope * u * v;
     by[4] = focalY * s * (factor + slope * v * v);
     by[5] = -u * by[3] - v * by[4];
+    if (byLens) {
+      differentiateCommon(u, v, factor, out.byLens);
+    }
     out.x = focalX * factor * u + centreX;
     out.y = focalY * factor * v + centreY;
     return s > 0 && q + 1 < 1 / (Mapping.GRAZING * Mapping.GRAZING);
+  }
+
+  private void differentiateCommon(double u, double v, double factor, double[] by) {
+    double q = u * u + v * v;
+    by[0] = factor * u;
+    by[SECOND_ROW] = 0;
+    by[1] = 0;
+    by[SECOND_ROW + focals - 1] = factor * v;
+    by[focals] = 1;
+    by[focals + 1] = 0;
+    by[focals + 2] = focalX * u * q;
+    by[focals + 3] = focalX * u * q * q;
+    by[SECOND_ROW + focals] = 0;
+    by[SECOND_ROW + focals + 1] = 1;
+    by[SECOND_ROW + focals + 2] = focalY * v * q;
+    by[SECOND_ROW + focals + 3] = focalY * v * q * q;
   }
 
   private boolean projectAny(double x, double y, double z, Projected out, boolean byLens) {
@@ -237,6 +258,9 @@ public final class Projector {
   public Vec3 ray(double x, double y, Projected scratch) {
     double wantedU = (x - centreX) / focalX;
     double wantedV = (y - centreY) / focalY;
+    if (common) {
+      return rayCommon(wantedU, wantedV);
+    }
     double u = wantedU;
     double v = wantedV;
     double[] by = scratch.byRay;
@@ -260,5 +284,27 @@ public final class Projector {
       }
     }
     return formula.mapping().ray(u, v, a, b).unit();
+  }
+
+  /** Radial terms only shrink a point, so Newton's method has one unknown. */
+  private Vec3 rayCommon(double u, double v) {
+    double wanted = u * u + v * v;
+    double shrink = 1;
+    for (int step = 0; distorts; step++) {
+      double q = shrink * shrink * wanted;
+      double factor = 1 + q * (a + q * b);
+      double slope = 1 + q * (3 * a + 5 * q * b);
+      if (!(slope > 0 && factor > 0) || step == NEWTON_STEPS) {
+        shrink = Double.NaN;
+        break;
+      }
+      double error = shrink * factor - 1;
+      shrink -= error / slope;
+      if (error * error * wanted < 1e-14) {
+        break;
+      }
+    }
+    double inverse = 1 / Math.sqrt(1 + shrink * shrink * wanted);
+    return new Vec3(shrink * u * inverse, shrink * v * inverse, inverse);
   }
 }

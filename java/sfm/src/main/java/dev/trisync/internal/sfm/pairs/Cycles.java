@@ -125,7 +125,7 @@ public final class Cycles {
       int[] onward = graph.edges(b);
       int end = start;
       int most = start + wanted(b);
-      int stride = 32771 % neighbours.length; // A prime beyond any degree, so no neighbour repeats.
+      int stride = Math.max(1, 32771 % neighbours.length); // A prime, so no neighbour repeats.
       for (int probes = Math.min(MOST_PROBES, neighbours.length), place = a % neighbours.length;
           probes > 0 && end < most;
           probes--) {

@@ -9,11 +9,13 @@ import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
+import dev.trisync.internal.job.Substage;
 import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.Placement;
 import dev.trisync.internal.route.Problem;
 import dev.trisync.internal.route.Route;
 import dev.trisync.internal.route.Verdicts;
+import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.calibration.ViewGraphCalibration;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.Rays;
@@ -37,6 +39,8 @@ import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -59,7 +63,7 @@ public final class Pipeline {
       Input input, MapperOptions options, Job job, Piece.Solver solver) {
     Route.requireCameras(input.names().size());
     checkPriors(input instanceof Input.Matches matches ? matches.priors() : Priors.NONE, options);
-    job.reserveHeap(input.size().heapBytes());
+    input.size().requireHeap(job);
     Pipeline pipeline = new Pipeline(options, job, solver);
     return Verdicts.checkingConventions(
         () -> pipeline.solve(input),
@@ -107,7 +111,7 @@ public final class Pipeline {
         ViewGraphCalibration.calibrated(input, options.intrinsics(), options.sync().seed(), job);
     ViewGraph<PairMatches> graph =
         NearKeypoints.merged(calibrated, ViewGraph.of(calibrated), job.workers());
-    Input.Matches scene = calibrated.withPairs(graph.pairs());
+    Input.Matches scene = piloted(calibrated.withPairs(graph.pairs()), graph);
     Rays rays = Rays.of(scene, job.workers());
     ViewGraph<PairGeometry> pairs = PairEstimator.estimate(rays, graph, options.sync().seed(), job);
     Problem triplets = estimateTriplets(pairs, rays);
@@ -144,6 +148,29 @@ public final class Pipeline {
     models.sort(Comparator.comparingInt(model -> -model.views().size()));
     return SolvedScene.of(
         input, triplets, placement.revised(components, DropReason.LOOSE_POINTS), models);
+  }
+
+  private Input.Matches piloted(Input.Matches scene, ViewGraph<PairMatches> graph) {
+    if (!adjusts() || options.isPaper() || options.intrinsics() == MapperOptions.Intrinsics.FIXED) {
+      return scene;
+    }
+    try (Stage stage = job.timed("focal lengths")) {
+      return LensPilot.applied(
+          scene, graph, new Pipeline(options, new Substage(job), Piece::solveHere)::adjustCoarsely);
+    }
+  }
+
+  /** The same stages, as far as the coarse adjustment of the largest component. */
+  private Optional<CameraSet> adjustCoarsely(Input.Matches scene) {
+    Rays rays = Rays.of(scene, job.workers());
+    ViewGraph<PairGeometry> pairs =
+        PairEstimator.estimate(rays, ViewGraph.of(scene), options.sync().seed(), job);
+    Placement placement = synchronization.place(estimateTriplets(pairs, rays), Integer.MAX_VALUE);
+    Subscene whole = new Subscene(scene, pairs, IntStream.range(0, pairs.imageCount()).toArray());
+    ModelBuilder builder =
+        new ModelBuilder(whole, List.of(placement.components().get(0).poses()), options, job);
+    builder.adjustAndRegister(job::checkpoint);
+    return builder.settledCameras();
   }
 
   private boolean adjusts() {

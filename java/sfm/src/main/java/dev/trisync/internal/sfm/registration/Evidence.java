@@ -7,7 +7,6 @@ import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.TrackJoiner;
 import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.internal.sfm.scene.ViewGraph;
-import java.util.Arrays;
 import java.util.BitSet;
 
 /**
@@ -28,7 +27,7 @@ final class Evidence {
     joined =
         TrackJoiner.join(
             start.images(), pairs.map(PairGeometry::matches), agreeing::isValid, workers);
-    tracks = joined.within(agreeing);
+    tracks = joined.within(agreeing, workers);
   }
 
   private static ViewGraph<PairGeometry> agreeingWith(
@@ -57,7 +56,7 @@ final class Evidence {
 
   /** The tracks that other cameras would agree with. */
   Tracks tracksOf(CameraSet cameras) {
-    return joined.within(agreeingWith(cameras, pairs, workers));
+    return joined.within(agreeingWith(cameras, pairs, workers), workers);
   }
 
   void refuse(BitSet edges) {
@@ -66,9 +65,9 @@ final class Evidence {
 
   void judgeBy(CameraSet cameras) {
     ViewGraph<PairGeometry> now = agreeingWith(cameras, pairs, workers);
-    if (!Arrays.equals(now.validEdges().toArray(), agreeing.validEdges().toArray())) {
+    if (!now.hasEdgesOf(agreeing)) {
       agreeing = now;
-      tracks = joined.within(now);
+      tracks = joined.within(now, workers);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.registration;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.scene.ViewGraph;
@@ -41,7 +42,7 @@ final class LocalScale {
             .toList();
     double[] weights = new double[changes.size()];
     Arrays.fill(weights, 1);
-    Laplacian fit = new Laplacian(cameras.size(), ends, weights);
+    Laplacian fit = new Laplacian(cameras.size(), ends, weights, Workers.SERIAL);
     double[][] moves =
         IntStream.range(0, 3)
             .mapToObj(axis -> fit.solve(edge -> changes.get(edge).get(axis)))

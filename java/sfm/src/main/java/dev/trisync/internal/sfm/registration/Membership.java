@@ -161,10 +161,7 @@ final class Membership {
     images.stream().flatMap(image -> Arrays.stream(graph.neighbours(image))).forEach(near::set);
     return Triangulator.triangulate(
         cameras,
-        all.select(
-            track ->
-                Arrays.stream(all.images(), all.starts()[track], all.starts()[track + 1])
-                    .anyMatch(near::get)),
+        all.select(track -> all.isSeenBy(track, near::get), workers),
         PairAgreement.WIDE_GATE,
         workers);
   }

@@ -64,7 +64,7 @@ public final class ModelBuilder {
   private static final Effort COARSE = new Effort(100, 10, MOST_STEPS, 3e-3, 0);
 
   /** The last round takes this many observations, but no fewer than so many for each image. */
-  private static final int FINE_OBSERVATIONS = 60_000;
+  private static final int FINE_OBSERVATIONS = 60000;
 
   private static final int LEAST_FINE_OBSERVATIONS = 1000;
 
@@ -73,9 +73,6 @@ public final class ModelBuilder {
    * off to have chosen well.
    */
   private static final double SETTLED_SHARE = 0.6;
-
-  /** From this many images on, a solve under a wrong lens costs more than a test of the lens. */
-  private static final int LONG_SOLVE_IMAGES = 500;
 
   private final Input.Matches scene;
 
@@ -166,7 +163,7 @@ public final class ModelBuilder {
   /** Leaves out what the last round could not pin down. */
   public void dropLooseImages() {
     moveTo(membership.withoutLoose(cameras, deviations.centres()));
-    coarse = coarse.among(cameras::isPlaced);
+    coarse = coarse.among(cameras::isPlaced, workers);
   }
 
   /**
@@ -223,6 +220,11 @@ public final class ModelBuilder {
         rigsAndPriors.origin());
   }
 
+  /** The cameras, if the last round converged. */
+  public Optional<CameraSet> settledCameras() {
+    return converged ? Optional.of(cameras) : Optional.empty();
+  }
+
   /** The last coarse round, which is at the least of its {@link #objective}. */
   public Bundle coarse() {
     return coarse;
@@ -243,7 +245,9 @@ public final class ModelBuilder {
   private Bundle triangulate(Effort effort) {
     return Triangulator.triangulate(
         cameras,
-        evidence.tracks().subsampled(membership.parts(), effort.observations, effort.longest),
+        evidence
+            .tracks()
+            .subsampled(membership.parts(), effort.observations, effort.longest, workers),
         PairAgreement.WIDE_GATE,
         workers);
   }
@@ -251,10 +255,7 @@ public final class ModelBuilder {
   /** One round, in which the lenses get as much freedom as it asks for. */
   private BundleAdjuster.Result adjust(Effort effort) {
     Bundle bundle = triangulate(effort);
-    if (coarse.tracks().count() == 0 && cameras.size() > LONG_SOLVE_IMAGES) {
-      Objective objective = objective(bundle);
-      lenses.anticipate(cameras, objective, new ScoreTest(bundle, objective, adjuster));
-    }
+
     double shrinkage = 1;
     for (int solves = 1; ; solves++) {
       BundleAdjuster.Result result =

@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.registration;
 
+import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Vec3;
@@ -8,7 +9,7 @@ import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.scene.Points;
 import dev.trisync.internal.sfm.scene.Tracks;
 import java.util.List;
-import java.util.stream.DoubleStream;
+import org.ddogleg.struct.DogArray_F64;
 
 /** The points of a bundle that a model keeps: those whose good observations fix their depth. */
 public final class ModelPoints {
@@ -17,13 +18,27 @@ public final class ModelPoints {
   private ModelPoints() {}
 
   public static Points of(Bundle bundle, double mostError, Workers workers) {
-    Tracks tracks = bundle.tracks();
     double[] errors = bundle.errors(workers);
     List<Vec3> centres = Poses.centres(bundle.cameras().poses());
+    List<Part> parts =
+        workers.mapRanges(
+            bundle.tracks().pointCount(),
+            (from, to) -> part(bundle, from, to, errors, mostError, centres));
+    return Points.grey(
+        FlatArrays.concat(parts.stream().map(Part::positions).toList()),
+        FlatArrays.concat(parts.stream().map(Part::errors).toList()),
+        Tracks.concat(parts.stream().map(Part::tracks).toList(), workers));
+  }
+
+  private record Part(double[] positions, double[] errors, Tracks tracks) {}
+
+  private static Part part(
+      Bundle bundle, int from, int to, double[] errors, double mostError, List<Vec3> centres) {
+    Tracks tracks = bundle.tracks();
     Tracks.Builder points = new Tracks.Builder();
-    DoubleStream.Builder positions = DoubleStream.builder();
-    DoubleStream.Builder means = DoubleStream.builder();
-    for (int point = 0; point < tracks.pointCount(); point++) {
+    DogArray_F64 positions = new DogArray_F64();
+    DogArray_F64 means = new DogArray_F64();
+    for (int point = from; point < to; point++) {
       Vec3 position = InverseDepth.position(bundle.landmarks(), Bundle.STRIDE * point);
       Vec3 first = position.minus(centres.get(tracks.images()[tracks.starts()[point]])).unit();
 
@@ -41,11 +56,13 @@ public final class ModelPoints {
       }
       if (count >= 2 && wide) {
         points.end(false);
-        positions.add(position.x()).add(position.y()).add(position.z());
+        positions.add(position.x());
+        positions.add(position.y());
+        positions.add(position.z());
         means.add(sum / count);
       }
       points.discard();
     }
-    return Points.grey(positions.build().toArray(), means.build().toArray(), points.build());
+    return new Part(positions.toArray(), means.toArray(), points.build());
   }
 }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.registration;
 
+import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.CameraSet;
@@ -39,28 +40,20 @@ public final class Triangulator {
   public static Bundle triangulate(
       CameraSet cameras, Tracks tracks, double threshold, Workers workers) {
     Viewpoint[] views = cameras.viewpoints();
-    int size = Workers.rangeSize(tracks.count());
     List<Bundle> parts =
-        workers.map(
-            (tracks.count() + size - 1) / size,
-            part -> {
+        workers.mapRanges(
+            tracks.count(),
+            (from, to) -> {
               Triangulator own = new Triangulator(views, tracks, threshold);
-              for (int track = size * part;
-                  track < Math.min(tracks.count(), size * (part + 1));
-                  track++) {
+              for (int track = from; track < to; track++) {
                 own.add(track);
               }
               return new Bundle(cameras, own.found.build(), own.landmarks.toArray());
             });
-    Tracks.Builder all = new Tracks.Builder();
-    DogArray_F64 landmarks = new DogArray_F64();
-    for (Bundle part : parts) {
-      for (int track = 0; track < part.tracks().count(); track++) {
-        all.addAll(part.tracks(), track);
-      }
-      landmarks.addAll(part.landmarks(), 0, part.landmarks().length);
-    }
-    return new Bundle(cameras, all.build(), landmarks.toArray());
+    return new Bundle(
+        cameras,
+        Tracks.concat(parts.stream().map(Bundle::tracks).toList(), workers),
+        FlatArrays.concat(parts.stream().map(Bundle::landmarks).toList()));
   }
 
   private void add(int track) {

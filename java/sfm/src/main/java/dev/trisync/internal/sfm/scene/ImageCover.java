@@ -40,7 +40,10 @@ public final class ImageCover {
     int[] all = pair.sample(Math.max(2 * most, 2 * SIDE * SIDE));
     int[] cover = thinned(first, all.length / 2, at -> all[2 * at]);
     int[] kept = new int[2 * cover.length];
-    Arrays.setAll(kept, at -> all[2 * cover[at / 2] + at % 2]);
+    for (int at = 0; at < cover.length; at++) {
+      kept[2 * at] = all[2 * cover[at]];
+      kept[2 * at + 1] = all[2 * cover[at] + 1];
+    }
     return pair.withVerified(kept).sample(most);
   }
 
@@ -52,27 +55,26 @@ public final class ImageCover {
    */
   public static int[] thinned(Image image, int count, IntUnaryOperator keypoints) {
     float[] pixels = image.keypoints();
-    float[] low = {Float.MAX_VALUE, Float.MAX_VALUE};
-    float[] high = {-Float.MAX_VALUE, -Float.MAX_VALUE};
-    for (int at = 0; at < 2 * count; at++) {
-      float coordinate = pixels[2 * keypoints.applyAsInt(at / 2) + at % 2];
-      low[at % 2] = Math.min(low[at % 2], coordinate);
-      high[at % 2] = Math.max(high[at % 2], coordinate);
-    }
     int[] cellOf = new int[count];
-    int[] sizes = new int[SIDE * SIDE];
-    for (int at = 0; at < count; at++) {
-      for (int axis = 0; axis < 2; axis++) {
-        cellOf[at] =
-            SIDE * cellOf[at]
-                + cell(
-                    (pixels[2 * keypoints.applyAsInt(at) + axis] - low[axis])
-                        / (high[axis] - low[axis]));
+    float[] coordinates = new float[count];
+    for (int axis = 0; axis < 2; axis++) {
+      float low = Float.MAX_VALUE;
+      float high = -Float.MAX_VALUE;
+      for (int at = 0; at < count; at++) {
+        coordinates[at] = pixels[2 * keypoints.applyAsInt(at) + axis];
+        low = coordinates[at] < low ? coordinates[at] : low;
+        high = coordinates[at] > high ? coordinates[at] : high;
       }
-      sizes[cellOf[at]]++;
+      double inverse = 1.0 / (high - low);
+      for (int at = 0; at < count; at++) {
+        cellOf[at] = SIDE * cellOf[at] + cell((coordinates[at] - low) * inverse);
+      }
     }
-    int[] sorted = Arrays.stream(sizes).filter(size -> size > 0).sorted().toArray();
-    int quota = Math.max(LEAST_QUOTA, sorted.length == 0 ? 0 : sorted[sorted.length / 2]);
+    int[] sizes = new int[SIDE * SIDE];
+    for (int cell : cellOf) {
+      sizes[cell]++;
+    }
+    int quota = quota(sizes);
     int[] credit = new int[sizes.length];
     int[] kept = new int[count];
     int size = 0;
@@ -84,5 +86,32 @@ public final class ImageCover {
       }
     }
     return Arrays.copyOf(kept, size);
+  }
+
+  /** The median of the cells that are not empty, but no less than the least quota. */
+  private static int quota(int[] sizes) {
+    int filled = countOver(sizes, 0);
+    int low = LEAST_QUOTA;
+    int high = LEAST_QUOTA;
+    for (; 2 * countOver(sizes, high) >= filled && filled > 0; high *= 2) {
+      low = high + 1;
+    }
+    while (low < high) {
+      int middle = (low + high) / 2;
+      if (2 * countOver(sizes, middle) >= filled) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
+  }
+
+  private static int countOver(int[] sizes, int bound) {
+    int count = 0;
+    for (int size : sizes) {
+      count += (bound - size) >>> 31;
+    }
+    return count;
   }
 }

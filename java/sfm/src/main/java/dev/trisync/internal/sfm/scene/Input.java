@@ -5,6 +5,7 @@ import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.job.SceneSize;
 import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.Scene;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -58,6 +59,25 @@ public sealed interface Input extends Scene {
 
     public Matches withLenses(List<Lens> changed) {
       return new Matches(changed, lensIds, images, pairs, rigs, priors);
+    }
+
+    /**
+     * Some images, in ascending order, with their lenses alone and with pairs that number them
+     * anew.
+     */
+    public Matches among(int[] kept, List<PairMatches> renumbered) {
+      int[] used =
+          Arrays.stream(kept).map(image -> images.get(image).lens()).distinct().sorted().toArray();
+      return new Matches(
+          Arrays.stream(used).mapToObj(lenses::get).toList(),
+          Arrays.stream(used).mapToObj(lensIds::get).toList(),
+          Arrays.stream(kept)
+              .mapToObj(images::get)
+              .map(image -> image.withLens(Arrays.binarySearch(used, image.lens())))
+              .toList(),
+          renumbered,
+          rigs,
+          priors);
     }
 
     public Matches withPairs(List<PairMatches> changed) {

@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.scene;
 
 import dev.trisync.internal.DisjointSets;
 import dev.trisync.internal.Groups;
+import dev.trisync.internal.Workers;
 import java.util.Arrays;
 
 /**
@@ -13,22 +14,22 @@ import java.util.Arrays;
  */
 public record JoinedTracks(Tracks all, int[] links) {
   /** The pieces into which the tracks fall without the masked edges. A line needs three views. */
-  public Tracks within(ViewGraph<?> graph) {
-    Tracks.Builder pieces = new Tracks.Builder();
-    for (int track = 0; track < all.count(); track++) {
-      int first = all.starts()[track];
-      int end = all.starts()[track + 1];
-      int whole = first + 1;
-      while (whole < end && graph.isValid(links[whole])) {
-        whole++;
-      }
-      if (whole == end) {
-        pieces.addAll(all, track);
-      } else {
-        split(track, graph, pieces);
-      }
-    }
-    return pieces.build().sorted();
+  public Tracks within(ViewGraph<?> graph, Workers workers) {
+    return Tracks.of(
+        all.count(),
+        (pieces, track) -> {
+          int end = all.starts()[track + 1];
+          int whole = all.starts()[track] + 1;
+          while (whole < end && graph.isValid(links[whole])) {
+            whole++;
+          }
+          if (whole == end) {
+            pieces.addAll(all, track);
+          } else {
+            split(track, graph, pieces);
+          }
+        },
+        workers);
   }
 
   private void split(int track, ViewGraph<?> graph, Tracks.Builder pieces) {

@@ -35,7 +35,7 @@ public record PairMatches(
     int count = points.length / 2;
     int[] sample = new int[2 * Math.min(most, count)];
     for (int at = 0; at < sample.length; at += 2) {
-      int match = (int) ((long) at * count / sample.length);
+      int match = most >= count ? at / 2 : (int) ((long) at * count / sample.length);
       sample[at] = points[2 * match];
       sample[at + 1] = points[2 * match + 1];
     }

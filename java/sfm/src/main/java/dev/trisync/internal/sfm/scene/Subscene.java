@@ -14,12 +14,6 @@ import java.util.stream.DoubleStream;
 public record Subscene(Input.Matches scene, ViewGraph<PairGeometry> graph, int[] numbers) {
   /** Of some images, in ascending order. */
   public static Subscene of(int[] images, Input.Matches whole, ViewGraph<PairGeometry> graph) {
-    int[] lenses =
-        Arrays.stream(images)
-            .map(image -> whole.images().get(image).lens())
-            .distinct()
-            .sorted()
-            .toArray();
     List<PairGeometry> pairs = new ArrayList<>();
     DoubleStream.Builder weights = DoubleStream.builder();
     for (int a = 0; a < images.length; a++) {
@@ -31,17 +25,7 @@ public record Subscene(Input.Matches scene, ViewGraph<PairGeometry> graph, int[]
         }
       }
     }
-    Input.Matches scene =
-        new Input.Matches(
-            Arrays.stream(lenses).mapToObj(whole.lenses()::get).toList(),
-            Arrays.stream(lenses).mapToObj(whole.lensIds()::get).toList(),
-            Arrays.stream(images)
-                .mapToObj(whole.images()::get)
-                .map(image -> image.withLens(Arrays.binarySearch(lenses, image.lens())))
-                .toList(),
-            pairs.stream().map(PairGeometry::matches).toList(),
-            whole.rigs(),
-            whole.priors());
+    Input.Matches scene = whole.among(images, pairs.stream().map(PairGeometry::matches).toList());
     return new Subscene(
         scene, ViewGraph.of(scene).with(pairs).withWeights(weights.build().toArray()), images);
   }

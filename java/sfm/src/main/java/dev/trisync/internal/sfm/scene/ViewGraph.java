@@ -96,11 +96,18 @@ public final class ViewGraph<E> {
 
   /** With some more edges masked. */
   public ViewGraph<E> masked(IntPredicate unwanted) {
-    BitSet kept = new BitSet();
-    validEdges().filter(unwanted.negate()).forEach(kept::set);
+    BitSet kept = (BitSet) valid.clone();
+    BitSet touched = new BitSet();
+    for (int edge = valid.nextSetBit(0); edge >= 0; edge = valid.nextSetBit(edge + 1)) {
+      if (unwanted.test(edge)) {
+        kept.clear(edge);
+        touched.set(end(edge, 0));
+        touched.set(end(edge, 1));
+      }
+    }
     int[][] keptNeighbours = neighbours.clone();
     int[][] keptEdges = edges.clone();
-    for (int image = 0; image < edges.length && !kept.equals(valid); image++) {
+    for (int image = touched.nextSetBit(0); image >= 0; image = touched.nextSetBit(image + 1)) {
       int[] others = neighbours[image].clone();
       int[] own = edges[image].clone();
       int count = 0;
@@ -126,6 +133,11 @@ public final class ViewGraph<E> {
 
   public IntStream validEdges() {
     return valid.stream();
+  }
+
+  /** Whether the same edges are valid as in another mask of this graph. */
+  public boolean hasEdgesOf(ViewGraph<?> other) {
+    return valid.equals(other.valid);
   }
 
   public boolean isValid(int edge) {

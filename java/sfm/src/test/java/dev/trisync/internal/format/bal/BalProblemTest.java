@@ -97,7 +97,7 @@ public class BalProblemTest {
         "^3 6 18 | 2 6 18 | line 4: camera is 2, expected a whole number from 0 to 1",
         "^3 6 18 | 3 5 18 | line 17: point is 5",
         "^3 6 18 | 3 400000000 18 | truncated: 3 cameras and 400000000 points",
-        "^3 6 18 | 40000 6 18 | line 1: cameras is 40000",
+        "^3 6 18 | 4000000 6 18 | line 1: cameras is 4000000",
         "(?m)^810$ | -810 | camera 1: the focal length is -810",
         "0\\n\\z | 0 0 | more numbers than 3 cameras and 6 points take"
       })

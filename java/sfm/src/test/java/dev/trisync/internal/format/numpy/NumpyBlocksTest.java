@@ -142,8 +142,8 @@ class NumpyBlocksTest {
     byte[] blocks = array("<f4", false, Arrays.copyOf(VALUES, 54), 2, 3, 3, 3);
     refusal(list(array("<i4", false, new int[] {0, 1, 2, 1, -1, 2}, 2, 3), blocks))
         .contains("indices.npy: block 1: camera index -1");
-    refusal(list(array("<u8", false, new int[] {0, 1, 40_000, 1, 0, 2}, 2, 3), blocks))
-        .contains("block 0: camera index 40000");
+    refusal(list(array("<u8", false, new int[] {0, 1, 4_000_000, 1, 0, 2}, 2, 3), blocks))
+        .contains("block 0: camera index 4000000");
     Arrays.fill(blocks, blocks.length - 4, blocks.length, (byte) -1);
     refusal(list(indices, blocks)).contains("blocks.npy: block 1: entry 26 is NaN");
 

@@ -181,8 +181,8 @@ class TextFormsTest {
   void theLimitsHold() throws IOException {
     refusal(text(folder, "long", "1".repeat(Limits.LINE_LENGTH + 1)))
         .contains("line 1", "limit of 16000000 characters");
-    refusal(text(folder, "far", "0 1 32768" + " 1".repeat(27)))
-        .contains("line 1", "from 0 to 32767");
+    refusal(text(folder, "far", "0 1 1000000" + " 1".repeat(27)))
+        .contains("line 1", "from 0 to 999999");
     String crowd =
         IntStream.rangeClosed(0, Limits.CAMERAS / 2)
             .mapToObj(n -> "a" + n + " b" + n + " 1 0 0 0 1 0 0\n")

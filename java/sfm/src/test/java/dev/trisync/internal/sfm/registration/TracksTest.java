@@ -23,6 +23,7 @@ import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
+import dev.trisync.internal.synthetic.SurveyRecipe;
 import dev.trisync.sfm.Lens;
 import dev.trisync.testing.Bundles;
 import dev.trisync.testing.TestJobs;
@@ -62,6 +63,26 @@ class TracksTest {
   }
 
   @Test
+  void threadsJoinTheTracksThatOneThreadDoes() {
+    Input.Matches survey = new SurveyRecipe(600, 0.5).generate(1).input();
+    Tracks alone =
+        TrackJoiner.join(
+                survey.images(), ViewGraph.of(survey), edge -> edge % 3 > 0, Workers.SERIAL)
+            .all();
+    Tracks shared =
+        TrackJoiner.join(
+                survey.images(),
+                ViewGraph.of(survey),
+                edge -> edge % 3 > 0,
+                TestJobs.cpu().workers())
+            .all();
+
+    assertThat(alone.images().length).isGreaterThan(3 * alone.count());
+    assertThat(new int[][] {shared.starts(), shared.images(), shared.features()})
+        .isDeepEqualTo(new int[][] {alone.starts(), alone.images(), alone.features()});
+  }
+
+  @Test
   void aTrackOfTwoPointsIsSplitAndAStrayLeftOut() {
     Tracks all = Bundles.tracks(scene);
     int[] whole =
@@ -94,7 +115,8 @@ class TracksTest {
                 graph.masked(
                     edge ->
                         Set.of(2, 7).contains(graph.end(edge, 0))
-                            || Set.of(2, 7).contains(graph.end(edge, 1))));
+                            || Set.of(2, 7).contains(graph.end(edge, 1))),
+                Workers.SERIAL);
     Map<Integer, Resection> moved =
         ImageRegistration.improve(
             Triangulator.triangulate(start, tracks, 4, Workers.SERIAL),
@@ -128,7 +150,9 @@ class TracksTest {
     Tracks tracks =
         TrackJoiner.join(
                 truth.images(), graph.map(PairGeometry::matches), edge -> true, Workers.SERIAL)
-            .within(graph.masked(edge -> graph.end(edge, 0) == 2 || graph.end(edge, 1) == 2));
+            .within(
+                graph.masked(edge -> graph.end(edge, 0) == 2 || graph.end(edge, 1) == 2),
+                Workers.SERIAL);
     Resection found =
         ImageRegistration.improve(
                 Triangulator.triangulate(start, tracks, 4, Workers.SERIAL),
@@ -157,7 +181,8 @@ class TracksTest {
     Tracks apart =
         TrackJoiner.join(scene.input().images(), halves, edge -> true, Workers.SERIAL).all();
     assertThat(joined.all().count()).isLessThan(apart.count());
-    assertThat(images(joined.within(halves))).containsExactlyElementsOf(images(apart));
+    assertThat(images(joined.within(halves, Workers.SERIAL)))
+        .containsExactlyInAnyOrderElementsOf(images(apart));
   }
 
   @Test
