@@ -1,112 +1,107 @@
-// The damped equations of the cameras, less what the eliminated points take. A warp owns a block of
-// the matrix or of the right side, so nothing is added twice at once. It walks the links of its
-// row, and looks for its column among each point's others. Grid: any.
+// The damped equations of the cameras, less what the eliminated points take. The host lists what
+// each block sums: parts of the groups' Gram matrices, and products of two links. A thread takes an
+// entry, so 36 neighbours read the same two links, and nothing is added twice at once. Grid: any.
 #include "equations.cuh"
-#include "reduce.cuh"
+
+struct Assembly {
+  // A block on the diagonal also sums three vectors.
+  static constexpr int RIGHT = AREA, GRADIENT = RIGHT + BLOCK, ADDED = GRADIENT + BLOCK;
+  static constexpr int SUMS = ADDED + BLOCK;
+
+  BlockSystem system;
+  Segments segments;  // Of each block's summands.
+  double* further;    // The sums of the further segments.
+  double* gradient;   // The right side before the elimination,
+  double* added;      // and what the damping adds to the diagonal.
+
+  __device__ bool is_diagonal(int block) const {
+    return system.row_of[block] == system.columns.items[block];
+  }
+
+  __device__ double& sum(int segment, int at) const {
+    if (segment >= system.blocks) return further[Index(segment - system.blocks) * SUMS + at];
+    if (at < AREA) return system.matrix[Index(segment) * AREA + at];
+    double* vector = at < GRADIENT ? system.right : at < ADDED ? gradient : added;
+    return vector[BLOCK * system.row_of[segment] + at % BLOCK];
+  }
+};
 
 struct AssembleSystem {
-  BlockSystem system;
+  Assembly assembly;
   Rows rows;
   Links links;
-  Groups members;    // For each block, the places in rows.blocks_of that name it.
-  double* gradient;  // The right side before the elimination,
-  double* added;     // and what the damping adds to the diagonal.
+  // Two links; or the complement of a group, and the slots of the row and the column as one number.
+  const int* summands;
   double damping;
 
-  __device__ void add_groups(int row, int column, double (&sums)[AREA]) const {
-    for (int at = members.starts[row] + lane_index(); at < members.starts[row + 1]; at += WARP) {
-      const int group = members.items[at] / rows.slots, slot = members.items[at] % rows.slots;
-      int other = 0;
-      while (other < rows.slots && rows.blocks_of[group * rows.slots + other] != column) other++;
-      if (other == rows.slots) continue;
-      const double* gram = rows.gram(group) + BLOCK * (slot * rows.side() + other);
-#pragma unroll
-      for (int entry = 0; entry < AREA; entry++)
-        sums[entry] += gram[entry / BLOCK * rows.side() + entry % BLOCK];
-    }
+  __device__ double gram(int group, int row, int column) const {
+    return rows.gram(group)[rows.side() * row + column];
   }
 
-  __device__ void subtract_points(int row, int column, double (&sums)[AREA]) const {
-    const int end = links.by_block.starts[row + 1];
-    for (int at = links.by_block.starts[row] + lane_index(); at < end; at += WARP) {
-      const int link = links.by_block.items[at];
-      int other = links.blocks.starts[links.point_of[link]];
-      for (int last = link; other < last;) {
-        const int middle = other + (last - other) / 2;
-        if (links.blocks.items[middle] < column) {
-          other = middle + 1;
-        } else {
-          last = middle;
-        }
-      }
-      if (links.blocks.items[other] != column) continue;
-#pragma unroll 1
-      for (int axis = 0; axis < 3; axis++) {
-        const double* a = links.numbers + Index(link) * Links::SIZE + BLOCK * axis;
-        const double* b = links.numbers + Index(other) * Links::SIZE + BLOCK * axis;
-#pragma unroll
-        for (int entry = 0; entry < AREA; entry++)
-          sums[entry] -= a[entry / BLOCK] * b[entry % BLOCK];
+  __device__ void matrix_entry(int segment, Segments::Span span, int i, int j) const {
+    double own = 0, taken = 0;
+    for (Index at = span.from; at < span.to; at++) {
+      const int first = summands[2 * at], second = summands[2 * at + 1];
+      if (first < 0) {
+        own += gram(~first, BLOCK * (second / rows.slots) + i, BLOCK * (second % rows.slots) + j);
+      } else {
+        const double* a = links.numbers + Index(first) * Links::SIZE + i;
+        const double* b = links.numbers + Index(second) * Links::SIZE + j;
+        taken += a[0] * b[0] + a[BLOCK] * b[BLOCK] + a[2 * BLOCK] * b[2 * BLOCK];
       }
     }
+    const bool damped = i == j && assembly.is_diagonal(span.list);
+    if (damped) assembly.sum(segment, Assembly::ADDED + i) = damping * own;
+    assembly.sum(segment, BLOCK * i + j) = own + (damped ? damping * own : 0) - taken;
   }
 
-  // Lanes add up through shared memory, where each can then take an entry.
-  __device__ void matrix_block(int block) const {
-    __shared__ double parts[WARPS][AREA][WARP + 1];
-    const int row = system.row_of[block], column = system.columns.items[block];
-    double sums[AREA] = {};
-    add_groups(row, column, sums);
-#pragma unroll
-    for (int i = 0; i < BLOCK; i++) sums[(BLOCK + 1) * i] *= row == column ? 1 + damping : 1;
-    subtract_points(row, column, sums);
-#pragma unroll
-    for (int entry = 0; entry < AREA; entry++)
-      parts[warp_index()][entry][lane_index()] = sums[entry];
-    __syncwarp();
-    for (int entry = lane_index(); entry < AREA; entry += WARP) {
-      double sum = 0;
-      for (int lane = 0; lane < WARP; lane++) sum += parts[warp_index()][entry][lane];
-      const bool untouched = row == column && entry % (BLOCK + 1) == 0 && sum <= 0;
-      system.matrix[Index(block) * AREA + entry] = untouched ? 1 : sum;
-    }
-    __syncwarp();
-  }
-
-  __device__ void right_entry(int row, int i) const {
-    double own = 0, diagonal = 0, taken = 0;
-    for (int at = members.starts[row] + lane_index(); at < members.starts[row + 1]; at += WARP) {
-      const double* gram = rows.gram(members.items[at] / rows.slots);
-      const int unknown = BLOCK * (members.items[at] % rows.slots) + i;
-      own -= gram[rows.side() * rows.side() + unknown];
-      diagonal += gram[(rows.side() + 1) * unknown];
-    }
-    const int end = links.by_block.starts[row + 1];
-    for (int at = links.by_block.starts[row] + lane_index(); at < end; at += WARP) {
-      const Index link = links.by_block.items[at];
-      const double* factor = links.factors + Index(links.point_of[link]) * Links::FACTOR;
-      for (int axis = 0; axis < 3; axis++) {
-        taken +=
-            links.numbers[link * Links::SIZE + BLOCK * axis + i] * factor[Links::WHITENED + axis];
+  __device__ void right_entry(int segment, Segments::Span span, int i) const {
+    double own = 0, taken = 0;
+    for (Index at = span.from; at < span.to; at++) {
+      const int first = summands[2 * at];
+      if (first < 0) {
+        own -= gram(~first, rows.side(), BLOCK * (summands[2 * at + 1] % rows.slots) + i);
+      } else {
+        const double* a = links.numbers + Index(first) * Links::SIZE + i;
+        const double* g =
+            links.factors + Index(links.point_of[first]) * Links::FACTOR + Links::WHITENED;
+        taken += a[0] * g[0] + a[BLOCK] * g[1] + a[2 * BLOCK] * g[2];
       }
     }
-    own = warp_sum(own), diagonal = warp_sum(diagonal), taken = warp_sum(taken);
-    if (lane_index() == 0) {
-      gradient[BLOCK * row + i] = own;
-      added[BLOCK * row + i] = damping * diagonal;
-      system.right[BLOCK * row + i] = own - taken;
-    }
+    assembly.sum(segment, Assembly::GRADIENT + i) = own;
+    assembly.sum(segment, Assembly::RIGHT + i) = own - taken;
   }
 
   __device__ void run() const {
-    for (int at = grid_warp(); at < system.blocks + BLOCK * system.size; at += grid_warps()) {
-      if (at < system.blocks) {
-        matrix_block(at);
-      } else {
-        right_entry((at - system.blocks) / BLOCK, (at - system.blocks) % BLOCK);
-      }
+    for (Index at = grid_thread(); at < Index(AREA) * assembly.segments.count;
+         at += grid_threads()) {
+      const int segment = int(at / AREA), entry = int(at % AREA);
+      const Segments::Span span = assembly.segments[segment];
+      matrix_entry(segment, span, entry / BLOCK, entry % BLOCK);
+      if (entry < BLOCK && assembly.is_diagonal(span.list)) right_entry(segment, span, entry);
+    }
+  }
+};
+
+// Adds the further segments of each block to its first.
+struct AssembleFurther {
+  Assembly assembly;
+
+  __device__ void run() const {
+    const Segments& segments = assembly.segments;
+    const Index entries = Index(Assembly::SUMS) * (segments.count - segments.lists);
+    for (Index at = grid_thread(); at < entries; at += grid_threads()) {
+      const int first = int(at / Assembly::SUMS), entry = int(at % Assembly::SUMS);
+      const int block = segments.list_of[first];
+      if (first != segments.further_starts[block]) continue;
+      if (entry >= AREA && !assembly.is_diagonal(block)) continue;
+      double sum = assembly.sum(block, entry);
+      for (int other = first; other < segments.further_starts[block + 1]; other++)
+        sum += assembly.sum(segments.lists + other, entry);
+      assembly.sum(block, entry) = sum;
     }
   }
 };
 
 EXPORT_KERNEL(assemble_system_f64, AssembleSystem)
+EXPORT_KERNEL(assemble_further_f64, AssembleFurther)

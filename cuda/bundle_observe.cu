@@ -1,4 +1,4 @@
-// The cost of a state and, if asked, the weighted rows of all its terms: Java's Linearization and
+// The cost of a state and, if asked, the weighted rows of all its terms: Java's TrackRange and
 // CameraUnknowns. A thread takes an observation, or two rows of a prior. Grid: any.
 #include "bundle.cuh"
 #include "reduce.cuh"

@@ -1,31 +1,12 @@
 // What the adjustment does to each point alone. A thread takes a point. Grid: any.
 #include "bundle.cuh"
 
-// Factors the damped point and writes its links, into zeroed memory.
+// Factors the damped point. The first four numbers of a row, which it reads, are one sector.
 struct BundleEliminate {
   Bundle bundle;
   Rows rows;
   Links links;
-  const int* link_of;  // [observation][slot]
   double damping;
-
-  __device__ void couple(Index observation, const Whitening& w) const {
-    const double* upper = rows.row(observation, 0);
-    const double* lower = upper + rows.stride();
-    const Vector by_upper = w * Vector::at(upper + Rows::BY_POINT),
-                 by_lower = w * Vector::at(lower + Rows::BY_POINT);
-    const int* blocks = rows.blocks_of + rows.slots * bundle.image_of[observation];
-#pragma unroll 1
-    for (int slot = 0; slot < rows.slots && blocks[slot] >= 0; slot++) {
-      double* link = links.numbers + Index(link_of[rows.slots * observation + slot]) * Links::SIZE;
-#pragma unroll
-      for (int i = 0; i < BLOCK; i++) {
-        const int column = Rows::BY_BLOCKS + BLOCK * slot + i;
-        (Vector::at(link + i, BLOCK) + by_upper * upper[column] + by_lower * lower[column])
-            .store(link + i, BLOCK);
-      }
-    }
-  }
 
   __device__ void run() const {
     for (Index point = grid_thread(); point < bundle.points; point += grid_threads()) {
@@ -44,8 +25,34 @@ struct BundleEliminate {
       *reinterpret_cast<Whitening*>(factor) = w;
       (w * equations.gradient).store(factor + Links::WHITENED),
           added.store(factor + Links::DAMPING);
+    }
+  }
+};
+
+// Writes the links. Here a thread takes a column of one, so that neighbours share sectors.
+struct BundleCouple {
+  Rows rows;
+  Links links;
+  int count;
+
+  __device__ void run() const {
+    for (Index at = grid_thread(); at < Index(BLOCK) * count; at += grid_threads()) {
+      const Index link = at / BLOCK;
+      const int i = int(at % BLOCK);
+      Vector sum = {};
 #pragma unroll 1
-      for (Index at = first; at < end; at++) couple(at, w);
+      for (int place = links.sources.starts[link]; place < links.sources.starts[link + 1];
+           place++) {
+        const int source = links.sources.items[place];
+        const int column = Rows::BY_BLOCKS + BLOCK * (source % rows.slots) + i;
+        const double* upper = rows.row(source / rows.slots, 0);
+        const double* lower = upper + rows.stride();
+        sum = sum + Vector::at(upper + Rows::BY_POINT) * upper[column] +
+              Vector::at(lower + Rows::BY_POINT) * lower[column];
+      }
+      const double* factor = links.factors + Index(Links::FACTOR) * links.point_of[link];
+      (*reinterpret_cast<const Whitening*>(factor) * sum)
+          .store(links.numbers + Links::SIZE * link + i, BLOCK);
     }
   }
 };
@@ -76,4 +83,5 @@ struct BundleRefit {
 };
 
 EXPORT_KERNEL(bundle_eliminate_f64, BundleEliminate)
+EXPORT_KERNEL(bundle_couple_f64, BundleCouple)
 EXPORT_KERNEL(bundle_refit_f64, BundleRefit)

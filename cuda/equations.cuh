@@ -13,6 +13,26 @@ struct Groups {
   const int* items;
 };
 
+// Lists cut into segments of a bounded length, so that a shared lens's long list does not hold up a
+// launch. Each list's first segment has the list's number, and the further ones follow them all.
+struct Segments {
+  const int* starts;          // Of each list's items; and the end.
+  const int* further_starts;  // Likewise of its further segments.
+  const int* list_of;         // For each further segment.
+  int lists, count, longest;
+
+  struct Span {
+    int list, from, to;
+  };
+
+  __device__ Span operator[](int segment) const {
+    const int list = segment < lists ? segment : list_of[segment - lists];
+    const int part = segment < lists ? 0 : 1 + segment - lists - further_starts[list];
+    const int from = starts[list] + part * longest;
+    return {list, from, from + min(longest, starts[list + 1] - from)};
+  }
+};
+
 // The lower triangle of a symmetric matrix, and its right side.
 struct BlockSystem {
   Groups columns;     // Of each row's blocks, ascending.
@@ -20,6 +40,20 @@ struct BlockSystem {
   double* matrix;
   double* right;
   int size, blocks;
+
+  // The number of a block with column <= row, which must be there.
+  __device__ int find(int row, int column) const {
+    int low = columns.starts[row];
+    for (int high = columns.starts[row + 1] - 1; low < high;) {
+      const int middle = low + (high - low) / 2;
+      if (columns.items[middle] < column) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return low;
+  }
 };
 
 struct Rows {
@@ -33,7 +67,7 @@ struct Rows {
   int slots;
 
   __device__ int side() const { return BLOCK * slots; }
-  __device__ int stride() const { return BY_BLOCKS + side(); }
+  __device__ int stride() const { return (BY_BLOCKS + side() + 3) / 4 * 4; }  // Whole sectors.
   __device__ double* row(Index term, int half) const {
     return numbers + (2 * term + half) * stride();
   }
@@ -49,7 +83,7 @@ struct Links {
 
   Groups blocks;  // Of each point's links, ascending.
   const int* point_of;
-  Groups by_block;
+  Groups sources;  // Of each link: slots * observation + slot.
   double* numbers;
   double* factors;
 };

@@ -18,6 +18,23 @@ __device__ inline void factor_small(double* a, int size) {
   }
 }
 
+// Replaces a factor by its inverse, from the top row down.
+__device__ inline void invert_small(double* a, int size) {
+#pragma unroll 1
+  for (int row = 0; row < size; row++) {
+    const double inverse = 1 / a[size * row + row];
+#pragma unroll 1
+    for (int column = 0; column < row; column++) {
+      double sum = 0;
+#pragma unroll 1
+      for (int inner = column; inner < row; inner++)
+        sum += a[size * row + inner] * a[size * inner + column];
+      a[size * row + column] = -sum * inverse;
+    }
+    a[size * row + row] = inverse;
+  }
+}
+
 __device__ inline void solve_small(const double* factor, int size, double* x) {
 #pragma unroll 1
   for (int row = 0; row < size; row++) {

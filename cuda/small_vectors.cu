@@ -13,21 +13,19 @@ struct AddScaled {
   }
 };
 
-// The inner product of x with the first other, and with the second. Grid: one thread block for
-// each that is wanted.
+// The parts of the inner products of x with two others. Grid: any.
 struct InnerProducts {
   const double* x;
   const double* first;
   const double* second;
-  double* products;
+  double* partials;
   int count;
 
   __device__ void run() const {
-    const double* y = blockIdx.x == 0 ? first : second;
-    double sum = 0;
-    for (int at = threadIdx.x; at < count; at += THREADS) sum += x[at] * y[at];
-    sum = block_sum(sum);
-    if (threadIdx.x == 0) products[blockIdx.x] = sum;
+    double sums[2] = {};
+    for (Index at = grid_thread(); at < count; at += grid_threads())
+      sums[0] += x[at] * first[at], sums[1] += x[at] * second[at];
+    store_partials(sums, partials);
   }
 };
 

@@ -37,10 +37,6 @@ __device__ inline T squared_norm(Record<T> j, Record<T> k) {
          2 * (j.v(0) * k.v(0) + j.v(1) * k.v(1) + j.v(2) * k.v(2));
 }
 
-// A slot's key names the slab's first camera and the slot's own.
-__device__ inline int slab_of(int key) { return key >> 16; }
-__device__ inline int camera_of(int key) { return key & 0xffff; }
-
 // The resident blocks, and the scratch memory of a pass over them. An array named for two things,
 // such as chunk_rounds, holds where each chunk's rounds start, and then their total.
 template <typename T>
@@ -51,7 +47,7 @@ struct Blocks {
   const int* chunk_rounds;
   const int* chunk_runs;
   const int* run_slots;
-  const int* slot_keys;
+  const int* slot_keys;  // For each slot: the slab's first camera, and the slot's own.
   const int* slots_by_camera;
   const int* camera_slots;
   double* frames;
@@ -60,9 +56,8 @@ struct Blocks {
 
   // A slot's camera in its slab's frame. Only e is a small difference, and needs double precision.
   __device__ Record<T> view_of(int slot, const double* cameras) const {
-    const int key = __ldg(slot_keys + slot);
-    const double* camera = cameras + 12 * camera_of(key);
-    const double* frame = frames + 16 * slab_of(key);
+    const double* camera = cameras + 12 * __ldg(slot_keys + 2 * Index(slot) + 1);
+    const double* frame = frames + 16 * __ldg(slot_keys + 2 * Index(slot));
     Record<T> view = {};
 #pragma unroll
     for (int row = 0; row < 3; row++) {

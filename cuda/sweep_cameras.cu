@@ -19,7 +19,7 @@ struct SweepCameras {
 
   // Adds g H^T and H N H^T.
   __device__ static void add_in_world(const Blocks<T>& blocks, int slot, double (&totals)[TOTALS]) {
-    const double* frame = blocks.frames + 16 * slab_of(blocks.slot_keys[slot]);
+    const double* frame = blocks.frames + 16 * blocks.slot_keys[2 * Index(slot)];
     Record<double> g;
 #pragma unroll
     for (int term = 0; term < Record<T>::TERMS; term++)

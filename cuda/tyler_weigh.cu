@@ -33,4 +33,5 @@ struct TylerWeigh {
   }
 };
 
-EXPORT_F32_AND_F64(tyler_weigh, TylerWeigh)
+EXPORT_WIDE_KERNEL(tyler_weigh_f32, TylerWeigh<float>)
+EXPORT_WIDE_KERNEL(tyler_weigh_f64, TylerWeigh<double>)

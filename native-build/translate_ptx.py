@@ -1,4 +1,4 @@
-"""Usage: translate_ptx.py KERNELS.ptx
+"""Usage: translate_ptx.py KERNELS.ptx BUILD
 
 Prints the kernels of some PTX as C++ for the stand-in, instruction by instruction, after NVIDIA's
 "Parallel Thread Execution ISA". Anything that it does not know is an error.
@@ -64,6 +64,7 @@ class Kernel:
         self.declared_outside = shared
         self.shared = {}
         self.shared_bytes = 0
+        self.uncounted = 0
 
     def place(self, name, alignment, size):
         start = -(-self.shared_bytes // alignment) * alignment
@@ -207,7 +208,7 @@ class Kernel:
         if text in "{}":
             return text
         if text.endswith(":"):
-            return variable(text) + ";"
+            return self.count() + variable(text) + ";"
         if found := re.fullmatch(r"\.reg\s*\.(\w+)\s+(.*);", text):
             return self.declare(*found.groups())
         if found := re.fullmatch(
@@ -223,7 +224,14 @@ class Kernel:
             r"(?:@(\S+)\s+)?([\w.]+)\s*(.*);", text
         ).groups()
         code = self.instruction(opcode, split(operands))
-        return f"if ({self.read(guard, 'pred')}) {{ {code} }}" if guard else code
+        code = f"if ({self.read(guard, 'pred')}) {{ {code} }}" if guard else code
+        self.uncounted += 1
+        return self.count() + code if opcode.startswith(("bra", "ret")) else code
+
+    def count(self):
+        """Counts the instructions since the last label or branch as executed."""
+        count, self.uncounted = self.uncounted, 0
+        return f"executed += {count}; " if count else ""
 
 
 def variable(name):
@@ -256,7 +264,7 @@ def compare(test, a, b):
     return f"{a} {COMPARISONS[test]} {b}"
 
 
-def main(path):
+def main(path, build):
     text = re.sub(r"//.*", "", Path(path).read_text())
     print('#include "ptx.h"\nnamespace standin {')
     for name, values in re.findall(
@@ -290,7 +298,7 @@ def main(path):
             ) as error:
                 sys.exit(f"{name}: cannot translate '{statement}': {error!r}")
         print(
-            f'static const bool {name}_is_registered = register_ptx("{name}", {size}, {threads}, {name});'
+            f'static const bool {name}_is_registered = register_ptx({build}, "{name}", {size}, {threads}, {name});'
         )
     print("}")
 

@@ -50,7 +50,10 @@ def mappers(track: Track) -> Iterator[str]:
     scenes = (
         [bench.real("fountain-p11")]
         if bench.quick
-        else [*map(bench.real, ["dino-363", "seneca-166"]), bench.photos("full-size", 1)]
+        else [
+            *map(bench.real, ["dino-363", "seneca-166"]),
+            bench.photos("full-size", 1),
+        ]
     )
     yield table(
         [*HEADER, "time over trisync's"],

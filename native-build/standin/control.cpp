@@ -3,7 +3,7 @@
 
 #include <stdexcept>
 
-#include "standin.h"
+#include "executor.h"
 
 using namespace standin;
 
@@ -38,6 +38,20 @@ NATIVE(jstring, lastRefusal)(JNIEnv* java, jclass) {
   std::string why;
   exclusively([&] { why = last_refusal(); });
   return java->NewStringUTF(why.c_str());
+}
+
+NATIVE(jstring, kernelNames)(JNIEnv* java, jclass) {
+  std::string names;
+  for (const auto& kernel : kernels()) names += kernel.first + " ";
+  return java->NewStringUTF(names.c_str());
+}
+
+NATIVE(jlong, launchesOf)(JNIEnv* java, jclass, jstring name) {
+  const char* text = java->GetStringUTFChars(name, nullptr);
+  long launches = 0;
+  exclusively([&] { launches = kernels().at(text).launches; });
+  java->ReleaseStringUTFChars(name, text);
+  return launches;
 }
 
 NATIVE(jlong, launchesOn)(JNIEnv*, jclass, jint device) {

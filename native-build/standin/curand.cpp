@@ -41,6 +41,7 @@ void generate_normal(curandGenerator_t generator, T* out, size_t count, T mean, 
   require(count <= 0x7fffffff, "the count is more than a 32-bit index reaches");
   // The manual names no alignment, but a kernel may store several numbers as one vector.
   use_on(enqueue(generator), out, count * sizeof(T), 16, "the output");
+  mark_written(out, count * sizeof(T));
   set_up(generator);
   const size_t first = value("tails_only") && count > 4096 ? count - 4096 : 0;
   for (size_t at = first; at < count; at += 2) {

@@ -194,6 +194,7 @@ CUresult cuMemcpyHtoDAsync_v2(CUdeviceptr to, const void* from, size_t bytes, CU
     require_page_locked(from, bytes);
     use_on(stream, address(to), bytes, 1, "the destination");
     std::memcpy(address(to), from, bytes);
+    mark_written(address(to), bytes);
     value("copied_bytes") += bytes;
     value("uploaded_bytes") += bytes;
     stream->on_synchronize.push_back([from, sent = std::string(address(to), bytes)] {
@@ -221,6 +222,7 @@ CUresult cuMemcpyDtoDAsync_v2(CUdeviceptr to, CUdeviceptr from, size_t bytes, CU
     use_on(stream, address(to), bytes, 1, "the destination");
     require(to >= from + bytes || from >= to + bytes, "the ranges overlap");
     std::memcpy(address(to), address(from), bytes);
+    mark_written(address(to), bytes);
   });
 }
 
@@ -228,6 +230,7 @@ CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char byte, size_t bytes, CUstr
   return API(CONTEXT, false, {
     use_on(stream, address(to), bytes, 1, "the destination");
     std::memset(address(to), byte, bytes);
+    mark_written(address(to), bytes);
     value("launches")++;
   });
 }
@@ -265,16 +268,20 @@ CUresult cuLaunchKernel(CUfunction function, unsigned grid_x, unsigned grid_y, u
     const std::string_view arguments = argument_buffer(extra);
     require(arguments.size() == function->kernel->argument_bytes,
             "the arguments do not have the size that the kernel declares");
-    require(!value("ptx") || function->kernel->run_ptx, "the kernel is not in the shipped PTX");
+    require(!value("ptx") || function->kernel->run_ptx[value("ptx") - 1],
+            "the kernel is not in the shipped PTX");
     value("launches")++;
-    value("ptx_launches") += value("ptx");
+    value("ptx_launches") += value("ptx") != 0;
     stream->context->launches++;
-    const std::string why = execute({function->kernel,
-                                     {grid_x, grid_y},
-                                     block_x,
-                                     arguments,
-                                     stream,
-                                     reachable(arguments, stream)});
+    const long number =
+        1 + std::distance(kernels().begin(), kernels().find(function->kernel->name));
+    const std::string why =
+        (number == value("corrupt") ? execute_corruptly : execute)({function->kernel,
+                                                                    {grid_x, grid_y},
+                                                                    block_x,
+                                                                    arguments,
+                                                                    stream,
+                                                                    reachable(arguments, stream)});
     if (!why.empty()) fault(function->kernel->name + (": " + why));
   });
 }

@@ -15,10 +15,14 @@
 namespace standin {
 
 Running running;
+long executed;
 
 namespace {
 
 constexpr int WARP = 32;
+
+// A launch of fewer thread blocks leaves most of any card idle.
+constexpr size_t WIDE_GRID = 32;
 
 struct Fiber {
   jmp_buf resume;
@@ -122,12 +126,12 @@ bool register_kernel(const char* name, size_t argument_bytes, void (*run)(const 
   return true;
 }
 
-bool register_ptx(const char* name, size_t argument_bytes, size_t most_threads,
+bool register_ptx(int build, const char* name, size_t argument_bytes, size_t most_threads,
                   void (*run)(const void*)) {
   Kernel& kernel = kernels()[name];
   kernel.ptx_argument_bytes = argument_bytes;
   kernel.ptx_most_threads = most_threads;
-  kernel.run_ptx = run;
+  kernel.run_ptx[build - 1] = run;
   return true;
 }
 
@@ -167,13 +171,21 @@ std::string execute(const Launch& launch) {
   warps.assign(launch.threads / WARP, {});
   at_barrier.clear();
   trapped = nullptr;
-  body = value("ptx") ? launch.kernel->run_ptx : launch.kernel->run;
+  body = value("ptx") ? launch.kernel->run_ptx[value("ptx") - 1] : launch.kernel->run;
   running.launch = &launch;
+  running.launch_epoch = ++epochs;
+  executed = 0;
+  launch.kernel->launches++;
   for (size_t at = 0; at < order.size() && !trapped; at++) {
     block = {unsigned(order[at] % launch.grid.x), unsigned(order[at] / launch.grid.x)};
     run_block(launch.threads);
   }
   running.launch = nullptr;
+  value("instructions") += executed;
+  if (count < WIDE_GRID) value("narrow_instructions") += executed;
+  if (value("ptx")) {
+    for (const Allocation* allocation : launch.reachable) allocation->unwatched = true;
+  }
   if (!trapped) return "";
   fibers.clear();
   return trapped + (" (thread " + std::to_string(running.thread) + ")");

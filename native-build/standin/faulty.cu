@@ -3,7 +3,15 @@
 #include "kernel.cuh"
 
 struct Faulty {
-  enum Bug { NONE, NO_BLOCK_BARRIER, NO_WARP_BARRIER, OVERRUN, SHARED_OVERRUN, SPLIT_BARRIER };
+  enum Bug {
+    NONE,
+    NO_BLOCK_BARRIER,
+    NO_WARP_BARRIER,
+    OVERRUN,
+    SHARED_OVERRUN,
+    SPLIT_BARRIER,
+    GLOBAL_RACE
+  };
 
   float* values;
   Bug bug;
@@ -19,7 +27,7 @@ struct Faulty {
     staged[thread] = from_other_lane;
     if (bug == SPLIT_BARRIER && thread == 0) return;
     if (bug != NO_BLOCK_BARRIER) __syncthreads();
-    values[thread] = staged[thread ^ (THREADS - WARP)];
+    values[bug == GLOBAL_RACE ? thread / 2 : thread] = staged[thread ^ (THREADS - WARP)];
   }
 };
 

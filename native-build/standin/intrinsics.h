@@ -20,7 +20,10 @@ double exchange(unsigned mask, double value, int source_lane);
 void atomic_access(void* address, size_t bytes);
 
 bool register_kernel(const char* name, size_t argument_bytes, void (*run)(const void*));
-bool register_ptx(const char* name, size_t argument_bytes, size_t most_threads,
+// The instructions of PTX that the threads of the present launch have run.
+extern long executed;
+
+bool register_ptx(int build, const char* name, size_t argument_bytes, size_t most_threads,
                   void (*run)(const void*));
 
 }  // namespace standin

@@ -16,6 +16,15 @@ constexpr size_t LAZY_BYTES = size_t(1) << 30;
 
 std::map<const char*, Allocation*, std::greater<>> by_address;
 
+void* map(size_t bytes) {
+  void* address = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (address == MAP_FAILED) throw OutOfMemory();
+  return address;
+}
+
+size_t history_bytes(size_t bytes) { return (bytes / 4 + 1) * sizeof(History); }
+
 }  // namespace
 
 void* allocate(size_t bytes, bool on_device) {
@@ -23,14 +32,14 @@ void* allocate(size_t bytes, bool on_device) {
   CUcontext context = context_stack().back();
   if (on_device && bytes > size_t(value("memory") - context->live_bytes)) throw OutOfMemory();
   // The spare byte keeps the end of one allocation from being the start of the next.
-  void* address = mmap(nullptr, bytes + 1, PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (address == MAP_FAILED) throw OutOfMemory();
+  void* address = map(bytes + 1);
   if (bytes < LAZY_BYTES) std::memset(address, 0xff, bytes);
 
   Allocation* allocation = create<Allocation>();
   allocation->begin = static_cast<char*>(address);
   allocation->size = bytes;
+  allocation->words = static_cast<History*>(map(history_bytes(bytes)));
+  allocation->unwatched = bytes >= LAZY_BYTES;
   allocation->on_device = on_device;
   by_address[allocation->begin] = allocation;
   value("allocations")++;
@@ -48,6 +57,23 @@ Allocation::~Allocation() {
   }
   by_address.erase(begin);
   munmap(begin, size + 1);
+  munmap(words, history_bytes(size));
+}
+
+std::vector<const Allocation*> device_allocations() {
+  std::vector<const Allocation*> all;
+  for (const auto& entry : by_address) {
+    if (entry.second->on_device) all.push_back(entry.second);
+  }
+  return all;
+}
+
+void mark_written(const void* address, size_t bytes) {
+  Allocation* allocation = allocation_at(address);
+  allocation->unwatched |= value("ptx") != 0;
+  const size_t offset = static_cast<const char*>(address) - allocation->begin;
+  for (size_t word = offset / 4; word < (offset + bytes + 3) / 4 && !allocation->unwatched; word++)
+    allocation->words[word].write = {1, 1, 0, WRITE};
 }
 
 void release(const void* address, bool on_device) {

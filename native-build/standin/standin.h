@@ -71,12 +71,28 @@ T& live(T* handle) {
   return *handle;
 }
 
+enum Access : char { READ, WRITE, ATOMIC };
+
+// A kernel's access to a word. Two are ordered if a barrier, or the end of a launch, lies between.
+struct Mark {
+  long block_epoch, warp_epoch;
+  short thread;
+  Access access;
+};
+
+// The last write and the last read of a word. All zeros say that there was none.
+struct History {
+  Mark write, read;
+};
+
 // One allocation of device or page-locked memory.
 struct Allocation : Object {
   char* begin = nullptr;
   size_t size = 0;
   bool on_device = true;
-  CUstream busy_on = nullptr;  // The stream that used it and has not been waited for since.
+  CUstream busy_on = nullptr;      // The stream that used it and has not been waited for since.
+  History* words = nullptr;        // In pages that cost nothing until they are touched.
+  mutable bool unwatched = false;  // Whether it may hold what the watcher did not see written.
   ~Allocation() override;
 };
 
@@ -86,12 +102,19 @@ void release(const void* address, bool on_device);
 // The allocation that holds an address, or null.
 Allocation* allocation_at(const void* address);
 
+std::vector<const Allocation*> device_allocations();
+
+// Notes that a call other than a launch writes a range.
+void mark_written(const void* address, size_t bytes);
+
 // Refuses a range unless it is device memory that a stream may use now.
 void use_on(CUstream stream, const void* address, size_t bytes, size_t alignment, const char* name);
 
 template <typename T>
 void use_array(CUstream stream, const T* address, size_t count, const char* name) {
   use_on(stream, address, count * sizeof(T), sizeof(T), name);
+  // The watcher does not see what a library writes, so its operands count as written.
+  mark_written(address, count * sizeof(T));
 }
 
 // Likewise for a column-major matrix.

@@ -12,23 +12,26 @@ extern "C" __attribute__((visibility("hidden"))) char __bss_start[], _end[];
 namespace standin {
 namespace {
 
-enum Access { READ, WRITE, ATOMIC };
+// Thread blocks run one at a time here, but on a card nothing orders those of one launch.
+bool races_with_running(const Mark& mark, bool global) {
+  if (mark.block_epoch < running.first_epoch)
+    return global && mark.block_epoch > running.launch_epoch;
+  return mark.block_epoch == running.block_epoch && mark.thread != running.thread &&
+         (mark.thread / 32 != running.thread / 32 || mark.warp_epoch == running.warp_epoch);
+}
 
-struct Mark {
-  long block_epoch = 0, warp_epoch = 0;
-  int thread = 0;
-  Access access = READ;
-
-  bool races_with_running() const {
-    return block_epoch == running.block_epoch && thread != running.thread &&
-           (thread / 32 != running.thread / 32 || warp_epoch == running.warp_epoch);
+// Returns whether the access races. Of reads that nothing orders, the first stays on record.
+bool record(History& last, Access access, bool global) {
+  const bool both_atomic = access == ATOMIC && last.write.access == ATOMIC;
+  const bool after_read = races_with_running(last.read, global);
+  if ((!both_atomic && races_with_running(last.write, global)) || (access != READ && after_read))
+    return true;
+  if (access != READ || !after_read) {
+    (access == READ ? last.read : last.write) = {running.block_epoch, running.warp_epoch,
+                                                 short(running.thread), access};
   }
-};
-
-// The last write and the last read of a word of shared memory.
-struct History {
-  Mark write, read;
-};
+  return false;
+}
 
 bool within(const char* address, size_t bytes, const char* begin, size_t size) {
   return bytes <= size && uintptr_t(address) - uintptr_t(begin) <= size - bytes;
@@ -37,17 +40,23 @@ bool within(const char* address, size_t bytes, const char* begin, size_t size) {
 void watch_shared(size_t offset, size_t bytes, Access access) {
   static std::vector<History> words((_end - __bss_start) / 4 + 1);
   for (size_t word = offset / 4; word < (offset + bytes + 3) / 4; word++) {
-    History& last = words[word];
-    const bool both_atomic = access == ATOMIC && last.write.access == ATOMIC;
-    if ((!both_atomic && last.write.races_with_running()) ||
-        (access != READ && last.read.races_with_running())) {
+    const bool unwritten = words[word].write.block_epoch < running.first_epoch;
+    if (record(words[word], access, false))
       trap("a barrier is missing: two threads race in shared memory");
-    }
-    if (access != WRITE && last.write.block_epoch < running.first_epoch) {
+    if (access != WRITE && unwritten)
       trap("a barrier is missing, or a store: shared memory is read before it is written");
-    }
-    (access == READ ? last.read : last.write) = {running.block_epoch, running.warp_epoch,
-                                                 running.thread, access};
+  }
+}
+
+void watch_global(const Allocation& allocation, size_t offset, size_t bytes, Access access) {
+  // Threads may own different bytes of a word, and its history cannot tell them apart.
+  const bool whole_words = (offset | bytes) % 4 == 0;
+  for (size_t word = offset / 4; word < (offset + bytes + 3) / 4; word++) {
+    const bool unwritten = !allocation.unwatched && allocation.words[word].write.block_epoch == 0;
+    if (!whole_words && access != READ) allocation.words[word] = {{1, 1, 0, WRITE}, {}};
+    if (whole_words && record(allocation.words[word], access, true))
+      trap("two threads race in global memory");
+    if (access != WRITE && unwritten) trap("global memory is read before it is written");
   }
 }
 
@@ -76,6 +85,7 @@ void watch(const void* pointer, size_t bytes, size_t alignment, Access access) {
   }
   for (const Allocation* allocation : running.reachable) {
     if (within(address, bytes, allocation->begin, allocation->size)) {
+      watch_global(*allocation, address - allocation->begin, bytes, access);
       if (access == READ) follow_pointers(address, bytes);
       return;
     }

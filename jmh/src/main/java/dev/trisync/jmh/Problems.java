@@ -2,8 +2,8 @@ package dev.trisync.jmh;
 
 import dev.trisync.Precision;
 import dev.trisync.Solution;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.evaluate.Scores;
 import dev.trisync.internal.geometry.Pose;
 import java.util.List;
@@ -47,7 +47,9 @@ final class Problems {
 
   static void requireClose(String what, double[] actual, double[] expected, Precision precision) {
     require(
-        what, SelfTest.relativeError(actual, expected), precision == Precision.F32 ? 1e-3 : 1e-9);
+        what,
+        Discrepancy.relativeError(actual, expected),
+        precision == Precision.F32 ? 1e-3 : 1e-9);
   }
 
   static void requirePoses(String what, List<Pose> poses, List<Pose> truth) {

@@ -1,5 +1,7 @@
 package dev.trisync.internal;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,8 +58,13 @@ public final class LevenbergMarquardt {
    * @param cost after it
    * @param predictedGain the fall of the cost if the residuals were linear
    * @param cameraGain the part of that which needs the cameras to move, and decides when to stop
+   * @param iterations of conjugate gradients; none for an exact solve
    */
-  public record Trial(double cost, double predictedGain, double cameraGain) {
+  public record Trial(double cost, double predictedGain, double cameraGain, int iterations) {
+    public Trial(double cost, double predictedGain, double cameraGain) {
+      this(cost, predictedGain, cameraGain, 0);
+    }
+
     public static final Trial FAILED = new Trial(Double.NaN, Double.NaN, Double.NaN);
   }
 
@@ -67,6 +74,7 @@ public final class LevenbergMarquardt {
    * @param converged false if the steps ran out first
    * @param undamped whether the last step was as good as undamped
    * @param stranded whether it ended above the state that it had the problem remember
+   * @param iterations of each step
    */
   public record Summary(
       double startCost,
@@ -74,7 +82,8 @@ public final class LevenbergMarquardt {
       int steps,
       boolean converged,
       boolean undamped,
-      boolean stranded) {}
+      boolean stranded,
+      List<Integer> iterations) {}
 
   /**
    * Steps until the cameras would gain less than a share of the cost. The damping follows Nielsen's
@@ -92,8 +101,10 @@ public final class LevenbergMarquardt {
     boolean converged = false;
     boolean undamped = false;
     int steps = 0;
+    List<Integer> iterations = new ArrayList<>();
     for (; steps < mostSteps && !converged && damping < MOST_DAMPING; steps++) {
       Trial trial = problem.tryStep(damping);
+      iterations.add(trial.iterations);
       undamped = damping <= FIRST_DAMPING && !Double.isNaN(trial.predictedGain);
       double reached =
           cost - trial.cost < GOOD_RATIO * trial.predictedGain ? problem.refit(trial) : trial.cost;
@@ -130,7 +141,7 @@ public final class LevenbergMarquardt {
       }
     }
     return new Summary(
-        startCost, least, steps, converged && !(cost > least), undamped, cost > least);
+        startCost, least, steps, converged && !(cost > least), undamped, cost > least, iterations);
   }
 
   /** A cost over immutable states, which predicts no gain. What a step changes stands for that. */

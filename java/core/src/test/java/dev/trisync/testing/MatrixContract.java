@@ -9,8 +9,8 @@ import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.TylerSums;
 import dev.trisync.internal.backend.Workspace;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.DoubleStream;
@@ -57,7 +57,7 @@ public abstract class MatrixContract {
 
   /** Compares relative to the largest expected entry; NaN fails. */
   static void assertClose(double[] actual, double[] expected, double tolerance) {
-    assertThat(SelfTest.relativeError(actual, expected)).isBetween(0.0, tolerance);
+    assertThat(Discrepancy.relativeError(actual, expected)).isBetween(0.0, tolerance);
   }
 
   static void assertClose(double[] actual, SimpleMatrix expected, double tolerance) {

@@ -11,13 +11,15 @@ import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
+import dev.trisync.internal.check.Discrepancy;
+import dev.trisync.internal.check.OperationCheck;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.ProjectiveCameras;
 import dev.trisync.internal.geometry.Trifocal;
+import dev.trisync.internal.selftest.SelfTest;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -107,7 +109,7 @@ public abstract class WorkspaceContract extends MatrixContract {
       }
       for (int repeat = 0; repeat < 2; repeat++) {
         assertClose(
-            SelfTest.numbers(workspace.rescaleAndImpute(planes, cameras, tensor)),
+            OperationCheck.numbers(workspace.rescaleAndImpute(planes, cameras, tensor)),
             sums,
             tolerance(precision));
         assertClose(workspace.download(tensor), expected, 10 * tolerance(precision));
@@ -197,6 +199,6 @@ public abstract class WorkspaceContract extends MatrixContract {
 
   @Test
   void passesTheSelfTest() {
-    assertThat(SelfTest.run(backend)).hasSizeGreaterThan(20).allMatch(SelfTest.Result::passed);
+    assertThat(SelfTest.run(backend)).hasSizeGreaterThan(20).allMatch(Discrepancy::passed);
   }
 }

@@ -6,10 +6,12 @@ import dev.trisync.ProgressListener;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.Failures;
 import dev.trisync.internal.backend.Backend;
-import dev.trisync.internal.check.SelfTest;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.engine.Backends;
 import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.engine.TrustedCards;
 import dev.trisync.internal.report.Run;
+import dev.trisync.internal.selftest.SelfTest;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -38,12 +40,7 @@ final class DevicesCommand implements Subcommand {
               backend.name(),
               backend.description(),
               Failures.size((double) backend.capacityBytes()));
-          if (selfTest
-              && choice != BackendChoice.REFERENCE
-              && !passes(
-                  backend,
-                  backend.equals(backends.get(0)) ? RouteCheck.run(choice) : List.of(),
-                  terminal)) {
+          if (selfTest && choice != BackendChoice.REFERENCE && !passes(backend, terminal)) {
             failed.add(backend.name());
           }
         }
@@ -69,9 +66,9 @@ final class DevicesCommand implements Subcommand {
     }
   }
 
-  private static boolean passes(Backend backend, List<SelfTest.Result> routes, Terminal terminal) {
-    List<SelfTest.Result> results = new ArrayList<>(SelfTest.run(backend));
-    results.addAll(routes);
+  private static boolean passes(Backend backend, Terminal terminal) {
+    List<Discrepancy> results = new ArrayList<>(SelfTest.run(backend));
+
     if (backend.timed()) {
       try (Scheduler threads = new Scheduler(List.of(backend), EngineOptions.defaults())) {
         results.addAll(
@@ -79,7 +76,7 @@ final class DevicesCommand implements Subcommand {
       }
     }
     int width = results.stream().mapToInt(result -> result.name().length()).max().orElseThrow();
-    for (SelfTest.Result result : results) {
+    for (Discrepancy result : results) {
       double speed = result.bytesPerSecond();
       terminal.result(
           "  %-6s %-" + width + "s  error %.1e, limit %.0e%s",
@@ -90,6 +87,20 @@ final class DevicesCommand implements Subcommand {
           Double.isFinite(speed) ? ", " + Failures.size(speed) + "/s" : "");
     }
     backend.whyNoLibraries().ifPresent(cause -> terminal.result("  skipped: %s", cause));
-    return results.stream().allMatch(SelfTest.Result::passed);
+    boolean passed = results.stream().allMatch(Discrepancy::passed);
+    TrustedCards.remember(backend, passed);
+    backend
+        .probation()
+        .ifPresent(
+            probation -> {
+              List<String> untried = probation.untriedKernels();
+              if (!untried.isEmpty()) {
+                terminal.result("  not run: %s", String.join(", ", untried));
+              }
+              terminal.result(
+                  "  %d of %d kernels",
+                  probation.kernelCount() - untried.size(), probation.kernelCount());
+            });
+    return passed;
   }
 }

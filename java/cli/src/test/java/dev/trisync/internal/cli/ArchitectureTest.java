@@ -147,7 +147,7 @@ class ArchitectureTest {
     noClasses()
         .that(DescribedPredicate.not(in("cli")))
         .and()
-        .resideOutsideOfPackages("..evaluate", "..synthetic", "..report")
+        .resideOutsideOfPackages("..evaluate", "..synthetic", "..report", "..routecheck")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("..evaluate", "..synthetic")

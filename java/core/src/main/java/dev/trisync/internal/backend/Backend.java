@@ -1,6 +1,7 @@
 package dev.trisync.internal.backend;
 
 import dev.trisync.internal.Workers;
+import java.util.List;
 import java.util.Optional;
 
 /** One device: the host, or a GPU. Safe from any thread. */
@@ -16,6 +17,9 @@ public interface Backend extends AutoCloseable {
 
   /** The bytes that {@link #open} takes for a plan. */
   long bytesFor(MemoryPlan plan);
+
+  /** Does on all cores what {@link #bytesFor} would first do on one. */
+  default void prepare(MemoryPlan plan, Workers workers) {}
 
   /** Allocates all that a plan needs, or fails and holds nothing. */
   Workspace open(MemoryPlan plan, Workers workers);
@@ -37,6 +41,27 @@ public interface Backend extends AutoCloseable {
   /** Why a plan that {@link MemoryPlan#needsLibraries} cannot be opened here. */
   default Optional<String> whyNoLibraries() {
     return Optional.empty();
+  }
+
+  /** For a GPU, a way to test it. */
+  default Optional<Probation> probation() {
+    return Optional.empty();
+  }
+
+  /** A GPU under test. */
+  interface Probation {
+    /** Names the card, the driver and the build of the kernels. */
+    String identity();
+
+    /**
+     * The same device, which treats small problems as it would large ones. Closing it does nothing.
+     */
+    Backend backend();
+
+    /** The kernels that have not yet run on more than one thread block. */
+    List<String> untriedKernels();
+
+    int kernelCount();
   }
 
   /** Present on a GPU. */

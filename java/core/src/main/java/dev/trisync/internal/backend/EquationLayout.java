@@ -1,6 +1,8 @@
 package dev.trisync.internal.backend;
 
 import dev.trisync.internal.Groups;
+import dev.trisync.internal.pattern.BlockPattern;
+import dev.trisync.internal.pattern.Unknowns;
 
 /**
  * Who touches whom in a least-squares problem whose unknowns come in blocks of six. A <em>term</em>
@@ -9,14 +11,15 @@ import dev.trisync.internal.Groups;
  * @param terms those of each group
  * @param slots the most blocks that a group has
  * @param blocksOf for each group, so many blocks; -1 where it has fewer
- * @param pattern for each row of the normal matrix, its columns up to the diagonal, ascending
+ * @param pattern of the normal matrix
  */
-public record EquationLayout(Groups terms, int slots, int[] blocksOf, Groups pattern) {
+public record EquationLayout(
+    Groups terms, int slots, int[] blocksOf, BlockPattern pattern, Unknowns unknowns) {
   public int groupCount() {
     return terms.starts().length - 1;
   }
 
   public int blockCount() {
-    return pattern.starts().length - 1;
+    return pattern.size();
   }
 }

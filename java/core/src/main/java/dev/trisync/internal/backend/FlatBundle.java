@@ -65,19 +65,28 @@ public record FlatBundle(
    * The couplings of the points with the blocks.
    *
    * @param blocks those of each point's links, ascending
-   * @param linkOf for each observation and each slot of its image
+   * @param sources of each link: {@code slots * observation + slot}
    */
-  public record Links(Groups blocks, int[] pointOf, Groups byBlock, int[] linkOf) {
+  public record Links(Groups blocks, int[] pointOf, Groups byBlock, Groups sources) {
     public static Links none(int blockCount) {
       return new Links(
-          Groups.of(0, new int[0]), new int[0], Groups.of(blockCount, new int[0]), new int[0]);
+          Groups.of(0, new int[0]),
+          new int[0],
+          Groups.of(blockCount, new int[0]),
+          Groups.of(0, new int[0]));
     }
   }
 
-  /** The bundle on a GPU. Only {@link #state} and {@link #samples} move more than a few numbers. */
+  /** A step, for the host to check. */
+  public record Step(SolvedStep solved, State trial) {}
+
+  /** The bundle on a GPU. A step moves only a few numbers. */
   public interface Resident extends LevenbergMarquardt.Problem, AutoCloseable {
 
     State state();
+
+    /** What the last {@link #tryStep} solved for, and where that leads. */
+    Step lastStep();
 
     /** Gaussian steps whose covariance is the inverse of the last reduced matrix, if it had one. */
     List<double[]> samples(int count);

@@ -18,11 +18,8 @@ public record FlatTriplets(
     /** Each triplet's squared, whitened residual. */
     double[] squares(double[] poses);
 
-    /**
-     * The damped Gauss-Newton step, under a Cauchy loss whose scale is a squared residual. It is
-     * not finite if there is none.
-     */
-    double[] step(double[] poses, double lossScale, double damping);
+    /** The damped Gauss-Newton step, under a Cauchy loss whose scale is a squared residual. */
+    SolvedStep step(double[] poses, double lossScale, double damping);
 
     /** Gaussian steps whose covariance is the inverse of the last step's matrix. */
     List<double[]> samples(int count);

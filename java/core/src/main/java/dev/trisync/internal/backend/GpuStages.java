@@ -1,5 +1,6 @@
 package dev.trisync.internal.backend;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import java.util.List;
 
@@ -14,9 +15,10 @@ public interface GpuStages {
 
   long bytesFor(TripletBatch batch);
 
-  long bytesFor(FlatTriplets triplets);
+  /** It also makes the tables that {@link #open} uploads. */
+  long bytesFor(FlatTriplets triplets, Workers workers);
 
-  long bytesFor(FlatBundle bundle);
+  long bytesFor(FlatBundle bundle, Workers workers);
 
   /** Runs the scenes in one launch for each precision. Their blocks stay until forgotten. */
   List<SmallScene.Result> solve(List<SmallScene> scenes);

@@ -47,6 +47,11 @@ public record Sweep(double sharpness, boolean unitScales) {
 
   /** The first sweep at some stacked cameras. A sample of the blocks gives its typical angle. */
   public static Sweep first(BlockTensor blocks, double[] cameras) {
+    return robust(sampleSquaredSines(blocks, cameras));
+  }
+
+  /** Of blocks that are spread through a tensor. */
+  public static double[] sampleSquaredSines(BlockTensor blocks, double[] cameras) {
     long count = blocks.blockCount();
     long stride = 1 + count / Math.min(1024, 48 + count / 128);
     double[] squares = new double[(int) ((count + stride - 1) / stride)];
@@ -64,7 +69,12 @@ public record Sweep(double sharpness, boolean unitScales) {
                     ProjectiveCameras.at(cameras, blocks.third(i, (int) place))));
       }
     }
-    return count == 0 ? new Sweep(0, false) : robust(Quantiles.of(squares, 0.25));
+    return squares;
+  }
+
+  /** The sweep that suits some squared sines. */
+  public static Sweep robust(double[] squares) {
+    return squares.length == 0 ? new Sweep(0, false) : robust(Quantiles.of(squares, 0.25));
   }
 
   /**

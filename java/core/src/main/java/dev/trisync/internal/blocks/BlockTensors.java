@@ -27,6 +27,10 @@ public final class BlockTensors {
     void apply(int i, int j, int k, double[] block);
   }
 
+  private interface Choice {
+    boolean takes(int slab, int place);
+  }
+
   /** Blocks from flat arrays, of which the values are given by their count and an accessor. */
   public static BlockTensor of(
       int cameraCount,
@@ -112,16 +116,32 @@ public final class BlockTensors {
   public static BlockTensor among(BlockTensor tensor, int[] cameras, Workers workers) {
     return cameras.length == tensor.cameraCount()
         ? tensor
-        : copy(tensor, cameras, (i, j, k, block) -> {}, workers);
+        : copy(tensor, cameras, (i, place) -> true, (i, j, k, block) -> {}, workers);
+  }
+
+  /** The blocks that one camera has a part in. */
+  public static BlockTensor around(BlockTensor tensor, int camera, Workers workers) {
+    return copy(
+        tensor,
+        IntStream.range(0, tensor.cameraCount()).toArray(),
+        (i, place) ->
+            i == camera || tensor.second(i, place) == camera || tensor.third(i, place) == camera,
+        (i, j, k, block) -> {},
+        workers);
   }
 
   /** The tensor with each block changed. */
   public static BlockTensor changed(BlockTensor tensor, Change change, Workers workers) {
-    return copy(tensor, IntStream.range(0, tensor.cameraCount()).toArray(), change, workers);
+    return copy(
+        tensor,
+        IntStream.range(0, tensor.cameraCount()).toArray(),
+        (i, place) -> true,
+        change,
+        workers);
   }
 
   private static BlockTensor copy(
-      BlockTensor tensor, int[] cameras, Change change, Workers workers) {
+      BlockTensor tensor, int[] cameras, Choice choice, Change change, Workers workers) {
     IntUnaryOperator renamed = Places.among(tensor.cameraCount(), cameras);
     List<int[]> kept =
         workers.map(
@@ -131,7 +151,8 @@ public final class BlockTensors {
               return IntStream.range(0, tensor.slabSize(i))
                   .filter(
                       place ->
-                          renamed.applyAsInt(tensor.second(i, place)) >= 0
+                          choice.takes(i, place)
+                              && renamed.applyAsInt(tensor.second(i, place)) >= 0
                               && renamed.applyAsInt(tensor.third(i, place)) >= 0)
                   .toArray();
             });

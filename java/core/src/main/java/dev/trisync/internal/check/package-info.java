@@ -1,4 +1,4 @@
-/** Checks a backend against the reference, on generated problems. */
+/** The host's checks of what a device has computed. */
 @NullMarked
 package dev.trisync.internal.check;
 

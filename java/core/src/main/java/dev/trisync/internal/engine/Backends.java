@@ -6,6 +6,7 @@ import dev.trisync.internal.Failures;
 import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.backend.GpuProvider;
 import dev.trisync.internal.host.HostBackend;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.ServiceLoader;
 import java.util.function.Supplier;
@@ -36,7 +37,14 @@ public final class Backends {
     log().info("Using the cpu backend, until a job is large enough to repay opening CUDA");
     return () -> {
       try {
-        List<Backend> gpus = provider().open(devices);
+        List<Backend> gpus = new ArrayList<>();
+        for (Backend gpu : provider().open(devices)) {
+          if (TrustedCards.admits(gpu)) {
+            gpus.add(gpu);
+          } else {
+            gpu.close();
+          }
+        }
         gpus.forEach(gpu -> log().info("Using the cuda backend: {}", gpu.description()));
         return gpus;
       } catch (TrisyncException e) {

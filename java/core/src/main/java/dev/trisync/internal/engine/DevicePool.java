@@ -2,6 +2,7 @@ package dev.trisync.internal.engine;
 
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.Failures;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.backend.GpuStages;
 import dev.trisync.internal.backend.MemoryPlan;
@@ -99,6 +100,10 @@ final class DevicePool implements AutoCloseable {
     if (bytes > largest) {
       throw Failures.outOfMemory(what, bytes, largest, advice);
     }
+  }
+
+  void prepare(MemoryPlan plan, Workers workers) {
+    devices.get(0).backend.prepare(plan, workers);
   }
 
   /** Waits for room, and takes it on the device with the fewest workspaces. */

@@ -1,6 +1,7 @@
 package dev.trisync.internal.engine;
 
 import dev.trisync.internal.backend.Backend;
+import dev.trisync.internal.job.SceneSize;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -21,6 +22,7 @@ final class Devices implements AutoCloseable {
   private final int cores;
   private @Nullable Supplier<List<Backend>> unopened;
   private volatile @Nullable DevicePool gpus;
+  private volatile boolean distrusted;
 
   /** With a way to open GPUs later, which gives none if they are unusable. */
   Devices(DevicePool first, Supplier<List<Backend>> later, long bytesPerDevice, int threads) {
@@ -35,8 +37,13 @@ final class Devices implements AutoCloseable {
     return first;
   }
 
-  boolean repaysOpening(double coreSeconds) {
-    return coreSeconds / cores >= REPAYING_SECONDS;
+  boolean repaysOpening(SceneSize.Saving saving) {
+    return !distrusted && saving.seconds(cores) >= REPAYING_SECONDS;
+  }
+
+  /** Keeps later jobs under {@code AUTO} on the CPU. */
+  void distrustGpus() {
+    distrusted = true;
   }
 
   /** Where the largest jobs go. */

@@ -4,15 +4,15 @@ import dev.trisync.internal.backend.SmallScene;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,11 +35,24 @@ final class Gathering {
 
   private static final long POLL_NANOS = 200_000;
 
+  /** How often a job that waits for another's launch looks whether it was cancelled. */
+  private static final long POLL_MILLIS = 20;
+
   private static final class Batch {
-    final List<SmallScene> scenes = new ArrayList<>();
-    final CompletableFuture<List<SmallScene.Result>> results = new CompletableFuture<>();
+    final List<Member> members = new ArrayList<>();
     final long opened = System.nanoTime();
     long joined = opened;
+    boolean launched;
+  }
+
+  /** One job's place. Its result is empty if the launch failed, and it must try alone. */
+  private static final class Member {
+    final SmallScene scene;
+    final CompletableFuture<Optional<SmallScene.Result>> result = new CompletableFuture<>();
+
+    Member(SmallScene scene) {
+      this.scene = scene;
+    }
   }
 
   private final Threads threads;
@@ -107,52 +120,98 @@ final class Gathering {
     resizePool();
   }
 
-  /** The first job of a batch launches it. If that fails, all its jobs do. */
+  /** The first job that is still in a batch launches it. If that fails, each job tries alone. */
   SmallScene.Result solve(
-      SmallScene scene, Function<List<SmallScene>, List<SmallScene.Result>> launch) {
+      SmallScene scene,
+      Function<List<SmallScene>, List<SmallScene.Result>> launch,
+      Runnable checkpoint) {
+    Supplier<SmallScene.Result> alone = () -> launch.apply(List.of(scene)).get(0);
     if (!computing.containsKey(Thread.currentThread())) {
-      return launch.apply(List.of(scene)).get(0);
+      return alone.get();
     }
-    Batch batch;
-    int place;
-    synchronized (this) {
-      batch = forming == null ? new Batch() : forming;
-      place = batch.scenes.size();
-      batch.scenes.add(scene);
-      batch.joined = System.nanoTime();
-      forming = place + 1 < MOST_SCENES ? batch : null;
-      waiting++;
-    }
+    Member own = new Member(scene);
+    Batch batch = join(own);
     endTurn();
+    Optional<SmallScene.Result> result;
     try {
-      if (place == 0) {
+      if (awaitLaunch(batch, own, checkpoint)) {
         lead(batch, launch);
-      } else {
-        resizePool();
       }
-      return batch.results.join().get(place);
-    } catch (CompletionException e) {
-      throw Threads.unchecked(Objects.requireNonNull(e.getCause()));
+      result = own.result.join();
     } finally {
       resizePool();
       takeTurn();
     }
+    return result.orElseGet(alone);
+  }
+
+  private synchronized Batch join(Member member) {
+    Batch batch = forming == null ? new Batch() : forming;
+    batch.members.add(member);
+    batch.joined = System.nanoTime();
+    forming = batch.members.size() < MOST_SCENES ? batch : null;
+    waiting++;
+    return batch;
+  }
+
+  /** Returns whether the launch falls to this job. Until then it may leave; a launch is brief. */
+  private boolean awaitLaunch(Batch batch, Member own, Runnable checkpoint) {
+    while (true) {
+      synchronized (this) {
+        if (batch.launched) {
+          return false;
+        }
+        try {
+          checkpoint.run();
+        } catch (RuntimeException cancelled) {
+          batch.members.remove(own);
+          forming = batch.members.isEmpty() && batch.equals(forming) ? null : forming;
+          waiting--;
+          notifyAll();
+          throw cancelled;
+        }
+        if (!batch.members.get(0).equals(own)) {
+          resizePool();
+          pause();
+          continue;
+        } else if (!staysOpen(batch)) {
+          batch.launched = true;
+          notifyAll();
+          return true;
+        }
+      }
+      LockSupport.parkNanos(POLL_NANOS);
+    }
+  }
+
+  @SuppressWarnings("WaitNotInLoop") // The caller's is one.
+  private synchronized void pause() {
+    try {
+      wait(POLL_MILLIS);
+    } catch (InterruptedException e) {
+      // The engine's threads are its own, and it cancels through the checkpoint.
+    }
   }
 
   private void lead(Batch batch, Function<List<SmallScene>, List<SmallScene.Result>> launch) {
+    List<SmallScene.Result> results = List.of();
     try {
-      List<SmallScene.Result> results;
-      try {
-        while (staysOpen(batch)) {
-          LockSupport.parkNanos(POLL_NANOS);
-        }
-        results = launch.apply(batch.scenes);
-      } finally {
-        dismiss(batch);
+      results = launch.apply(batch.members.stream().map(member -> member.scene).toList());
+    } catch (RuntimeException e) {
+      if (batch.members.size() == 1) {
+        throw e;
       }
-      batch.results.complete(results);
-    } catch (RuntimeException | Error e) {
-      batch.results.completeExceptionally(e);
+    } finally {
+      synchronized (this) {
+        waiting -= batch.members.size();
+      }
+      for (int at = 0; at < batch.members.size(); at++) {
+        batch
+            .members
+            .get(at)
+            .result
+            .complete(results.isEmpty() ? Optional.empty() : Optional.of(results.get(at)));
+      }
     }
   }
 
@@ -170,11 +229,6 @@ final class Gathering {
       forming = null;
     }
     return batch.equals(forming);
-  }
-
-  private synchronized void dismiss(Batch batch) {
-    forming = batch.equals(forming) ? null : forming;
-    waiting -= batch.scenes.size();
   }
 
   private synchronized void resizePool() {

@@ -7,7 +7,9 @@ import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.job.DeviceMismatch;
 import dev.trisync.internal.job.Offload;
+import dev.trisync.internal.job.SceneSize;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -30,6 +32,8 @@ final class JobOffload implements Offload, AutoCloseable {
   private final Set<String> stages = new LinkedHashSet<>();
 
   private volatile DevicePool pool;
+  private volatile boolean tookPart;
+  private volatile boolean mismatched;
   private boolean wantsGpu;
   private boolean needsLibraries;
   private @Nullable BlockTensor kept;
@@ -50,13 +54,40 @@ final class JobOffload implements Offload, AutoCloseable {
   }
 
   @Override
-  public synchronized void expect(double coreSeconds) {
-    if (!wantsGpu && devices.repaysOpening(coreSeconds)) {
+  public synchronized void expect(SceneSize.Saving saving) {
+    if (!wantsGpu && devices.repaysOpening(saving)) {
       wantsGpu = true;
       DevicePool best = devices.best();
       pool = best.isLost() ? devices.first() : best;
       leaveUnservedGpus();
     }
+  }
+
+  @Override
+  public <T> T checked(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (DeviceMismatch mismatch) {
+      String cause =
+          "the CPU does not confirm %s from %s"
+              .formatted(mismatch.getMessage(), devices.best().description());
+      if (devices.first().isOfGpus()) {
+        throw new TrisyncException(
+            TrisyncException.Kind.UNAVAILABLE,
+            cause + "; run `trisync devices --self-test`, or use `backend=CPU`",
+            mismatch);
+      }
+      LOG.warn("Doing the stage `{}` again on the CPU, and staying there, as {}", stage, cause);
+      devices.distrustGpus();
+      mismatched = true;
+      pool = devices.first();
+      return work.get();
+    }
+  }
+
+  @Override
+  public Optional<Boolean> deviceChecked() {
+    return tookPart ? Optional.of(!mismatched) : Optional.empty();
   }
 
   @Override
@@ -87,7 +118,12 @@ final class JobOffload implements Offload, AutoCloseable {
     if (plan.keepsBlocks()) {
       plan.streamed().ifPresent(this::keep);
     }
-    try (DevicePool.Lease lease = pool.lease(plan, advice, checkpoint);
+    DevicePool own = pool;
+    if (own.isOfGpus()) {
+      tookPart = true;
+    }
+    own.prepare(plan, workers);
+    try (DevicePool.Lease lease = own.lease(plan, advice, checkpoint);
         Workspace workspace = lease.backend().open(plan, workers)) {
       return timed(() -> work.apply(workspace));
     }
@@ -100,13 +136,15 @@ final class JobOffload implements Offload, AutoCloseable {
       LOG.warn("A step of the stage `{}` is too large for the GPU, and runs on the CPU", stage);
       return Optional.empty();
     }
+    tookPart = true;
     return Optional.of(gpus.lease(bytes, checkpoint));
   }
 
   @Override
   public SmallScene.Result solve(SmallScene scene) {
     keep(scene.blocks());
-    return timed(() -> gathering.solve(scene, this::launch));
+    tookPart = true;
+    return timed(() -> gathering.solve(scene, this::launch, checkpoint));
   }
 
   /** The scenes are other jobs' too, so this job's cancellation must not stop them. */

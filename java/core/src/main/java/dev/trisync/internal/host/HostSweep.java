@@ -5,6 +5,7 @@ import static dev.trisync.internal.host.Slab.EPIPOLE_SQUARE;
 import static dev.trisync.internal.host.Slab.FORM;
 import static dev.trisync.internal.host.Slab.MATRIX_SQUARE;
 
+import dev.trisync.internal.Cuts;
 import dev.trisync.internal.Places;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.ScaleSums;
@@ -12,7 +13,6 @@ import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Cholesky;
 import dev.trisync.internal.geometry.ProjectiveCameras;
-import dev.trisync.internal.solver.Stripe;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
@@ -40,7 +40,7 @@ final class HostSweep {
     neighbours = workers.map(blocks.cameraCount(), blocks::neighbours);
     int most = neighbours.stream().mapToInt(cameras -> cameras.length).max().orElse(0);
     double share = laneCount(blocks) / (double) (blocks.blockCount() + 1);
-    int[] cuts = Stripe.cuts(blocks.cameraCount(), i -> share * blocks.slabSize(i));
+    int[] cuts = Cuts.of(blocks.cameraCount(), i -> share * blocks.slabSize(i));
     lanes =
         workers.map(
             cuts.length - 1, lane -> new Lane(cuts[lane], cuts[lane + 1], most, kernels.get()));

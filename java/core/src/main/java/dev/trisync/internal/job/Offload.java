@@ -29,10 +29,19 @@ public interface Offload {
   }
 
   /**
-   * Announces work that a GPU could take, by its {@link SceneSize#coreSeconds}. Under {@code AUTO},
-   * a job moves to a GPU once that would repay opening it.
+   * Announces work that a GPU could take. Under {@code AUTO}, a job moves to a GPU once that would
+   * repay opening it.
    */
-  void expect(double coreSeconds);
+  void expect(SceneSize.Saving saving);
+
+  /**
+   * Runs work that may use a GPU, and checks what that gives. After a {@link DeviceMismatch}, a job
+   * under {@code AUTO} runs it again on the CPU and stays there; any other fails.
+   */
+  <T> T checked(Supplier<T> work);
+
+  /** Whether the host agreed with every result of a GPU; nothing if none took part. */
+  Optional<Boolean> deviceChecked();
 
   /**
    * Announces a dense projection or a cold start. If NVIDIA's libraries serve no GPU here, a job

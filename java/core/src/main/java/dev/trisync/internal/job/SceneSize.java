@@ -31,7 +31,24 @@ public record SceneSize(
   private static final double SWEPT_BLOCK_SECONDS = 2e-8;
 
   private static final double DENSE_ENTRY_SECONDS = 4e-9;
-  private static final double IMAGE_SECONDS = 0.015;
+  private static final double IMAGE_SECONDS = 0.006;
+
+  /**
+   * What the host spends on its cores to lay out a block or an image's share for a GPU, and to
+   * check it.
+   */
+  private static final double LAID_BLOCK_SECONDS = 4e-8;
+
+  private static final double LAID_IMAGE_SECONDS = 0.0015;
+
+  /**
+   * And what no more cores would shorten. These allow for the copies, and are no measurement of a
+   * card.
+   */
+  private static final double SERIAL_BLOCK_SECONDS = 2e-8;
+
+  private static final double SERIAL_IMAGE_SECONDS = 1e-4;
+
   private static final int USUAL_ITERATIONS = 15;
 
   public static SceneSize ofMatches(int images, long keypoints, long matches) {
@@ -74,8 +91,27 @@ public record SceneSize(
     job.reserveHeap(heapBytes());
   }
 
+  /**
+   * What the host would be spared if a GPU took no time at all.
+   *
+   * @param coreSeconds on one core, less what the way to the GPU takes there
+   * @param serialSeconds the rest of that way
+   */
+  public record Saving(double coreSeconds, double serialSeconds) {
+    public double seconds(int cores) {
+      return coreSeconds / cores - serialSeconds;
+    }
+  }
+
+  public Saving saving(SyncOptions options) {
+    double images = blocks == 0 ? cameras : 0;
+    return new Saving(
+        coreSeconds(options) - LAID_BLOCK_SECONDS * (double) blocks - LAID_IMAGE_SECONDS * images,
+        SERIAL_BLOCK_SECONDS * (double) blocks + SERIAL_IMAGE_SECONDS * images);
+  }
+
   /** How long one core takes for the work that a GPU could take from it. */
-  public double coreSeconds(SyncOptions options) {
+  private double coreSeconds(SyncOptions options) {
     int iterations =
         options.tolerance() > 0
             ? Math.min(USUAL_ITERATIONS, options.iterations())

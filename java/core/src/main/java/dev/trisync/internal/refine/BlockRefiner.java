@@ -11,6 +11,8 @@ import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.check.OperationCheck;
+import dev.trisync.internal.check.SweepCheck;
 import dev.trisync.internal.geometry.FlatPoses;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
@@ -48,7 +50,8 @@ public final class BlockRefiner {
    *
    * @param assessment holds for a tensor that {@link #suits}
    */
-  public record Result(List<Pose> poses, boolean converged, Assessment assessment) {}
+  public record Result(
+      List<Pose> poses, boolean converged, Assessment assessment, double residual) {}
 
   /**
    * Whether every camera is so well tied to most others that the tensor has no low-frequency modes,
@@ -80,7 +83,27 @@ public final class BlockRefiner {
   /** From nearby poses. */
   public static Result refine(
       BlockTensor all, List<Pose> start, SyncOptions options, Job job, Runnable tick) {
-    boolean onGpu = job.offload().isOnGpu();
+    return job.offload()
+        .checked(
+            () -> {
+              boolean onGpu = job.offload().isOnGpu();
+              Result result = refine(all, start, options, onGpu, job, tick);
+              if (onGpu && result.converged) {
+                SweepCheck.requireResidual(all, Poses.stack(result.poses), result.residual, true);
+              } else if (onGpu) {
+                OperationCheck.require(job, options.precision(), false);
+              }
+              return result;
+            });
+  }
+
+  private static Result refine(
+      BlockTensor all,
+      List<Pose> start,
+      SyncOptions options,
+      boolean onGpu,
+      Job job,
+      Runnable tick) {
     if (onGpu && SmallScene.isSmall(all, MOST_SWEEPS)) {
       return refineWhole(all, start, options.precision(), job);
     }
@@ -121,11 +144,14 @@ public final class BlockRefiner {
             if (Math.sqrt(slope / scales.weights())
                     <= lastStep * scales.uncertainty(poses.size()) + ROUNDING
                 && poses.stream().allMatch(Pose::isFinite)) {
-              return new Result(poses, true, assess(poses, curvature, scales));
+              return new Result(poses, true, assess(poses, curvature, scales), scales.residual());
             }
           }
           return new Result(
-              poses.stream().allMatch(Pose::isFinite) ? poses : start, false, Assessment.NONE);
+              poses.stream().allMatch(Pose::isFinite) ? poses : start,
+              false,
+              Assessment.NONE,
+              Double.NaN);
         });
   }
 
@@ -154,8 +180,9 @@ public final class BlockRefiner {
     List<Pose> poses = FlatPoses.read(result.cameras(), 0, start.size());
     boolean finite = poses.stream().allMatch(Pose::isFinite);
     return finite && result.reason() == StopReason.CONVERGED
-        ? new Result(poses, true, assess(poses, curvature, result.scales()))
-        : new Result(finite ? poses : start, false, Assessment.NONE);
+        ? new Result(
+            poses, true, assess(poses, curvature, result.scales()), result.scales().residual())
+        : new Result(finite ? poses : start, false, Assessment.NONE, Double.NaN);
   }
 
   /** Each centre's deviation if the others were held, which in a well-knit tensor is most of it. */

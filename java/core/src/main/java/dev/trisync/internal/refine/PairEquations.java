@@ -3,8 +3,8 @@ package dev.trisync.internal.refine;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.pattern.BlockPattern;
 import dev.trisync.internal.solver.BlockOperator;
-import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.NormalEquations;
 
 /**

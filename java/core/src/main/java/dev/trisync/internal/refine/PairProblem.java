@@ -10,7 +10,7 @@ import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Quaternion;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
-import dev.trisync.internal.solver.BlockPattern;
+import dev.trisync.internal.pattern.BlockPattern;
 import dev.trisync.internal.solver.ConjugateGradients;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;

@@ -9,10 +9,10 @@ import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
 import dev.trisync.internal.job.Offload;
-import dev.trisync.internal.solver.BlockPattern;
+import dev.trisync.internal.pattern.BlockPattern;
+import dev.trisync.internal.pattern.Unknowns;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
-import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
 import java.util.List;
@@ -32,8 +32,8 @@ final class TripletProblem extends PoseProblem {
   private final Workers workers;
 
   private final BlockPattern pattern;
-  private final @Nullable GpuTriplets gpu;
-  private final @Nullable Offload offload;
+  private @Nullable GpuTriplets gpu;
+  private @Nullable Offload offload;
   private @Nullable OnHost host;
   private double scale;
 
@@ -49,11 +49,15 @@ final class TripletProblem extends PoseProblem {
     pattern =
         BlockPattern.of(
             cameraCount, constraints.stream().map(TripletConstraint::cameras).toList(), workers);
-    gpu =
-        offload != null && offload.isOnGpu()
-            ? GpuTriplets.open(constraints, pattern, offload)
-            : null;
-    this.offload = offload != null && offload.isOnGpu() == (gpu != null) ? offload : null;
+    this.offload = offload;
+  }
+
+  /** The first poses group the cameras for a GPU's solver. */
+  private void openGpu(List<Pose> poses) {
+    if (gpu == null && offload != null && offload.isOnGpu()) {
+      gpu = GpuTriplets.open(constraints, pattern, poses, offload, workers);
+      offload = gpu == null ? null : offload;
+    }
   }
 
   private <T> T timed(Supplier<T> operation) {
@@ -67,6 +71,7 @@ final class TripletProblem extends PoseProblem {
   }
 
   private double[] squares(List<Pose> poses) {
+    openGpu(poses);
     return timed(() -> gpu != null ? gpu.squares(poses) : squaresOnHost(poses));
   }
 
@@ -129,6 +134,7 @@ final class TripletProblem extends PoseProblem {
 
   @Override
   double @Nullable [] solve(List<Pose> poses, double damping) {
+    openGpu(poses);
     return timed(
             () ->
                 Optional.ofNullable(

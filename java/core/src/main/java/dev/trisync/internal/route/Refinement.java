@@ -45,6 +45,10 @@ final class Refinement {
 
   /** Where the options forbid it, only asks how far it would move the cameras. */
   Refined of(Piece.Solved piece, @Nullable List<Pose> seed) {
+    return job.offload().checked(() -> refined(piece, seed));
+  }
+
+  private Refined refined(Piece.Solved piece, @Nullable List<Pose> seed) {
     List<List<Pose>> starts = new ArrayList<>();
     for (List<Pose> poses : Arrays.asList(piece.poses(), options.refinement() ? seed : null)) {
       if (poses != null && poses.stream().allMatch(Pose::isFinite)) {

@@ -1,6 +1,7 @@
 package dev.trisync.internal.solver;
 
 import dev.trisync.internal.Groups;
+import dev.trisync.internal.pattern.BlockPattern;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

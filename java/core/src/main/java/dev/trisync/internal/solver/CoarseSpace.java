@@ -6,6 +6,9 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.lanes.BlockKernels;
+import dev.trisync.internal.pattern.Aggregates;
+import dev.trisync.internal.pattern.BlockPattern;
+import dev.trisync.internal.pattern.Unknowns;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -20,9 +23,6 @@ import java.util.SplittableRandom;
 final class CoarseSpace implements AutoCloseable {
   /** The groups grow until their factorization costs no more than this many iterations. */
   private static final int AFFORDABLE_ITERATIONS = 30;
-
-  /** A group of cameras that coincide has no scale. */
-  private static final double RIDGE = 1e-12;
 
   private static final int SQUARE = WIDE * WIDE;
   private static final int GROUPS_PER_TASK = 128;
@@ -62,7 +62,7 @@ final class CoarseSpace implements AutoCloseable {
         () -> new int[halves.length],
         (placeOf, group) -> halves[group] = project(group, matrix, damping, placeOf));
     workers.forEachInChunks(halves.length, group -> store(group, halves));
-    return solver.solve(equations, RIDGE) != null;
+    return solver.solve(equations, Aggregates.RIDGE) != null;
   }
 
   /** The stored blocks of a group's rows, between its modes and those of each of its ties. */

@@ -5,11 +5,14 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.pattern.BlockPattern;
+import dev.trisync.internal.pattern.Unknowns;
 import java.util.List;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * An inexact step by conjugate gradients, preconditioned with {@link BlockJacobi} and, where the
@@ -155,7 +158,18 @@ public final class ConjugateGradients implements LinearSolver {
       }
     }
 
+    reportCap(iterations);
     return x;
+  }
+
+  /** Says so if a solve has ended for lack of iterations, on any backend. */
+  public static void reportCap(int iterations) {
+    if (iterations >= MOST_ITERATIONS) {
+      LoggerFactory.getLogger(ConjugateGradients.class)
+          .warn(
+              "Conjugate gradients stopped at their cap of {} iterations, so a step is inexact",
+              MOST_ITERATIONS);
+    }
   }
 
   private double[] times(double[] x) {

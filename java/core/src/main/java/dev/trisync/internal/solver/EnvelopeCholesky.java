@@ -4,6 +4,7 @@ import static dev.trisync.internal.solver.NormalEquations.AREA;
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
 import dev.trisync.internal.Places;
+import dev.trisync.internal.pattern.BlockPattern;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;

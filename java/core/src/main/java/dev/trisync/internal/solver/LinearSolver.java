@@ -1,6 +1,8 @@
 package dev.trisync.internal.solver;
 
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.pattern.BlockPattern;
+import dev.trisync.internal.pattern.Unknowns;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;

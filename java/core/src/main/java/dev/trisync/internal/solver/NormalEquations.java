@@ -1,12 +1,14 @@
 package dev.trisync.internal.solver;
 
+import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.geometry.Cholesky;
+import dev.trisync.internal.pattern.BlockPattern;
 import java.util.Arrays;
 
 /** {@code H x = b} for a symmetric, positive semidefinite H of 6x6 blocks. */
 public final class NormalEquations {
-  /** The unknowns in a block. */
-  public static final int BLOCK = 6;
+  public static final int BLOCK = BlockPattern.BLOCK;
 
   static final int AREA = BLOCK * BLOCK;
 
@@ -146,7 +148,38 @@ public final class NormalEquations {
   }
 
   /**
-   * A diagonal block, with its diagonal grown by a share. An unknown that nothing touches gets 1.
+   * For one row under some damping, the squares of {@code b - H x} and of b, in the norm of its
+   * diagonal block's inverse.
+   */
+  public double[] squaredRests(int row, double damping, double[] x) {
+    double[] rests = new double[2 * BLOCK];
+    for (int i = 0, own = BLOCK * row; i < BLOCK; i++, own++) {
+      rests[BLOCK + i] = rightSide[own];
+      rests[i] = rightSide[own] - damping * get(own, own) * x[own];
+    }
+    for (int other = 0; other < rows.length; other++) {
+      for (int at = pattern.find(Math.max(row, other), Math.min(row, other)) < 0 ? AREA : 0;
+          at < AREA;
+          at++) {
+        rests[at / BLOCK] -=
+            get(BLOCK * row + at / BLOCK, BLOCK * other + at % BLOCK)
+                * x[BLOCK * other + at % BLOCK];
+      }
+    }
+    double[] factor = dampedDiagonal(row, damping + 1e-9);
+    double[] solved = rests.clone();
+    if (!Cholesky.factor(factor, BLOCK)) {
+      return new double[2];
+    }
+    Cholesky.solve(factor, BLOCK, solved, 0);
+    Cholesky.solve(factor, BLOCK, solved, BLOCK);
+    return new double[] {
+      FlatArrays.dot(rests, solved, 0, BLOCK), FlatArrays.dot(rests, solved, BLOCK, 2 * BLOCK)
+    };
+  }
+
+  /**
+   * * A diagonal block, with its diagonal grown by a share. An unknown that nothing touches gets 1.
    */
   double[] dampedDiagonal(int row, double damping) {
     return damped(diagonal(row), damping);

@@ -2,9 +2,12 @@ package dev.trisync.internal.solver;
 
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
+import dev.trisync.internal.Cuts;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.lanes.BlockKernels;
+import dev.trisync.internal.pattern.BlockPattern;
+import dev.trisync.internal.pattern.Stripe;
 import java.util.Arrays;
 import java.util.List;
 
@@ -34,9 +37,7 @@ public final class StoredBlocks {
     double blocks = Math.max(LEAST_STRIPE, pattern.columns.length / MOST_STRIPES);
     stripes =
         Stripe.of(
-            pattern,
-            Stripe.cuts(pattern.size(), row -> pattern.rows().size(row) / blocks),
-            workers);
+            pattern, Cuts.of(pattern.size(), row -> pattern.rows().size(row) / blocks), workers);
     offsets =
         workers.map(
             stripes.size(),

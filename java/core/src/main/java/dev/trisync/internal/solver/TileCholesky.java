@@ -6,6 +6,7 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.host.Lapack;
+import dev.trisync.internal.pattern.BlockPattern;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -2,6 +2,7 @@ package dev.trisync.internal.solver;
 
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
+import dev.trisync.internal.pattern.BlockPattern;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;

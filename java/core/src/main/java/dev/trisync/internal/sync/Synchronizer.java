@@ -11,6 +11,8 @@ import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.check.OperationCheck;
+import dev.trisync.internal.check.SweepCheck;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.SceneSize;
 import java.util.ArrayList;
@@ -64,8 +66,42 @@ public final class Synchronizer {
    */
   public static Result run(
       BlockTensor blocks, double @Nullable [] seed, SyncOptions options, Job job, Runnable tick) {
-    job.offload().expect(SceneSize.of(blocks).coreSeconds(options));
-    requireMemory(blocks.cameraCount(), options, job);
+    job.offload().expect(SceneSize.of(blocks).saving(options));
+    return job.offload()
+        .checked(
+            () -> {
+              requireMemory(blocks.cameraCount(), options, job);
+              boolean onGpu = job.offload().isOnGpu();
+              Result result = runUnchecked(blocks, seed, options, job, tick);
+              if (onGpu && job.offload().isOnGpu()) {
+                check(blocks, result, options, job);
+              }
+              return result;
+            });
+  }
+
+  /**
+   * The host cannot afford a dense tensor, nor vouch for a loop that has broken down. There it
+   * checks the operations themselves.
+   */
+  private static void check(BlockTensor blocks, Result result, SyncOptions options, Job job) {
+    List<Trace.Step> steps = result.trace().steps();
+    StopReason reason = result.trace().stopReason();
+    boolean streams = options.projection() == Projection.STREAMING;
+    if (streams && !steps.isEmpty() && reason != StopReason.VARIANCE_JUMP) {
+      Trace.Step last = steps.get(steps.size() - 1);
+      SweepCheck.requireResidual(
+          blocks, result.cameras(), last.residual(), reason == StopReason.CONVERGED);
+      SweepCheck.requireStationary(
+          blocks, result.cameras(), last.change(), last.residual(), job.workers());
+    }
+    if (!streams || (reason != StopReason.CONVERGED && options.tolerance() > 0)) {
+      OperationCheck.require(job, options.precision(), !streams);
+    }
+  }
+
+  private static Result runUnchecked(
+      BlockTensor blocks, double @Nullable [] seed, SyncOptions options, Job job, Runnable tick) {
     boolean streams = options.projection() == Projection.STREAMING;
     boolean onGpu = job.offload().isOnGpu();
     if (onGpu && streams && seed != null && SmallScene.isSmall(blocks, options.iterations())) {

@@ -8,7 +8,7 @@ import dev.trisync.EngineOptions;
 import dev.trisync.ProgressListener;
 import dev.trisync.internal.host.HostBackend;
 import dev.trisync.internal.job.Job;
-import dev.trisync.internal.solver.BlockPattern;
+import dev.trisync.internal.pattern.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import java.util.List;
 import java.util.Set;

@@ -12,8 +12,9 @@ import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.blocks.BlockTensors;
+import dev.trisync.internal.check.Discrepancy;
+import dev.trisync.internal.check.OperationCheck;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Triplet;
@@ -84,8 +85,8 @@ class CpuWorkspaceTest extends WorkspaceContract {
         results.add(workspace.download(basis.transposed()));
       }
     }
-    assertThat(SelfTest.relativeError(results.get(0), results.get(2))).isBetween(0.0, 1e-5);
-    assertThat(SelfTest.relativeError(results.get(1), results.get(3))).isBetween(0.0, 1e-5);
+    assertThat(Discrepancy.relativeError(results.get(0), results.get(2))).isBetween(0.0, 1e-5);
+    assertThat(Discrepancy.relativeError(results.get(1), results.get(3))).isBetween(0.0, 1e-5);
   }
 
   @ParameterizedTest
@@ -108,13 +109,14 @@ class CpuWorkspaceTest extends WorkspaceContract {
         results.add(workspace.download(middle));
         workspace.gaussian(1, planes);
         results.add(
-            SelfTest.numbers(
+            OperationCheck.numbers(
                 workspace.rescaleAndImpute(planes, cameras, tensor, product.transposed())));
         results.add(workspace.download(product));
       }
     }
     for (int at = 0; at < 3; at++) {
-      assertThat(SelfTest.relativeError(results.get(at), results.get(3 + at))).isBetween(0.0, 1e-5);
+      assertThat(Discrepancy.relativeError(results.get(at), results.get(3 + at)))
+          .isBetween(0.0, 1e-5);
     }
   }
 
@@ -128,14 +130,14 @@ class CpuWorkspaceTest extends WorkspaceContract {
                 .run(new Sweep(100, false), problem.cameras());
     HostSweep.Result expected = sweep.apply(new PlainSlabKernel());
     HostSweep.Result actual = sweep.apply(VectorKernels.get().slabKernel(precision));
-    assertThat(SelfTest.relativeError(actual.gradient(), expected.gradient()))
+    assertThat(Discrepancy.relativeError(actual.gradient(), expected.gradient()))
         .isBetween(Double.MIN_VALUE, precision == Precision.F32 ? 1e-3 : 1e-9);
-    assertThat(SelfTest.relativeError(actual.direction(), expected.direction()))
+    assertThat(Discrepancy.relativeError(actual.direction(), expected.direction()))
         .isBetween(0.0, 1e-3);
     assertThat(
-            SelfTest.relativeError(
-                SelfTest.numbers(actual.sums().scales()),
-                SelfTest.numbers(expected.sums().scales())))
+            Discrepancy.relativeError(
+                OperationCheck.numbers(actual.sums().scales()),
+                OperationCheck.numbers(expected.sums().scales())))
         .isBetween(0.0, 1e-5);
     assertThat(Arrays.stream(actual.sums().histogram()).sum())
         .isEqualTo(problem.blocks().blockCount());
@@ -158,11 +160,11 @@ class CpuWorkspaceTest extends WorkspaceContract {
         workspace.scatter(0, tensor);
         workspace.gaussian(1, planes);
         workspace.gaussian(2, cameras);
-        results.add(SelfTest.numbers(workspace.rescaleAndImpute(planes, cameras, tensor)));
+        results.add(OperationCheck.numbers(workspace.rescaleAndImpute(planes, cameras, tensor)));
         results.add(workspace.download(tensor));
       }
     }
-    assertThat(SelfTest.relativeError(results.get(0), results.get(2))).isBetween(0.0, 1e-5);
-    assertThat(SelfTest.relativeError(results.get(1), results.get(3))).isBetween(0.0, 1e-5);
+    assertThat(Discrepancy.relativeError(results.get(0), results.get(2))).isBetween(0.0, 1e-5);
+    assertThat(Discrepancy.relativeError(results.get(1), results.get(3))).isBetween(0.0, 1e-5);
   }
 }

@@ -3,6 +3,7 @@ package dev.trisync.internal.solver;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.pattern.BlockPattern;
 import dev.trisync.testing.TestJobs;
 import java.util.ArrayList;
 import java.util.Collections;

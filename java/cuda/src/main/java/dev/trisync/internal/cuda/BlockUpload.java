@@ -3,10 +3,13 @@ package dev.trisync.internal.cuda;
 import static dev.trisync.internal.geometry.Trifocal.SIZE;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.blocks.BlockTensor;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.IntSummaryStatistics;
+import java.util.List;
 import java.util.stream.IntStream;
 import jcuda.driver.CUdeviceptr;
 
@@ -52,7 +55,7 @@ final class BlockUpload {
         : tensor.doubleSlab(slab).length;
   }
 
-  void send(JobStream stream) {
+  void send(JobStream stream, Workers workers) {
     blocks.uploadLayout(stream);
     if (isSmall()) {
       stream.upload(ordered().bytes(), blocks.values);
@@ -61,19 +64,30 @@ final class BlockUpload {
     int[] starts = new int[capacity / SIZE];
     for (int i = 0, first = 0; i < tensor.cameraCount(); ) {
       int count = 0;
+      List<int[]> slabs = new ArrayList<>();
       for (int used = 0;
           i < tensor.cameraCount() && numbersOf(i) <= capacity - used;
           used += numbersOf(i++)) {
         sendSlab(stream, i, used);
-        int complement = tensor.panels(i) == null ? 0 : -1;
-        for (int place = 0; place < tensor.slabSize(i); place++) {
-          starts[count++] = (used + tensor.start(i, place)) ^ complement;
-        }
+        slabs.add(new int[] {i, used, count});
+        count += tensor.slabSize(i);
       }
+      workers.forEachWith(
+          slabs.size(),
+          () -> starts,
+          (table, at) -> locate(slabs.get(at)[0], slabs.get(at)[1], table, slabs.get(at)[2]));
       if (count > 0) {
         arrange(stream, starts, first, count);
       }
       first += count;
+    }
+  }
+
+  /** Writes where each block starts, of a slab that lies at some offset in the batch. */
+  private void locate(int slab, int offset, int[] starts, int first) {
+    int complement = tensor.panels(slab) == null ? 0 : -1;
+    for (int place = 0; place < tensor.slabSize(slab); place++) {
+      starts[first + place] = (offset + tensor.start(slab, place)) ^ complement;
     }
   }
 

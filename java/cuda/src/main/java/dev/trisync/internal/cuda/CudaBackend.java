@@ -8,6 +8,7 @@ import dev.trisync.internal.backend.Backend;
 import dev.trisync.internal.backend.GpuStages;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Workspace;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
@@ -28,6 +29,8 @@ final class CudaBackend implements Backend {
   private final Queue<JobStream> idleWithLibraries = new ArrayBlockingQueue<>(1);
   private final long capacity;
   private final String description;
+  private final String identity;
+  private volatile Tuning tuning = Tuning.JOBS;
 
   static CudaBackend open(int ordinal, List<KernelImage> images, Version driver) {
     Device device = new Device(ordinal);
@@ -47,6 +50,10 @@ final class CudaBackend implements Backend {
     resources.add(() -> idleStreams.forEach(JobStream::close));
     resources.add(() -> idleWithLibraries.forEach(JobStream::close));
 
+    identity =
+        "%s, %s, %s, %s, %d"
+            .formatted(
+                device.label(), device.capability(), driver, image, Arrays.hashCode(image.bytes()));
     long[] free = new long[1];
     long[] total = new long[1];
     DRIVER.check("cuMemGetInfo", JCudaDriver.cuMemGetInfo(free, total));
@@ -80,6 +87,11 @@ final class CudaBackend implements Backend {
   @Override
   public long capacityBytes() {
     return capacity;
+  }
+
+  @Override
+  public void prepare(MemoryPlan plan, Workers workers) {
+    plan.streamed().ifPresent(blocks -> DeviceBlocks.layoutOf(blocks, plan.precision(), workers));
   }
 
   @Override
@@ -117,16 +129,27 @@ final class CudaBackend implements Backend {
                     plan,
                     session,
                     plan.factorable().isEmpty() ? null : session.stream.libraries.solver(),
-                    tensor -> session.resident(tensor, plan.precision(), plan.keepsBlocks()))));
+                    tensor ->
+                        session.resident(tensor, plan.precision(), plan.keepsBlocks(), workers))));
   }
 
   @Override
   public Optional<GpuStages> stages() {
-    return Optional.of(stages(DenseCholesky.MOST_UNKNOWNS));
+    return Optional.of(stages(tuning));
   }
 
-  GpuStages stages(int mostFactored) {
-    return new CudaStages(() -> session(false), memory, mostFactored);
+  /** For tests. */
+  void tune(Tuning changed) {
+    tuning = changed;
+  }
+
+  GpuStages stages(Tuning sizes) {
+    return new CudaStages(() -> session(false), memory, sizes);
+  }
+
+  @Override
+  public Optional<Probation> probation() {
+    return Optional.of(new CardUnderTest(this, kernels, identity));
   }
 
   private Session session(boolean withLibraries) {

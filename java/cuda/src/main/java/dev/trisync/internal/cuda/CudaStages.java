@@ -1,12 +1,19 @@
 package dev.trisync.internal.cuda;
 
+import dev.trisync.internal.Workers;
+import dev.trisync.internal.backend.EquationLayout;
 import dev.trisync.internal.backend.FlatBundle;
 import dev.trisync.internal.backend.FlatTriplets;
 import dev.trisync.internal.backend.GpuStages;
 import dev.trisync.internal.backend.SmallScene;
 import dev.trisync.internal.backend.TripletBatch;
 import dev.trisync.internal.blocks.BlockTensor;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -15,11 +22,14 @@ import java.util.function.Supplier;
 final class CudaStages implements GpuStages {
   private final Supplier<Session> sessions;
   private final DeviceMemory memory;
-  private final int mostFactored;
+  private final Tuning tuning;
 
-  /** Systems of more than {@code mostFactored} unknowns go to conjugate gradients. */
-  CudaStages(Supplier<Session> sessions, DeviceMemory memory, int mostFactored) {
-    this.mostFactored = mostFactored;
+  /** They are made to size a stage, and used again to open it, maybe on another device. */
+  private static final Map<int[], Map<Tuning, EquationTables>> TABLES =
+      Collections.synchronizedMap(new WeakHashMap<>());
+
+  CudaStages(Supplier<Session> sessions, DeviceMemory memory, Tuning tuning) {
+    this.tuning = tuning;
     this.sessions = sessions;
     this.memory = memory;
   }
@@ -40,13 +50,37 @@ final class CudaStages implements GpuStages {
   }
 
   @Override
-  public long bytesFor(FlatTriplets triplets) {
-    return DeviceMemory.count(counter -> new DeviceTriplets(triplets, mostFactored, counter));
+  public long bytesFor(FlatTriplets triplets, Workers workers) {
+    return DeviceMemory.count(layOut(triplets, workers));
   }
 
   @Override
-  public long bytesFor(FlatBundle bundle) {
-    return DeviceMemory.count(counter -> new DeviceBundle(bundle, mostFactored, counter));
+  public long bytesFor(FlatBundle bundle, Workers workers) {
+    return EquationTables.canList(bundle.links())
+        ? DeviceMemory.count(layOut(bundle, workers))
+        : Long.MAX_VALUE;
+  }
+
+  private Function<Allocator, DeviceTriplets> layOut(FlatTriplets triplets, Workers workers) {
+    EquationTables tables =
+        tablesOf(triplets.layout(), FlatBundle.Links.none(triplets.layout().blockCount()), workers);
+    return allocator -> new DeviceTriplets(triplets, tables, tuning, allocator);
+  }
+
+  private Function<Allocator, DeviceBundle> layOut(FlatBundle bundle, Workers workers) {
+    EquationTables tables = tablesOf(bundle.layout(), bundle.links(), workers);
+    return allocator -> new DeviceBundle(bundle, tables, tuning, allocator);
+  }
+
+  private EquationTables tablesOf(EquationLayout layout, FlatBundle.Links links, Workers workers) {
+    return TABLES
+        .computeIfAbsent(layout.blocksOf(), key -> new ConcurrentHashMap<>())
+        .computeIfAbsent(tuning, key -> EquationTables.of(layout, links, tuning, workers));
+  }
+
+  /** Lays a stage out in a session's memory. */
+  private <T> T allocate(Function<Allocator, T> layout, Session session) {
+    return layout.apply(tuning.packed() ? DeviceMemory.packed(layout, session) : session);
   }
 
   @Override
@@ -56,7 +90,8 @@ final class CudaStages implements GpuStages {
           () ->
               new SceneBatch(
                       scenes,
-                      scene -> session.resident(scene.blocks(), scene.precision(), true),
+                      scene ->
+                          session.resident(scene.blocks(), scene.precision(), true, Workers.SERIAL),
                       session)
                   .solve(session.stream));
     }
@@ -65,20 +100,23 @@ final class CudaStages implements GpuStages {
   @Override
   public TripletBatch.Fits fit(TripletBatch batch) {
     try (Session session = sessions.get()) {
-      return session.call(() -> new TripletFitter(batch, session).fit(session.stream));
+      return session.call(
+          () ->
+              allocate(allocator -> new TripletFitter(batch, allocator), session)
+                  .fit(session.stream));
     }
   }
 
   @Override
   public FlatTriplets.Resident open(FlatTriplets triplets) {
     Session session = sessions.get();
-    return session.build(() -> new DeviceTriplets(triplets, mostFactored, session).open(session));
+    return session.build(() -> allocate(layOut(triplets, Workers.SERIAL), session).open(session));
   }
 
   @Override
   public FlatBundle.Resident open(FlatBundle bundle) {
     Session session = sessions.get();
-    return session.build(() -> new DeviceBundle(bundle, mostFactored, session).open(session));
+    return session.build(() -> allocate(layOut(bundle, Workers.SERIAL), session).open(session));
   }
 
   @Override

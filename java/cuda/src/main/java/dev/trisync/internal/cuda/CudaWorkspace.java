@@ -97,13 +97,13 @@ final class CudaWorkspace implements Workspace {
         () -> {
           stream.launchOver(
               Kernel.INNER_PRODUCTS,
-              1,
+              length,
               regions.whole(x),
               regions.whole(y),
               regions.whole(y),
-              memory.product(),
+              memory.twoSums().partials,
               length);
-          return stream.downloadDoubles(memory.product(), 1)[0];
+          return memory.twoSums().finish(stream, Kernel.blocksFor(length)).getDouble();
         });
   }
 
@@ -170,13 +170,13 @@ final class CudaWorkspace implements Workspace {
         regions.byRows(coordinates),
         regions.whole(squares),
         regions.whole(inverses),
-        memory.tylerSums().partials,
+        memory.twoSums().partials,
         negligible,
         coordinates.rows(),
         coordinates.columns(),
         coordinates.rowStride(),
         inverses.columns() - 1);
-    return memory.tylerSums().finish(stream, grid);
+    return memory.twoSums().finish(stream, grid);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.trisync.internal.cuda;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.ArrayList;
@@ -38,10 +39,7 @@ final class DeviceBlocks {
   DeviceBlocks(BlockTensor tensor, Precision precision, Allocator memory) {
     this.tensor = tensor;
     this.precision = precision;
-    layout =
-        LAYOUTS
-            .computeIfAbsent(tensor, key -> new ConcurrentHashMap<>())
-            .computeIfAbsent(precision, key -> SweepLayout.of(tensor, precision));
+    layout = layoutOf(tensor, precision, Workers.SERIAL);
     long width = Numbers.width(precision);
     values = memory.take(width * Trifocal.SIZE * tensor.blockCount());
     tables =
@@ -62,10 +60,16 @@ final class DeviceBlocks {
     }
     roundBlocks = tableAddresses.get(1);
     frames = memory.doubles(16L * tensor.cameraCount());
-    CUdeviceptr slotSums = memory.take(width * RECORD * layout.slotKeys().length);
+    CUdeviceptr slotSums = memory.take(width * RECORD * layout.slotCount());
     struct =
         List.of(
             values, tableAddresses, frames, slotSums, tensor.cameraCount(), layout.chunkCount());
+  }
+
+  static SweepLayout layoutOf(BlockTensor tensor, Precision precision, Workers workers) {
+    return LAYOUTS
+        .computeIfAbsent(tensor, key -> new ConcurrentHashMap<>())
+        .computeIfAbsent(precision, key -> SweepLayout.of(tensor, precision, workers));
   }
 
   void uploadLayout(JobStream stream) {

@@ -6,22 +6,34 @@ import dev.trisync.Precision;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.backend.EquationLayout;
 import dev.trisync.internal.backend.FlatBundle;
+import dev.trisync.internal.backend.SolvedStep;
+import dev.trisync.internal.check.StepCheck;
+import dev.trisync.internal.cuda.JobStream.Range;
 import dev.trisync.internal.solver.LinearSolver;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import jcuda.driver.CUdeviceptr;
 
 /** The structs of equations.cuh, and the way from weighted rows to a step. */
 final class DeviceEquations {
-  static final int AREA = BLOCK * BLOCK;
+  private static final int AREA = BLOCK * BLOCK;
 
-  /** Rows::BY_BLOCKS, Links::SIZE and Links::FACTOR. */
+  /** Rows::BY_BLOCKS, Links::SIZE, Links::FACTOR and Assembly::SUMS. */
   private static final int LEADING_COLUMNS = 4;
 
   private static final int LINK = 3 * BLOCK;
   private static final int FACTOR = 12;
+  private static final int SUMS = AREA + 3 * BLOCK;
+
+  /** The doubles in a sector of a card's memory. */
+  private static final int SECTOR = 4;
+
+  private static final int SAMPLES_AT_ONCE = 12;
 
   final int unknowns;
   final List<?> rows;
@@ -32,26 +44,35 @@ final class DeviceEquations {
   final CUdeviceptr added;
 
   private final EquationLayout layout;
+  private final Segments segments;
+  private final Tuning tuning;
   private final long rowBytes;
-  private final long linkBytes;
   private final CUdeviceptr rowNumbers;
-  private final CUdeviceptr linkNumbers;
+  private final CUdeviceptr matrix;
+  private final CUdeviceptr summands;
   private final CUdeviceptr noise;
-  private final List<?> members;
-  private final List<?> system;
-  private final SystemSolver solver;
+  private final CUdeviceptr samples;
+  private final List<?> assembly;
+  private final DevicePreconditioner preconditioner;
+  private final DeviceGradients solver;
 
-  /** Factors the system if it has at most {@code mostFactored} unknowns. */
   DeviceEquations(
       EquationLayout layout,
       FlatBundle.Links couplings,
-      int mostFactored,
+      EquationTables tables,
+      Tuning tuning,
       Uploads inputs,
       Allocator memory) {
     this.layout = layout;
+    this.tuning = tuning;
+    segments = tables.summandSegments();
     unknowns = BLOCK * layout.blockCount();
     long side = (long) BLOCK * layout.slots();
-    rowBytes = 2L * Double.BYTES * (LEADING_COLUMNS + side) * layout.terms().items().length;
+    rowBytes =
+        2L
+            * Double.BYTES
+            * ((LEADING_COLUMNS + side + SECTOR - 1) / SECTOR * SECTOR)
+            * layout.terms().items().length;
     rowNumbers = memory.take(rowBytes);
     rows =
         List.of(
@@ -60,80 +81,124 @@ final class DeviceEquations {
             inputs.of(layout.blocksOf()),
             memory.doubles(side * (side + 1) * layout.groupCount()),
             layout.slots());
-    members = inputs.of(Groups.of(layout.blockCount(), layout.blocksOf()));
-
-    linkBytes = (long) Double.BYTES * LINK * couplings.pointOf().length;
-    linkNumbers = memory.take(linkBytes);
     links =
         List.of(
             inputs.of(couplings.blocks()),
             inputs.of(couplings.pointOf()),
-            inputs.of(couplings.byBlock()),
-            linkNumbers,
+            inputs.of(couplings.sources()),
+            memory.doubles((long) LINK * couplings.pointOf().length),
             memory.doubles(FACTOR * (couplings.blocks().starts().length - 1L)));
-
     step = memory.doubles(unknowns);
     right = memory.doubles(unknowns);
     gradient = memory.doubles(unknowns);
     added = memory.doubles(unknowns);
-    noise = memory.doubles(unknowns);
-    Groups pattern = layout.pattern();
-    int[] rowOf = new int[pattern.items().length];
-    for (int row = 0; row < layout.blockCount(); row++) {
-      Arrays.fill(rowOf, pattern.starts()[row], pattern.starts()[row + 1], row);
-    }
-    system =
+    matrix = memory.doubles((long) AREA * tables.rowOf().length);
+    List<?> system =
         List.of(
-            inputs.of(pattern),
-            inputs.of(rowOf),
-            memory.doubles((long) AREA * rowOf.length),
+            inputs.of(layout.pattern().rows()),
+            inputs.of(tables.rowOf()),
+            matrix,
             right,
             layout.blockCount(),
-            rowOf.length);
+            tables.rowOf().length);
+    summands = inputs.of(tables.summands());
+    assembly =
+        List.of(
+            system,
+            segments.struct(inputs),
+            memory.doubles((long) SUMS * segments.listOf().length),
+            gradient,
+            added);
+    preconditioner = new DevicePreconditioner(layout.unknowns(), tables, tuning, inputs, memory);
     solver =
-        unknowns <= mostFactored
-            ? new DenseCholesky(system, layout, memory)
-            : new DeviceGradients(system, layout, rowOf, inputs, memory);
+        new DeviceGradients(
+            system, right, step, layout, tables, preconditioner, tuning, inputs, memory);
+    noise = memory.doubles((long) SAMPLES_AT_ONCE * (unknowns + preconditioner.coarseUnknowns));
+    samples = memory.doubles((long) SAMPLES_AT_ONCE * unknowns);
   }
 
   void clearRows(JobStream stream) {
     stream.zero(rowNumbers, rowBytes);
   }
 
-  void clearLinks(JobStream stream) {
-    stream.zero(linkNumbers, linkBytes);
-  }
-
   /** Follows each change of the rows. */
   void sumGrams(JobStream stream) {
-    stream.launch(Kernel.SUM_GRAMS, Precision.F64, layout.groupCount(), 1, rows);
+    stream.launch(Kernel.SUM_GRAMS, layout.groupCount(), rows);
   }
 
-  /** Writes the {@link #step}, after any links were written under the same damping. */
-  void solve(JobStream stream, double damping) {
-    long warps = (long) layout.pattern().items().length + unknowns;
-    stream.launchOver(
+  /**
+   * Writes the {@link #step}, after any links were written under the same damping. See {@link
+   * DeviceGradients#solve}.
+   */
+  List<ByteBuffer> solve(JobStream stream, double damping, Supplier<List<Range>> sequel) {
+    stream.launch(
         Kernel.ASSEMBLE_SYSTEM,
-        Kernel.WARP * warps,
-        system,
+        tuning.blocksFor((long) AREA * segments.count()),
+        assembly,
         rows,
         links,
-        members,
-        gradient,
-        added,
+        summands,
         damping);
-    solver.solve(stream, right, step);
+    if (segments.listOf().length > 0) {
+      stream.launch(
+          Kernel.ASSEMBLE_FURTHER,
+          tuning.blocksFor((long) SUMS * segments.listOf().length),
+          assembly);
+    }
+    return solver.solve(stream, sequel);
   }
 
-  /** Overwrites the step. */
+  int iterations() {
+    return solver.iterations();
+  }
+
+  /** What {@link #solved} reads. */
+  List<Range> stepRanges() {
+    return List.of(Range.ofDoubles(step, unknowns), Range.ofDoubles(right, unknowns));
+  }
+
+  SolvedStep solved(List<ByteBuffer> results) {
+    return new SolvedStep(
+        JobStream.doubles(results.get(0)), JobStream.doubles(results.get(1)), iterations());
+  }
+
+  /**
+   * The host checks them against the last row of the matrix, which has all its blocks in the lower
+   * triangle.
+   */
   List<double[]> samples(JobStream stream, int count) {
     SplittableRandom random = new SplittableRandom(1);
-    List<double[]> samples = new ArrayList<>();
-    while (samples.size() < count) {
-      stream.upload(LinearSolver.gaussians(unknowns, random), noise);
-      solver.sample(stream, noise, random, step);
-      samples.add(stream.downloadDoubles(step, unknowns));
+    Groups pattern = layout.pattern().rows();
+    int[] columns = pattern.of(layout.blockCount() - 1);
+    Range lastRow =
+        Range.ofDoubles(
+            matrix.withByteOffset(
+                (long) Double.BYTES * AREA * (pattern.items().length - columns.length)),
+            AREA * columns.length);
+    List<double[]> all = new ArrayList<>();
+    while (all.size() < count) {
+      int some = Math.min(SAMPLES_AT_ONCE, count - all.size());
+      stream.upload(
+          LinearSolver.gaussians(some * (unknowns + preconditioner.coarseUnknowns), random), noise);
+      stream.launch(
+          Kernel.PRECONDITION_SAMPLE,
+          Precision.F64,
+          preconditioner.grid(),
+          some,
+          preconditioner.struct,
+          noise,
+          samples,
+          unknowns);
+      List<ByteBuffer> results =
+          stream.download(List.of(Range.ofDoubles(samples, some * unknowns), lastRow));
+      double[] numbers = JobStream.doubles(results.get(0));
+      List<double[]> drawn =
+          IntStream.range(0, some)
+              .mapToObj(at -> Arrays.copyOfRange(numbers, unknowns * at, unknowns * (at + 1)))
+              .toList();
+      StepCheck.requireSamples(JobStream.doubles(results.get(1)), columns, drawn);
+      all.addAll(drawn);
     }
-    return samples;
+    return all;
   }
 }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.LongUnaryOperator;
 import java.util.function.Predicate;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUresult;
@@ -39,12 +40,26 @@ final class DeviceMemory implements AutoCloseable {
 
   /** The bytes of all that some code takes from its allocator. */
   static long count(Function<Allocator, ?> layout) {
+    return sum(layout, bytes -> rounded(bytes, bytes > PAGE_BYTES / 2 ? PAGE_BYTES : GRAIN_BYTES));
+  }
+
+  /** An allocator that serves the same code from one allocation. */
+  static Allocator packed(Function<Allocator, ?> layout, Allocator memory) {
+    CUdeviceptr whole = memory.take(sum(layout, bytes -> rounded(bytes, GRAIN_BYTES)));
+    AtomicLong used = new AtomicLong();
+    return bytes -> whole.withByteOffset(used.getAndAdd(rounded(bytes, GRAIN_BYTES)));
+  }
+
+  private static long rounded(long bytes, long grain) {
+    return (Math.max(1, bytes) + grain - 1) / grain * grain;
+  }
+
+  private static long sum(Function<Allocator, ?> layout, LongUnaryOperator size) {
     AtomicLong total = new AtomicLong();
     var unused =
         layout.apply(
             bytes -> {
-              long grain = bytes > PAGE_BYTES / 2 ? PAGE_BYTES : GRAIN_BYTES;
-              total.addAndGet((Math.max(1, bytes) + grain - 1) / grain * grain);
+              total.addAndGet(size.applyAsLong(bytes));
               return new CUdeviceptr();
             });
     return total.get();

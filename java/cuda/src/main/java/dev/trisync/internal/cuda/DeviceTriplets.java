@@ -3,6 +3,7 @@ package dev.trisync.internal.cuda;
 import dev.trisync.internal.backend.EquationLayout;
 import dev.trisync.internal.backend.FlatBundle;
 import dev.trisync.internal.backend.FlatTriplets;
+import dev.trisync.internal.backend.SolvedStep;
 import dev.trisync.internal.geometry.FlatPoses;
 import dev.trisync.internal.solver.NormalEquations;
 import java.util.List;
@@ -21,14 +22,17 @@ final class DeviceTriplets {
   private final List<CUdeviceptr> measurements;
   private final CUdeviceptr squares;
 
-  DeviceTriplets(FlatTriplets triplets, int mostFactored, Allocator memory) {
+  private final Tuning tuning;
+
+  DeviceTriplets(FlatTriplets triplets, EquationTables tables, Tuning tuning, Allocator memory) {
+    this.tuning = tuning;
     EquationLayout layout = triplets.layout();
     count = layout.groupCount();
     eitherSign = triplets.eitherSign();
     inputs = new Uploads(memory);
     equations =
         new DeviceEquations(
-            layout, FlatBundle.Links.none(layout.blockCount()), mostFactored, inputs, memory);
+            layout, FlatBundle.Links.none(layout.blockCount()), tables, tuning, inputs, memory);
     present = memory.doubles((long) FlatPoses.SIZE * layout.blockCount());
     measurements = List.of(inputs.of(triplets.measured()), inputs.of(triplets.roots()));
     squares = memory.doubles(count);
@@ -36,9 +40,9 @@ final class DeviceTriplets {
 
   private void evaluate(JobStream stream, double[] poses, double lossScale, int columns) {
     stream.upload(poses, present);
-    stream.launchOver(
+    stream.launch(
         Kernel.TRIPLET_ROWS,
-        (long) count * columns,
+        tuning.blocksFor((long) count * columns),
         equations.rows,
         present,
         measurements,
@@ -64,13 +68,12 @@ final class DeviceTriplets {
       }
 
       @Override
-      public double[] step(double[] poses, double lossScale, double damping) {
+      public SolvedStep step(double[] poses, double lossScale, double damping) {
         return session.call(
             () -> {
               evaluate(stream, poses, lossScale, COLUMNS);
               equations.sumGrams(stream);
-              equations.solve(stream, damping);
-              return stream.downloadDoubles(equations.step, equations.unknowns);
+              return equations.solved(equations.solve(stream, damping, equations::stepRanges));
             });
       }
 

@@ -1,6 +1,5 @@
 package dev.trisync.internal.cuda;
 
-import dev.trisync.Precision;
 import dev.trisync.internal.backend.ScaleSums;
 import java.nio.ByteBuffer;
 import jcuda.driver.CUdeviceptr;
@@ -27,10 +26,20 @@ final class GridSums {
     return results.withByteOffset((long) Double.BYTES * terms);
   }
 
-  /** The sums over a grid of so many thread blocks, then the counters. */
+  /** The same from some term on, for a grid of so many thread blocks. */
+  CUdeviceptr partials(int term, int blocks) {
+    return partials.withByteOffset((long) Double.BYTES * term * blocks);
+  }
+
+  /** Queues the first sums over such a grid, and returns where they will be. */
+  JobStream.Range add(JobStream stream, int count, int blocks) {
+    stream.launch(Kernel.SUM_PARTIALS, count, partials, results, blocks);
+    return JobStream.Range.ofDoubles(results, count);
+  }
+
+  /** All the sums, then the counters. */
   ByteBuffer finish(JobStream stream, int blocks) {
-    stream.launch(Kernel.SUM_PARTIALS, Precision.F64, terms, 1, partials, results, blocks);
-    return stream.download(results, resultBytes);
+    return stream.download(add(stream, terms, blocks).from(), resultBytes);
   }
 
   static ScaleSums readScales(ByteBuffer sums) {

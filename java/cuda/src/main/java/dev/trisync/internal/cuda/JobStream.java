@@ -4,8 +4,10 @@ import static dev.trisync.internal.cuda.Library.DRIVER;
 import static jcuda.driver.CUstream_flags.CU_STREAM_NON_BLOCKING;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.List;
 import jcuda.driver.CUdeviceptr;
 import jcuda.driver.CUstream;
 import jcuda.driver.JCudaDriver;
@@ -41,12 +43,18 @@ final class JobStream implements AutoCloseable {
     launch(kernel, Precision.F64, Math.max(1, Kernel.blocksFor(threads)), 1, fields);
   }
 
+  /** The same on so many thread blocks. */
+  void launch(Kernel kernel, int blocks, Object... fields) {
+    launch(kernel, Precision.F64, blocks, 1, fields);
+  }
+
   /** Launches a grid of {@code width x height} thread blocks; the fields are the kernel's. */
   void launch(Kernel kernel, Precision precision, int width, int height, Object... fields) {
+    staging.markBusy();
     DRIVER.check(
         "cuLaunchKernel",
         JCudaDriver.cuLaunchKernel(
-            kernels.get(kernel, precision),
+            kernels.get(kernel, precision, (long) width * height),
             width,
             height,
             1,
@@ -60,11 +68,13 @@ final class JobStream implements AutoCloseable {
   }
 
   void zero(CUdeviceptr memory, long bytes) {
+    staging.markBusy();
     DRIVER.check("cuMemsetD8Async", JCudaDriver.cuMemsetD8Async(memory, (byte) 0, bytes, stream));
   }
 
   void copy(CUdeviceptr from, CUdeviceptr to, long bytes) {
     if (bytes > 0) {
+      staging.markBusy();
       DRIVER.check("cuMemcpyDtoDAsync", JCudaDriver.cuMemcpyDtoDAsync(to, from, bytes, stream));
     }
   }
@@ -102,14 +112,34 @@ final class JobStream implements AutoCloseable {
         to);
   }
 
-  /** Waits for all work so far, and returns what it left in some memory. */
+  /** Runs uploads whose copies to page-locked memory some cores share. */
+  void sharing(Workers workers, Runnable uploads) {
+    staging.sharing(workers, uploads);
+  }
+
+  /** Some memory of the device. */
+  record Range(CUdeviceptr from, int bytes) {
+    static Range ofDoubles(CUdeviceptr from, int count) {
+      return new Range(from, Math.multiplyExact(Double.BYTES, count));
+    }
+  }
+
+  /** Waits for all work so far, once if the ranges are small, and returns what it left in them. */
+  List<ByteBuffer> download(List<Range> ranges) {
+    return staging.download(ranges);
+  }
+
   ByteBuffer download(CUdeviceptr from, int size) {
-    return staging.download(from, size);
+    return download(List.of(new Range(from, size))).get(0);
   }
 
   double[] downloadDoubles(CUdeviceptr from, int count) {
-    double[] numbers = new double[count];
-    download(from, Math.multiplyExact(Double.BYTES, count)).asDoubleBuffer().get(numbers);
+    return doubles(download(List.of(Range.ofDoubles(from, count))).get(0));
+  }
+
+  static double[] doubles(ByteBuffer bytes) {
+    double[] numbers = new double[bytes.capacity() / Double.BYTES];
+    bytes.asDoubleBuffer().get(numbers);
     return numbers;
   }
 
@@ -120,6 +150,15 @@ final class JobStream implements AutoCloseable {
 
   void await() {
     staging.await();
+  }
+
+  /**
+   * The same, unless nothing of ours or of a library's can have been queued since the last wait.
+   */
+  void finish() {
+    if (staging.isBusy() || libraries.isAnyOpen()) {
+      await();
+    }
   }
 
   @Override

@@ -8,6 +8,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import jcuda.driver.CUfunction;
 import jcuda.driver.CUmodule;
 import jcuda.driver.JCudaDriver;
@@ -19,23 +21,26 @@ enum Kernel {
   /** From single precision to the precision of the launch. */
   ARRANGE_F32,
   ARRANGE_F64,
+  ASSEMBLE_FURTHER(Precision.F64),
   ASSEMBLE_SYSTEM(Precision.F64),
+  BUNDLE_COUPLE(Precision.F64),
   BUNDLE_ELIMINATE(Precision.F64),
   BUNDLE_MOVE(Precision.F64),
   BUNDLE_OBSERVE(Precision.F64),
   BUNDLE_REFIT(Precision.F64),
-  CHOLESKY_COLUMN(Precision.F64),
-  CHOLESKY_FILL(Precision.F64),
-  CHOLESKY_SOLVE(Precision.F64),
-  CHOLESKY_UPDATE(Precision.F64),
+
   COLUMN_SQUARES,
   /** From single precision to the precision of the launch. */
   COPY_F32,
   COPY_F64,
   FIT_TRIPLETS,
   GRADIENTS_ADVANCE(Precision.F64),
+  GRADIENTS_CORRECT(Precision.F64),
   GRADIENTS_MULTIPLY(Precision.F64),
   INNER_PRODUCTS(Precision.F64),
+  PRECONDITION_ELIMINATE(Precision.F64),
+  PRECONDITION_PROJECT(Precision.F64),
+  PRECONDITION_SAMPLE(Precision.F64),
   RESCALE_IMPUTE,
   SCATTER_BLOCKS,
   SKEW_SLICES,
@@ -79,7 +84,13 @@ enum Kernel {
   static final class Loaded {
     private final Map<Key, CUfunction> functions = new HashMap<>();
 
-    private record Key(Kernel kernel, Precision precision) {}
+    private final Set<Key> tried = ConcurrentHashMap.newKeySet();
+
+    private record Key(Kernel kernel, Precision precision) {
+      String name() {
+        return (kernel + "_" + precision.name()).toLowerCase(Locale.ROOT);
+      }
+    }
 
     Loaded(KernelImage image, Resources resources) {
       CUmodule module = new CUmodule();
@@ -87,7 +98,7 @@ enum Kernel {
       resources.add(DRIVER, "cuModuleUnload", () -> JCudaDriver.cuModuleUnload(module));
       for (Kernel kernel : values()) {
         for (Precision precision : kernel.precisions()) {
-          String name = (kernel + "_" + precision.name()).toLowerCase(Locale.ROOT);
+          String name = new Key(kernel, precision).name();
           CUfunction function = new CUfunction();
           DRIVER.check(
               "cuModuleGetFunction", JCudaDriver.cuModuleGetFunction(function, module, name));
@@ -96,8 +107,26 @@ enum Kernel {
       }
     }
 
-    CUfunction get(Kernel kernel, Precision precision) {
-      return Objects.requireNonNull(functions.get(new Key(kernel, precision)));
+    /** For a launch of some thread blocks. */
+    CUfunction get(Kernel kernel, Precision precision, long blocks) {
+      Key key = new Key(kernel, precision);
+      if (blocks > 1) {
+        tried.add(key);
+      }
+      return Objects.requireNonNull(functions.get(key));
+    }
+
+    int count() {
+      return functions.size();
+    }
+
+    /** Those that have not run on more than one thread block. */
+    List<String> untried() {
+      return functions.keySet().stream()
+          .filter(key -> !tried.contains(key))
+          .map(Key::name)
+          .sorted()
+          .toList();
     }
   }
 }

@@ -7,6 +7,7 @@ import dev.trisync.internal.Failures;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 
 /**
@@ -26,7 +27,7 @@ record KernelImage(String file, Version target, Version compiler) {
   }
 
   /**
-   * The first that a card and its driver run, or a failure that says which of the two is too old.
+   * The best that a card and its driver run, or a failure that says which of the two is too old.
    */
   static KernelImage choose(
       List<KernelImage> images, String card, Version capability, Version driver) {
@@ -41,7 +42,7 @@ record KernelImage(String file, Version target, Version compiler) {
     }
     return images.stream()
         .filter(image -> image.runsOn(capability, driver))
-        .findFirst()
+        .max(Comparator.comparingInt(image -> image.isPtx() ? -1 : image.target.minor()))
         .orElseThrow(
             () ->
                 Failures.of(

@@ -14,6 +14,9 @@ import jcuda.driver.CUdeviceptr;
 
 /** The memory and the launches of solve_scenes.cu. */
 final class SceneBatch {
+  /** A launch sweeps at most so many blocks in all its steps, lest a display's watchdog end it. */
+  private static final long MOST_SWEPT_BLOCKS = 1 << 27;
+
   /** The size of a Scene there. */
   private static final int STRUCT_BYTES = 160;
 
@@ -64,7 +67,15 @@ final class SceneBatch {
       int count = total(scene -> scene.precision() == precision ? 1 : 0);
       if (count > 0) {
         stream.upload(describe(precision, count), next);
-        stream.launch(Kernel.SOLVE_SCENES, precision, count, 1, next);
+        int atOnce = scenesAtOnce();
+        for (int first = 0; first < count; first += atOnce) {
+          stream.launch(
+              Kernel.SOLVE_SCENES,
+              precision,
+              Math.min(atOnce, count - first),
+              1,
+              next.withByteOffset((long) STRUCT_BYTES * first));
+        }
         next = next.withByteOffset((long) STRUCT_BYTES * count);
       }
     }
@@ -90,6 +101,15 @@ final class SceneBatch {
       at += resultLength(scene);
     }
     return all;
+  }
+
+  private int scenesAtOnce() {
+    long longest =
+        scenes.stream()
+            .mapToLong(scene -> scene.blocks().blockCount() * (scene.mostSteps() + 1))
+            .max()
+            .orElse(0);
+    return (int) Math.max(1, MOST_SWEPT_BLOCKS / (longest + 1));
   }
 
   /** The structs of the scenes of one precision. */

@@ -1,6 +1,7 @@
 package dev.trisync.internal.cuda;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import java.util.ArrayList;
 import java.util.List;
@@ -70,7 +71,7 @@ final class Session implements Allocator, AutoCloseable {
    *
    * @param keep whether they stay there after the session
    */
-  DeviceBlocks resident(BlockTensor tensor, Precision precision, boolean keep) {
+  DeviceBlocks resident(BlockTensor tensor, Precision precision, boolean keep, Workers workers) {
     Optional<DeviceMemory.Kept> found = memory.reclaim(tensor, precision);
     Resources own = found.map(DeviceMemory.Kept::memory).orElseGet(() -> new Resources(device));
     List<DeviceBlocks> made = new ArrayList<>(1);
@@ -86,7 +87,8 @@ final class Session implements Allocator, AutoCloseable {
       made.add(found.get().blocks());
     } else {
       made.add(new DeviceBlocks(tensor, precision, bytes -> memory.take(bytes, own)));
-      new BlockUpload(made.get(0), this).send(stream);
+      BlockUpload upload = new BlockUpload(made.get(0), this);
+      stream.sharing(workers, () -> upload.send(stream, workers));
     }
     return made.get(0);
   }
@@ -97,7 +99,7 @@ final class Session implements Allocator, AutoCloseable {
     if (!closed) {
       closed = true;
       try {
-        device.run(stream::await);
+        device.run(stream::finish);
         retire.accept(stream);
       } catch (RuntimeException e) {
         // The job has its result or its own failure, and the device has noted if it is lost.

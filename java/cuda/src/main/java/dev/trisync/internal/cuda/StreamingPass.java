@@ -1,6 +1,5 @@
 package dev.trisync.internal.cuda;
 
-import dev.trisync.Precision;
 import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.backend.Sweep;
@@ -20,7 +19,7 @@ final class StreamingPass {
     this.blocks = blocks;
     this.regions = regions;
     sums =
-        new GridSums(memory, GridSums.SCALE_TERMS, blocks.layout.chunkCount(), Sweep.BINS + SLOPES);
+        new GridSums(memory, GridSums.SCALE_TERMS + SLOPES, blocks.layout.chunkCount(), Sweep.BINS);
   }
 
   Sweep.Sloped run(
@@ -54,22 +53,23 @@ final class StreamingPass {
         blocks.struct,
         stack(gradient),
         stack(direction));
-    stream.launch(
-        Kernel.INNER_PRODUCTS,
-        Precision.F64,
-        SLOPES,
-        1,
-        stack(gradient),
-        stack(direction),
-        stack(lastDirection),
-        sums.counters().withByteOffset((long) Long.BYTES * Sweep.BINS),
-        12 * n);
+    if (chunks > 0) {
+      stream.launch(
+          Kernel.INNER_PRODUCTS,
+          chunks,
+          stack(gradient),
+          stack(direction),
+          stack(lastDirection),
+          sums.partials(GridSums.SCALE_TERMS, chunks),
+          12 * n);
+    }
     ByteBuffer results = sums.finish(stream, chunks);
     ScaleSums scales = GridSums.readScales(results);
+    double slope = results.getDouble();
+    double lastSlope = results.getDouble();
     long[] histogram = new long[Sweep.BINS];
     Arrays.setAll(histogram, bin -> results.getLong());
-    return new Sweep.Sloped(
-        new Sweep.Sums(scales, histogram), results.getDouble(), results.getDouble());
+    return new Sweep.Sloped(new Sweep.Sums(scales, histogram), slope, lastSlope);
   }
 
   private CUdeviceptr stack(Matrix matrix) {

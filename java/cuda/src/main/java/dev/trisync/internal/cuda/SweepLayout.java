@@ -1,9 +1,13 @@
 package dev.trisync.internal.cuda;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Cuts;
 import dev.trisync.internal.Groups;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 
 /**
@@ -19,7 +23,7 @@ import java.util.stream.IntStream;
  *
  * @param targets for each block in the tensor's order, its number in this one
  * @param pairs for each block in this order, the slot of j within its chunk, and above it that of k
- * @param slotKeys for each slot, its slab in the high half and its camera in the low half
+ * @param slotKeys for each slot, its slab and then its camera
  */
 record SweepLayout(
     int[] targets,
@@ -36,8 +40,56 @@ record SweepLayout(
     return 2688 / Numbers.width(precision);
   }
 
-  static SweepLayout of(BlockTensor blocks, Precision precision) {
-    return new Builder(blocks, mostSlots(precision)).build();
+  /** Runs of slabs with about this many blocks are laid out apart, each by one thread. */
+  private static final double BLOCKS_PER_PART = 50_000;
+
+  static SweepLayout of(BlockTensor blocks, Precision precision, Workers workers) {
+    int[] firsts = new int[blocks.cameraCount() + 1];
+    for (int i = 0; i < blocks.cameraCount(); i++) {
+      firsts[i + 1] = Math.addExact(firsts[i], blocks.slabSize(i));
+    }
+    int[] targets = new int[firsts[blocks.cameraCount()]];
+    int[] pairs = new int[targets.length];
+    int[] cuts =
+        Cuts.of(
+            blocks.cameraCount(),
+            i -> blocks.slabSize(i) / Math.max(BLOCKS_PER_PART, blocks.cameraCount()));
+    List<Part> parts =
+        workers.map(
+            cuts.length - 1,
+            at ->
+                new Builder(blocks, mostSlots(precision), targets, pairs)
+                    .build(cuts[at], cuts[at + 1], firsts));
+    int[] keys = parts.stream().flatMapToInt(part -> Arrays.stream(part.slotKeys)).toArray();
+    int[] cameras = new int[keys.length / 2];
+    Arrays.setAll(cameras, slot -> keys[2 * slot + 1]);
+    return new SweepLayout(
+        targets,
+        pairs,
+        starts(parts, Part::roundSizes),
+        starts(parts, Part::chunkRounds),
+        starts(parts, Part::chunkRuns),
+        starts(parts, Part::runSlots),
+        keys,
+        Groups.of(blocks.cameraCount(), cameras, workers));
+  }
+
+  /** The layout of some slabs, with counts where the whole has starts. */
+  private record Part(
+      int[] roundSizes, int[] chunkRounds, int[] chunkRuns, int[] runSlots, int[] slotKeys) {}
+
+  private static int[] starts(List<Part> parts, Function<Part, int[]> counts) {
+    int[] starts =
+        IntStream.concat(IntStream.of(0), parts.stream().map(counts).flatMapToInt(Arrays::stream))
+            .toArray();
+    for (int at = 1; at < starts.length; at++) {
+      starts[at] += starts[at - 1];
+    }
+    return starts;
+  }
+
+  int slotCount() {
+    return slotKeys.length / 2;
   }
 
   int chunkCount() {
@@ -52,13 +104,12 @@ record SweepLayout(
     private final int mostSlots;
     private final int[] targets;
     private final int[] pairs;
-    private final IntStream.Builder roundBlocks = IntStream.builder().add(0);
-    private final IntStream.Builder chunkRounds = IntStream.builder().add(0);
-    private final IntStream.Builder chunkRuns = IntStream.builder().add(0);
+    private final IntStream.Builder roundBlocks = IntStream.builder();
+    private final IntStream.Builder chunkRounds = IntStream.builder();
+    private final IntStream.Builder chunkRuns = IntStream.builder();
     private final IntStream.Builder runSlots = IntStream.builder();
     private final IntStream.Builder slotKeys = IntStream.builder();
     private int placed;
-    private int roundCount;
     private int runCount;
     private int slotCount;
 
@@ -79,34 +130,34 @@ record SweepLayout(
     private final int[] orderedPairs = new int[orderedBlocks.length];
     private int fullRounds;
 
-    Builder(BlockTensor blocks, int mostSlots) {
+    Builder(BlockTensor blocks, int mostSlots, int[] targets, int[] pairs) {
       this.blocks = blocks;
       this.mostSlots = mostSlots;
-      targets = new int[Math.toIntExact(blocks.blockCount())];
-      pairs = new int[targets.length];
+      this.targets = targets;
+      this.pairs = pairs;
       ranks = new int[blocks.cameraCount()];
       slots = new int[blocks.cameraCount()];
       roundsAsJ = new int[mostSlots];
       roundsAsK = new int[mostSlots];
     }
 
-    SweepLayout build() {
-      for (int i = 0, first = 0; i < blocks.cameraCount(); first += blocks.slabSize(i++)) {
+    Part build(int from, int to, int[] firsts) {
+      placed = firsts[from];
+      for (int i = from; i < to; i++) {
         if (blocks.slabSize(i) > 0) {
-          addSlab(i, first);
+          addSlab(i, firsts[i]);
         }
       }
       endChunk();
-      int[] keys = slotKeys.build().toArray();
-      return new SweepLayout(
-          targets,
-          pairs,
+      int[] runStarts = runSlots.add(slotCount).build().toArray();
+      return new Part(
           roundBlocks.build().toArray(),
           chunkRounds.build().toArray(),
           chunkRuns.build().toArray(),
-          runSlots.add(slotCount).build().toArray(),
-          keys,
-          Groups.of(blocks.cameraCount(), Arrays.stream(keys).map(key -> key & 0xffff).toArray()));
+          IntStream.range(1, runStarts.length)
+              .map(run -> runStarts[run] - runStarts[run - 1])
+              .toArray(),
+          slotKeys.build().toArray());
     }
 
     private void addSlab(int i, int first) {
@@ -142,7 +193,9 @@ record SweepLayout(
         ranks[neighbours[rank]] = rank;
       }
       int[] keys = new int[blocks.slabSize(i)];
-      Arrays.setAll(keys, at -> ranks[blocks.third(i, at)] - ranks[blocks.second(i, at)]);
+      for (int at = 0; at < keys.length; at++) {
+        keys[at] = ranks[blocks.third(i, at)] - ranks[blocks.second(i, at)];
+      }
       int[] order = Groups.of(neighbours.length, keys).items();
       if (neighbours.length < mostSlots) {
         return order;
@@ -160,13 +213,13 @@ record SweepLayout(
     private void startRun(int i) {
       runSlots.add(slotCount);
       runCount++;
-      slotKeys.add(i << 16 | i);
+      slotKeys.add(i).add(i);
       runStart = slotCount++;
     }
 
     private int slotOf(int i, int camera) {
       if (slots[camera] <= runStart) {
-        slotKeys.add(i << 16 | camera);
+        slotKeys.add(i).add(camera);
         slots[camera] = slotCount++;
       }
       return slots[camera] - chunkStart;
@@ -185,16 +238,17 @@ record SweepLayout(
       if (slotCount == chunkStart) {
         return;
       }
-      for (int round = 0; round < Integer.SIZE && roundSizes[round] > 0; round++) {
+      int round = 0;
+      for (; round < Integer.SIZE && roundSizes[round] > 0; round++) {
         System.arraycopy(orderedPairs, Kernel.THREADS * round, pairs, placed, roundSizes[round]);
         for (int thread = 0; thread < roundSizes[round]; thread++) {
           targets[orderedBlocks[Kernel.THREADS * round + thread]] = placed++;
         }
-        roundBlocks.add(placed);
-        roundCount++;
+        roundBlocks.add(roundSizes[round]);
       }
-      chunkRounds.add(roundCount);
+      chunkRounds.add(round);
       chunkRuns.add(runCount);
+      runCount = 0;
       Arrays.fill(roundsAsJ, 0);
       Arrays.fill(roundsAsK, 0);
       Arrays.fill(roundSizes, 0);

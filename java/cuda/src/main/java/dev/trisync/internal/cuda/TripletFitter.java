@@ -1,6 +1,8 @@
 package dev.trisync.internal.cuda;
 
 import dev.trisync.internal.backend.TripletBatch;
+import dev.trisync.internal.cuda.JobStream.Range;
+import java.nio.ByteBuffer;
 import java.util.List;
 import jcuda.driver.CUdeviceptr;
 
@@ -41,12 +43,19 @@ final class TripletFitter {
         errors,
         inFront,
         batch.gate());
+    List<ByteBuffer> results =
+        stream.download(
+            List.of(
+                Range.ofDoubles(poses, batch.poses().length),
+                Range.ofDoubles(information, INFORMATION * batch.count()),
+                Range.ofDoubles(errors, points),
+                new Range(inFront, Integer.BYTES * points)));
     int[] fronts = new int[points];
-    stream.download(inFront, Integer.BYTES * points).asIntBuffer().get(fronts);
+    results.get(3).asIntBuffer().get(fronts);
     return new TripletBatch.Fits(
-        stream.downloadDoubles(poses, batch.poses().length),
-        stream.downloadDoubles(information, INFORMATION * batch.count()),
-        stream.downloadDoubles(errors, points),
+        JobStream.doubles(results.get(0)),
+        JobStream.doubles(results.get(1)),
+        JobStream.doubles(results.get(2)),
         fronts);
   }
 }

@@ -4,7 +4,6 @@ import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.blocks.BlockTensor;
 import java.util.Optional;
 import java.util.function.Function;
-import jcuda.driver.CUdeviceptr;
 import jcuda.jcusolver.cusolverDnHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -13,8 +12,7 @@ record WorkspaceMemory(
     Regions regions,
     Gaussians gaussians,
     Factorizer factorizer,
-    GridSums tylerSums,
-    CUdeviceptr product,
+    GridSums twoSums,
     Optional<DenseTensor> dense,
     Optional<StreamingPass> streaming) {
 
@@ -36,7 +34,6 @@ record WorkspaceMemory(
         new Gaussians(regions, memory),
         new Factorizer(plan.factorable(), regions, memory, solver),
         new GridSums(memory, 2, Kernel.blocksFor(longest), 0),
-        memory.doubles(1),
         plan.scattered().map(blocks -> new DenseTensor(blocks, plan.precision(), regions, memory)),
         plan.streamed().map(blocks -> new StreamingPass(resident.apply(blocks), regions, memory)));
   }

@@ -20,6 +20,7 @@ import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.check.RandomProblem;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.job.Job;
+import dev.trisync.internal.job.SceneSize;
 import dev.trisync.internal.route.Route;
 import dev.trisync.testing.TestJobs;
 import dev.trisync.testing.Tools;
@@ -38,12 +39,13 @@ class CardsAndDriversTest {
   private static final Blocks BLOCKS = RandomProblem.of(7, 1, 0.001, 0, Precision.F32, 1).blocks();
   private static final SyncOptions DENSE =
       SyncOptions.defaults().withProjection(Projection.HOSVD).withIterations(2);
-  private static final double AN_HOUR = 3600;
+  private static final SceneSize.Saving AN_HOUR = new SceneSize.Saving(3600, 0);
 
   @ParameterizedTest
   @CsvSource({
     "75,11080,machine code for 7.5 from CUDA 11.8",
-    "89,12020,machine code for 8.0 from CUDA 11.8",
+    "87,12020,machine code for 8.6 from CUDA 11.8",
+    "89,12020,machine code for 8.9 from CUDA 11.8",
     "90,11080,machine code for 9.0 from CUDA 11.8",
     "120,12080,PTX from CUDA 11.8",
     "150,13000,PTX from CUDA 11.8"
@@ -100,6 +102,7 @@ class CardsAndDriversTest {
   void autoGivesALargeJobToACardThatServesIt(
       int capability, Projection projection, String backend) {
     StandIn.configure("capability", capability);
+    StandIn.configure("ptx", 1);
     long launches = StandIn.get("launches");
     try (Scheduler scheduler = Scheduler.open(EngineOptions.defaults())) {
       Job job = TestJobs.on(scheduler);

@@ -9,8 +9,9 @@ import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.check.Discrepancy;
+import dev.trisync.internal.check.OperationCheck;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.host.HostBackend;
 import dev.trisync.testing.Scenes;
@@ -40,7 +41,7 @@ class KernelShapesTest {
         on(plan.regionBytes() > 1 << 24 ? HostBackend.cpu() : HostBackend.reference(), plan, work);
     List<double[]> actual = on(StandIn.backend(), plan, work);
     for (int at = 0; at < expected.size(); at++) {
-      assertThat(SelfTest.relativeError(actual.get(at), expected.get(at)))
+      assertThat(Discrepancy.relativeError(actual.get(at), expected.get(at)))
           .as("result %d", at)
           .isBetween(0.0, plan.precision() == Precision.F32 ? 1e-5 : 1e-8);
     }
@@ -56,7 +57,7 @@ class KernelShapesTest {
       workspace.upload(problem.cameras(), cameras);
       Sweep.Sums sums = workspace.sweep(new Sweep(30, false), cameras, gradient, direction);
       return List.of(
-          SelfTest.numbers(sums.scales()),
+          OperationCheck.numbers(sums.scales()),
           Arrays.stream(sums.histogram()).asDoubleStream().toArray(),
           workspace.download(gradient),
           workspace.download(direction));
@@ -104,7 +105,7 @@ class KernelShapesTest {
           workspace.upload(new SplittableRandom(2).doubles(cameras.size()).toArray(), cameras);
           workspace.scatter(0, tensor);
           return List.of(
-              SelfTest.numbers(workspace.rescaleAndImpute(planes, cameras, tensor)),
+              OperationCheck.numbers(workspace.rescaleAndImpute(planes, cameras, tensor)),
               workspace.download(tensor.rows(3 * n - 9, 3 * n)));
         });
   }

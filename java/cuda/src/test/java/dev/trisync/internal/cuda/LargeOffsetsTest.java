@@ -11,8 +11,8 @@ import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.check.OperationCheck;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.testing.Scenes;
 import java.nio.ByteBuffer;
@@ -158,7 +158,7 @@ class LargeOffsetsTest {
           sums.counters(),
           0.0,
           0);
-      double[] found = SelfTest.numbers(GridSums.readScales(sums.finish(stream, 1)));
+      double[] found = OperationCheck.numbers(GridSums.readScales(sums.finish(stream, 1)));
       assertThat(found[0]).as("blocks").isOne();
       assertThat(found[4]).as("the squared sine of an exact block").isBetween(0.0, 1e-5);
       assertThat(found[1]).as("its scale").isPositive();

@@ -9,10 +9,11 @@ import dev.trisync.EngineOptions;
 import dev.trisync.Precision;
 import dev.trisync.ProgressListener;
 import dev.trisync.Solution;
+import dev.trisync.StopReason;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.geometry.FlatPoses;
 import dev.trisync.internal.geometry.Pose;
@@ -67,11 +68,15 @@ class SmallScenesTest {
       Synchronizer.Result actual =
           Synchronizer.run(problem.blocks(), seed, options, TestJobs.on(scheduler), () -> {});
       assertThat(actual.trace().stopReason()).isEqualTo(expected.trace().stopReason());
-      assertThat(SelfTest.relativeError(numbers(actual.trace()), numbers(expected.trace())))
+      assertThat(Discrepancy.relativeError(numbers(actual.trace()), numbers(expected.trace())))
           .isBetween(0.0, 1e-6);
-      assertThat(SelfTest.relativeError(actual.cameras(), expected.cameras())).isBetween(0.0, 1e-6);
+      assertThat(Discrepancy.relativeError(actual.cameras(), expected.cameras()))
+          .isBetween(0.0, 1e-6);
     }
-    assertThat(StandIn.get("launches") - launches).isOne();
+    // A loop that ran out of iterations has the operations checked too.
+    if (tolerance == 0 || expected.trace().stopReason() == StopReason.CONVERGED) {
+      assertThat(StandIn.get("launches") - launches).isOne();
+    }
   }
 
   private static double[] numbers(Trace trace) {
@@ -100,7 +105,8 @@ class SmallScenesTest {
       assertThat(actual.assessment().deviations().get(0))
           .isCloseTo(expected.assessment().deviations().get(0), withinPercentage(1e-4));
       assertThat(
-              SelfTest.relativeError(FlatPoses.of(actual.poses()), FlatPoses.of(expected.poses())))
+              Discrepancy.relativeError(
+                  FlatPoses.of(actual.poses()), FlatPoses.of(expected.poses())))
           .isBetween(0.0, 1e-7);
     }
   }
@@ -195,7 +201,7 @@ class SmallScenesTest {
       double[] first = Scheduler.await(jobs.get(0));
       assertThat(jobs)
           .allSatisfy(
-              job -> assertThat(SelfTest.relativeError(Scheduler.await(job), first)).isZero());
+              job -> assertThat(Discrepancy.relativeError(Scheduler.await(job), first)).isZero());
     }
   }
 }

@@ -9,8 +9,8 @@ import dev.trisync.TrisyncException;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.GpuStages;
 import dev.trisync.internal.backend.SmallScene;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.check.RandomProblem;
-import dev.trisync.internal.check.SelfTest;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.job.Job;
@@ -130,7 +130,7 @@ class StageFailuresTest {
     int failures = 0;
     for (long call = 1; call <= calls[0]; call++) {
       try {
-        assertThat(SelfTest.relativeError(run(work, call), expected)).isZero();
+        assertThat(Discrepancy.relativeError(run(work, call), expected)).isZero();
       } catch (TrisyncException e) {
         assertThat(e.kind())
             .isIn(TrisyncException.Kind.OUT_OF_MEMORY, TrisyncException.Kind.UNAVAILABLE);

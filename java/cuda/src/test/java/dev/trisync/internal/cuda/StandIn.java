@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.trisync.EngineOptions;
 import dev.trisync.Solution;
 import dev.trisync.internal.backend.Backend;
-import dev.trisync.internal.backend.GpuStages;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
@@ -36,6 +35,15 @@ public final class StandIn implements BeforeEachCallback, AfterEachCallback {
 
   private static native String lastRefusal();
 
+  private static native String kernelNames();
+
+  /** In the order of their numbers, which start at 1. */
+  static List<String> kernels() {
+    return List.of(kernelNames().split(" "));
+  }
+
+  static native long launchesOf(String kernel);
+
   static native long launchesOn(int device);
 
   /** Makes a device fail every call from now on, as after a hardware fault. */
@@ -61,9 +69,11 @@ public final class StandIn implements BeforeEachCallback, AfterEachCallback {
     return new Scheduler(List.of(backend()), EngineOptions.defaults());
   }
 
-  /** Stages that factor every system, or none. */
-  public static GpuStages stages(Backend backend, boolean factors) {
-    return ((CudaBackend) backend).stages(factors ? Integer.MAX_VALUE : 0);
+  /** One that takes small problems down the paths of large ones. */
+  public static Scheduler straining() {
+    CudaBackend card = (CudaBackend) backend();
+    card.tune(Tuning.TESTS);
+    return new Scheduler(List.of(card), EngineOptions.defaults());
   }
 
   /**
@@ -104,6 +114,7 @@ public final class StandIn implements BeforeEachCallback, AfterEachCallback {
   public void beforeEach(ExtensionContext context) {
     Tools.assumePresent(isBuilt(), "the CUDA stand-in, which is built by g++ and nvcc");
     System.load(FOLDER.resolve("libcuda.so.1").toString());
+    System.setProperty("trisync.cache", "target/cache");
   }
 
   @Override

@@ -104,12 +104,21 @@ class StandInTest {
     "2,a barrier is missing",
     "3,outside the device memory",
     "4,an index is outside its array",
-    "5,a barrier that others skip"
+    "5,a barrier that others skip",
+    "6,race in global memory"
   })
   void catchesMissingBarriersAndOverruns(int bug, String why) throws IOException {
+    stream.zero(values, BYTES);
+    stream.await();
     assertThat(runFaulty(values, bug, Kernel.THREADS))
         .isEqualTo(CUresult.CUDA_ERROR_ILLEGAL_ADDRESS);
     assertThat(StandIn.takeRefusal()).contains(why);
+  }
+
+  @Test
+  void catchesAReadOfWhatNothingWrote() throws IOException {
+    assertThat(runFaulty(values, 0, Kernel.THREADS)).isEqualTo(CUresult.CUDA_ERROR_ILLEGAL_ADDRESS);
+    assertThat(StandIn.takeRefusal()).contains("global memory is read before it is written");
   }
 
   @Test

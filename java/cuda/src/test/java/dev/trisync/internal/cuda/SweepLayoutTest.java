@@ -3,9 +3,11 @@ package dev.trisync.internal.cuda;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.check.RandomProblem;
 import dev.trisync.internal.geometry.Trifocal;
+import dev.trisync.testing.TestJobs;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -33,7 +35,7 @@ class SweepLayoutTest {
   }
 
   private static void assertValid(BlockTensor blocks) {
-    SweepLayout layout = SweepLayout.of(blocks, Precision.F64);
+    SweepLayout layout = SweepLayout.of(blocks, Precision.F64, TestJobs.cpu().workers());
     int[] slabStarts = new int[blocks.cameraCount() + 1];
     for (int i = 0; i < blocks.cameraCount(); i++) {
       slabStarts[i + 1] = slabStarts[i] + blocks.slabSize(i);
@@ -48,12 +50,15 @@ class SweepLayoutTest {
         Set<Integer> seconds = new HashSet<>();
         Set<Integer> thirds = new HashSet<>();
         for (int at = layout.roundBlocks()[round]; at < layout.roundBlocks()[round + 1]; at++) {
-          int j = layout.slotKeys()[firstSlot + (layout.pairs()[at] & 0xffff)];
-          int k = layout.slotKeys()[firstSlot + (layout.pairs()[at] >> 16)];
-          int i = j >> 16;
-          assertThat(layout.targets()[slabStarts[i] + blocks.find(i, j & 0xffff, k & 0xffff)])
+          int j = firstSlot + (layout.pairs()[at] & 0xffff);
+          int k = firstSlot + (layout.pairs()[at] >> 16);
+          int[] keys = layout.slotKeys();
+          int i = keys[2 * j];
+          assertThat(
+                  layout
+                      .targets()[slabStarts[i] + blocks.find(i, keys[2 * j + 1], keys[2 * k + 1])])
               .isEqualTo(at);
-          assertThat(k >> 16 == i && seconds.add(j) && thirds.add(k)).isTrue();
+          assertThat(keys[2 * k] == i && seconds.add(j) && thirds.add(k)).isTrue();
         }
         assertThat(seconds).hasSizeBetween(1, Kernel.THREADS);
       }
@@ -68,16 +73,15 @@ class SweepLayoutTest {
   void keepsTheLanesAtWorkAndMovesLittleBesideTheBlocks(
       int cameras, double observed, double leastLanes, double mostTraffic) {
     BlockTensor blocks = RandomProblem.of(cameras, observed, 0, 0, Precision.F32, 1).blocks();
-    SweepLayout layout = SweepLayout.of(blocks, Precision.F32);
+    SweepLayout layout = SweepLayout.of(blocks, Precision.F32, Workers.SERIAL);
     int[] rounds = layout.roundBlocks();
     double warps =
         IntStream.range(1, rounds.length)
             .map(at -> (rounds[at] - rounds[at - 1] + Kernel.WARP - 1) / Kernel.WARP)
             .sum();
     double count = (double) blocks.blockCount();
-    double wordsPerSlot = 2 * DeviceBlocks.RECORD + 3;
-    double words =
-        (Trifocal.SIZE + 1) * count + rounds.length + wordsPerSlot * layout.slotKeys().length;
+    double wordsPerSlot = 2 * DeviceBlocks.RECORD + 5;
+    double words = (Trifocal.SIZE + 1) * count + rounds.length + wordsPerSlot * layout.slotCount();
 
     assertThat(count / warps).isGreaterThan(leastLanes);
     assertThat(words / (Trifocal.SIZE * count)).isBetween(1.0, mostTraffic);

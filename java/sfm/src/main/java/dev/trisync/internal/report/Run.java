@@ -24,6 +24,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +35,7 @@ import org.jspecify.annotations.Nullable;
  * @param device one line on the hardware and the libraries
  * @param seconds by stage, then "total"
  * @param backendSeconds the part of the total in operations that the cuda backend has on the device
+ * @param deviceChecked where a GPU took part, whether the host agreed with it
  */
 public record Run(
     SolvedScene scene,
@@ -42,7 +44,8 @@ public record Run(
     String device,
     Map<String, Double> seconds,
     List<String> backendStages,
-    double backendSeconds)
+    double backendSeconds,
+    Optional<Boolean> deviceChecked)
     implements Reconstruction {
 
   private static final Set<String> BACKEND_STAGES =
@@ -59,7 +62,8 @@ public record Run(
         job.backendDescription(),
         Collections.unmodifiableMap(seconds),
         job.offload().stages().stream().filter(BACKEND_STAGES::contains).toList(),
-        job.offload().seconds());
+        job.offload().seconds(),
+        job.offload().deviceChecked());
   }
 
   @Override
@@ -169,6 +173,7 @@ public record Run(
             .with("backend_stages", backendStages)
             .with("backend_seconds", backendSeconds)
             .with("options", fields(options));
+    deviceChecked.ifPresent(agreed -> fields.put("device_checked", agreed));
     if (!scene.models().isEmpty() && !scene.models().get(0).origin().isEmpty()) {
       fields.put("origin_wgs84", scene.models().get(0).origin());
     }

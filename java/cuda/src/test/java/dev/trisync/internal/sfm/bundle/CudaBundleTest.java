@@ -1,17 +1,18 @@
 package dev.trisync.internal.sfm.bundle;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.backend.Backend;
-import dev.trisync.internal.backend.FlatBundle;
-import dev.trisync.internal.check.SelfTest;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.cuda.StandIn;
 import dev.trisync.internal.engine.Scheduler;
+import dev.trisync.internal.host.VectorKernels;
 import dev.trisync.internal.sfm.lens.FreeLens;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.solver.ConjugateGradients;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
@@ -20,7 +21,9 @@ import dev.trisync.testing.Bundles;
 import dev.trisync.testing.TestJobs;
 import dev.trisync.testing.TestLenses;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -82,7 +85,7 @@ class CudaBundleTest extends BundleContract {
         defined.accept();
       }
       assertThat(
-              SelfTest.relativeError(
+              Discrepancy.relativeError(
                   own.bundle().cameras().lens(0).parameters(),
                   defined.bundle().cameras().lens(0).parameters()))
           .isBetween(0.0, 1e-6);
@@ -90,24 +93,62 @@ class CudaBundleTest extends BundleContract {
     assertThat(StandIn.get("launches")).isGreaterThan(launches);
   }
 
-  /** The ring's matrix has several tiles of which some are zero. */
+  /** The ring has several groups, long lists and more threads' work than the grid has threads. */
   @ParameterizedTest
-  @ValueSource(booleans = {true, false})
-  void bothSolversStepAndSampleAsTheHostDoes(boolean factors) {
-    Bundle start = shaken(new MatchRecipe(Layout.RING, 30).points(60));
+  @ValueSource(booleans = {false, true})
+  void conjugateGradientsTakeTheIterationsOfTheHost(boolean ownLenses) {
+    Bundle shared =
+        shaken(
+            new MatchRecipe(Layout.RING, 48)
+                .points(200)
+                .visibility((image, point) -> Math.floorMod(image - point, 48) < 7));
+    Bundle start =
+        ownLenses
+            ? shared.withCameras(
+                shared
+                    .cameras()
+                    .withLenses(
+                        Collections.nCopies(48, shared.cameras().lens(0)),
+                        IntStream.range(0, 48).toArray()))
+            : shared;
     Objective objective = freeLenses(start);
-    int samples = 24;
-    try (Backend backend = StandIn.backend();
-        FlatBundle.Resident own =
-            StandIn.stages(backend, factors)
-                .open(new BundleArrays(start, objective).flatten(Workers.SERIAL));
-        BundleWorkspace host = BundleAdjuster.cpu(Workers.SERIAL).open(start, objective)) {
+    try (Scheduler straining = StandIn.straining();
+        BundleWorkspace own = BundleAdjuster.on(TestJobs.on(straining)).open(start, objective);
+        CpuBundle host = new CpuBundle(start, objective, VectorKernels.blocks(), Workers.SERIAL);
+        ConjugateGradients gradients =
+            new ConjugateGradients(
+                new BundleLayout(start, host.unknowns, Workers.SERIAL).pattern,
+                host.unknowns.described(start.cameras()),
+                Workers.SERIAL)) {
       assertThat(own.linearize()).isCloseTo(host.linearize(), withinPercentage(1e-6));
-      assertThat(own.tryStep(1e-2).cameraGain())
-          .isCloseTo(host.tryStep(1e-2).cameraGain(), withinPercentage(factors ? 1e-4 : 1e-2));
-      // Conjugate gradients count the diagonal's part of the variance twice.
-      assertThat(variance(own.samples(samples)) / variance(host.samples(samples)))
-          .isBetween(factors ? 0.7 : 0.4, factors ? 1.4 : 2.2);
+      LevenbergMarquardt.Trial expected =
+          host.take(gradients.solve(host.reduce(1e-4), 0), gradients.iterations());
+      LevenbergMarquardt.Trial trial = own.tryStep(1e-4);
+
+      assertThat(trial.iterations()).isGreaterThan(8).isCloseTo(expected.iterations(), within(1));
+      assertThat(trial.cameraGain()).isCloseTo(expected.cameraGain(), withinPercentage(1e-2));
+      assertThat(trial.cost()).isCloseTo(expected.cost(), withinPercentage(0.1));
+      assertThat(variance(own.samples(24)) / variance(gradients.samples(24))).isBetween(0.7, 1.4);
+      assertThat(own.refit(trial)).isCloseTo(host.refit(expected), withinPercentage(0.1));
+    }
+  }
+
+  /** Its matrix has several tiles, of which some are zero. */
+  @Test
+  void aSmallSystemIsSolvedAndSampledExactly() {
+    Bundle start =
+        shaken(
+            new MatchRecipe(Layout.RING, 30)
+                .points(120)
+                .visibility((image, point) -> Math.floorMod(image - point, 30) < 5));
+    try (BundleWorkspace own = adjuster().open(start, freeLenses(start));
+        BundleWorkspace host = BundleAdjuster.cpu(Workers.SERIAL).open(start, freeLenses(start))) {
+      own.linearize();
+      LevenbergMarquardt.Trial trial = own.tryStep(1e-2);
+      assertThat(trial.iterations()).isBetween(1, 2);
+      assertThat(trial.cameraGain())
+          .isCloseTo(host.tryStep(1e-2).cameraGain(), withinPercentage(1e-6));
+      assertThat(variance(own.samples(24)) / variance(host.samples(24))).isBetween(0.7, 1.4);
     }
   }
 
@@ -119,15 +160,17 @@ class CudaBundleTest extends BundleContract {
   void aStepAllocatesNothingAndMovesAFewNumbers() {
     Bundle start = shaken(new MatchRecipe(Layout.RING, 12).points(60));
     try (BundleWorkspace workspace = adjuster().open(start, freeLenses(start))) {
+      double cost = workspace.linearize();
+      workspace.tryStep(1e-3); // The first comes down to be checked.
       long allocations = StandIn.get("allocations");
       long copied = StandIn.get("copied_bytes");
-      double cost = workspace.linearize();
-      var trial = workspace.tryStep(1e-6);
-      assertThat(trial.predictedGain()).isPositive();
-      assertThat(workspace.refit(trial)).isLessThan(cost);
+      long waits = StandIn.get("waits");
+      assertThat(workspace.tryStep(1e-6).cost()).isLessThan(cost);
       workspace.accept();
+      workspace.linearize();
       assertThat(StandIn.get("allocations")).isEqualTo(allocations);
       assertThat(StandIn.get("copied_bytes") - copied).isEqualTo(40);
+      assertThat(StandIn.get("waits") - waits).isOne();
     }
   }
 }

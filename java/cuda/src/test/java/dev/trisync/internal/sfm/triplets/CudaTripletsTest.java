@@ -3,7 +3,7 @@ package dev.trisync.internal.sfm.triplets;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trisync.Precision;
-import dev.trisync.internal.check.SelfTest;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.cuda.StandIn;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.geometry.FlatPoses;
@@ -12,6 +12,7 @@ import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.testing.TestJobs;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -27,6 +28,27 @@ class CudaTripletsTest extends ThreeViewContract {
               Precision.F32,
               TestJobs.on(scheduler))
           .get(0);
+    }
+  }
+
+  /** From far off, steps fail, and only the same growth of the damping leads to the same place. */
+  @Test
+  void failedStepsAreDampedAsOnTheHost() {
+    ThreeViews views = views(new MatchRecipe(WORLD).noise(0.5).generate(1).input());
+    List<ThreeViewFits.Start> starts =
+        IntStream.range(2, 26)
+            .mapToObj(at -> new ThreeViewFits.Start(views, shaken(0.02 * at)))
+            .toList();
+    List<TripletFit> expected = ThreeViewFits.of(starts, 1, Precision.F64, TestJobs.cpu());
+    try (Scheduler scheduler = StandIn.scheduler()) {
+      assertThat(ThreeViewFits.of(starts, 1, Precision.F64, TestJobs.on(scheduler)))
+          .zipSatisfy(
+              expected,
+              (own, host) ->
+                  assertThat(
+                          Discrepancy.relativeError(
+                              FlatPoses.of(own.poses()), FlatPoses.of(host.poses())))
+                      .isBetween(0.0, 1e-4));
     }
   }
 
@@ -50,12 +72,12 @@ class CudaTripletsTest extends ThreeViewContract {
               expected,
               (own, host) -> {
                 assertThat(
-                        SelfTest.relativeError(
+                        Discrepancy.relativeError(
                             FlatPoses.of(own.poses()), FlatPoses.of(host.poses())))
                     .isBetween(0.0, tolerance);
-                assertThat(SelfTest.relativeError(own.errors(), host.errors()))
+                assertThat(Discrepancy.relativeError(own.errors(), host.errors()))
                     .isBetween(0.0, tolerance);
-                assertThat(SelfTest.relativeError(own.information(), host.information()))
+                assertThat(Discrepancy.relativeError(own.information(), host.information()))
                     .isBetween(0.0, tolerance);
                 assertThat(own.inFront()).isEqualTo(host.inFront());
               });

@@ -76,8 +76,8 @@ public final class RawMatches {
             .map(
                 pair ->
                     new PairMatches(
-                        pair / n,
-                        pair % n,
+                        (int) (pair / n),
+                        (int) (pair % n),
                         points.takeMatches(pair),
                         lines.takeMatches(pair),
                         false,
@@ -132,7 +132,7 @@ public final class RawMatches {
     private final List<Map<Feature, Integer>> byImage;
 
     /** By pair, {@code a * n + b}: the feature in a, in the high half, and the feature in b. */
-    private final Map<Integer, LongStream.Builder> matches = new HashMap<>();
+    private final Map<Long, LongStream.Builder> matches = new HashMap<>();
 
     Features(Columns columns, Map<String, Integer> index, Path lensFile) {
       this.lensFile = lensFile;
@@ -154,7 +154,7 @@ public final class RawMatches {
           long inB = feature(rows, b, 2 + size);
           matches
               .computeIfAbsent(
-                  Math.min(a, b) * index.size() + Math.max(a, b), pair -> LongStream.builder())
+                  (long) Math.min(a, b) * index.size() + Math.max(a, b), pair -> LongStream.builder())
               .add(a < b ? inA << 32 | inB : inB << 32 | inA);
           rows.checkRoom(job, BYTES_PER_ROW);
         }
@@ -198,7 +198,7 @@ public final class RawMatches {
     }
 
     /** A pair's matches, each once. */
-    int[] takeMatches(int pair) {
+    int[] takeMatches(long pair) {
       long[] distinct =
           matches.getOrDefault(pair, LongStream.builder()).build().sorted().distinct().toArray();
       int[] both = new int[2 * distinct.length];

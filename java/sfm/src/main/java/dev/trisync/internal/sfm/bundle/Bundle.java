@@ -1,5 +1,6 @@
 package dev.trisync.internal.sfm.bundle;
 
+import dev.trisync.internal.CauchyCost;
 import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Pose;
@@ -123,8 +124,22 @@ public record Bundle(CameraSet cameras, Tracks tracks, double[] landmarks) {
     return errors;
   }
 
+  /** The Cauchy cost of the reprojection errors. */
+  double cost(double scale, Workers workers) {
+    double[] errors = errors(workers);
+    return workers.sumRanges(
+        errors.length,
+        (from, to) -> {
+          CauchyCost cost = new CauchyCost(scale);
+          for (int at = from; at < to; at++) {
+            cost.add(errors[at] * errors[at]);
+          }
+          return cost.sum();
+        });
+  }
+
   /**
-   * The deviation of a pixel's coordinate, from the median error of a sample. A track of n
+   * * The deviation of a pixel's coordinate, from the median error of a sample. A track of n
    * observations keeps {@code 2n - 3} of its {@code 2n} degrees of freedom.
    */
   public double noise(Workers workers) {

@@ -50,6 +50,12 @@ public final class BundleAdjuster {
 
   /** Work that a GPU does, or would do if the job had one, goes on the job's account. */
   private <T> T run(Bundle bundle, Objective objective, Function<BundleWorkspace, T> work) {
+    return offload == null
+        ? runOnce(bundle, objective, work)
+        : offload.checked(() -> runOnce(bundle, objective, work));
+  }
+
+  private <T> T runOnce(Bundle bundle, Objective objective, Function<BundleWorkspace, T> work) {
     try (BundleWorkspace workspace = open(bundle, objective)) {
       return offload != null
               && (offload.isOnGpu()
@@ -85,7 +91,10 @@ public final class BundleAdjuster {
       Bundle start, Objective objective, int mostSteps, double tolerance, int samples) {
     if (start.tracks().count() == 0) {
       return new Result(
-          start, objective, new LevenbergMarquardt.Summary(0, 0, 0, true, true, false), List.of());
+          start,
+          objective,
+          new LevenbergMarquardt.Summary(0, 0, 0, true, true, false, List.of()),
+          List.of());
     }
     return run(
         start,
@@ -138,8 +147,19 @@ public final class BundleAdjuster {
         });
   }
 
+  /** The cost after one damped step and a refit of the landmarks. */
+  public double refittedCost(Bundle bundle, Objective objective) {
+    return run(
+        bundle,
+        objective,
+        workspace -> {
+          workspace.linearize();
+          return workspace.refit(workspace.tryStep(1));
+        });
+  }
+
   /**
-   * The information on the cameras' unknowns with the landmarks eliminated, for errors of one
+   * * The information on the cameras' unknowns with the landmarks eliminated, for errors of one
    * pixel. With lenses and sensors held, its blocks are the frames that see anything, in order.
    */
   public static NormalEquations information(Bundle bundle, Objective objective, Workers workers) {

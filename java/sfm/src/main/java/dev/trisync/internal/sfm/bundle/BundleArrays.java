@@ -29,7 +29,7 @@ final class BundleArrays {
   private final Bundle start;
   private final CameraSet cameras;
   private final Objective objective;
-  private final CameraUnknowns unknowns;
+  final CameraUnknowns unknowns;
 
   BundleArrays(Bundle start, Objective objective) {
     this.start = start;
@@ -46,13 +46,14 @@ final class BundleArrays {
       int[] own = unknowns.blocks(image);
       System.arraycopy(own, 0, blocksOf, layout.slots * image, own.length);
     }
-    FlatBundle.Terms terms = terms();
+    FlatBundle.Terms terms = terms(workers);
     return new FlatBundle(
         new EquationLayout(
-            Groups.of(cameras.size(), terms.imageOf()),
+            Groups.of(cameras.size(), terms.imageOf(), workers),
             layout.slots,
             blocksOf,
-            layout.pattern.rows()),
+            layout.pattern,
+            unknowns.described(cameras)),
         new FlatBundle.State(
             FlatPoses.of(
                 Stream.concat(cameras.frames().stream(), cameras.sensors().stream()).toList()),
@@ -64,7 +65,7 @@ final class BundleArrays {
             new Groups(layout.linkStarts, layout.blockOfLink),
             layout.trackOfLink,
             layout.linksByBlock,
-            layout.linkOf),
+            Groups.of(layout.blockOfLink.length, layout.linkOf, workers)),
         objective.scale());
   }
 
@@ -143,7 +144,7 @@ final class BundleArrays {
   }
 
   /** A lens's prior goes with the first image that sees through it. */
-  private FlatBundle.Terms terms() {
+  private FlatBundle.Terms terms(Workers workers) {
     IntStream.Builder priorImages = IntStream.builder();
     IntStream.Builder priorSubjects = IntStream.builder();
     DoubleStream.Builder positions = DoubleStream.builder();
@@ -172,14 +173,16 @@ final class BundleArrays {
     Tracks tracks = start.tracks();
     int[] pointOf = new int[tracks.images().length];
     float[] pixels = new float[2 * pointOf.length];
-    for (int track = 0; track < tracks.count(); track++) {
-      for (int at = tracks.starts()[track]; at < tracks.starts()[track + 1]; at++) {
-        float[] keypoints = cameras.images().get(tracks.images()[at]).keypoints();
-        pointOf[at] = track;
-        pixels[2 * at] = keypoints[2 * tracks.features()[at]];
-        pixels[2 * at + 1] = keypoints[2 * tracks.features()[at] + 1];
-      }
-    }
+    workers.forEachInChunks(
+        tracks.count(),
+        track -> {
+          for (int at = tracks.starts()[track]; at < tracks.starts()[track + 1]; at++) {
+            float[] keypoints = cameras.images().get(tracks.images()[at]).keypoints();
+            pointOf[at] = track;
+            pixels[2 * at] = keypoints[2 * tracks.features()[at]];
+            pixels[2 * at + 1] = keypoints[2 * tracks.features()[at] + 1];
+          }
+        });
     return new FlatBundle.Terms(
         tracks.starts(),
         IntStream.concat(Arrays.stream(tracks.images()), priorImages.build()).toArray(),

@@ -2,8 +2,8 @@ package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.pattern.BlockPattern;
 import dev.trisync.internal.sfm.scene.Tracks;
-import dev.trisync.internal.solver.BlockPattern;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
@@ -22,7 +22,10 @@ final class BundleLayout {
   final int[] blockOfLink;
   final int[] trackOfLink;
 
-  /** For each observation, {@link #slots} links: that of each of its image's blocks. */
+  /**
+   * For each observation, {@link #slots} links: that of each of its image's blocks, or a negative
+   * number.
+   */
   final int[] linkOf;
 
   final Groups linksByBlock;
@@ -96,8 +99,8 @@ final class BundleLayout {
       }
       for (int at = starts[track]; at < starts[track + 1]; at++) {
         int[] own = unknowns.blocks(tracks.images()[at]);
-        for (int slot = 0; slot < own.length; slot++) {
-          linkOf[slots * at + slot] = linkTo[own[slot]];
+        for (int slot = 0; slot < slots; slot++) {
+          linkOf[slots * at + slot] = slot < own.length ? linkTo[own[slot]] : Integer.MIN_VALUE;
         }
       }
       for (int link = first; link < end; link++) {

@@ -7,8 +7,8 @@ import dev.trisync.internal.Places;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.pattern.Unknowns;
 import dev.trisync.internal.sfm.lens.FreeLens;
-import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.sfm.Lens;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -155,7 +155,12 @@ final class CameraUnknowns {
         }
       }
     }
-    return new Unknowns(poses, owners, 0.01 * objective.noise() * objective.noise());
+    return new Unknowns(poses, owners, negligibleGain());
+  }
+
+  /** A hundredth of what one unknown gains by chance. */
+  double negligibleGain() {
+    return 0.01 * objective.noise() * objective.noise();
   }
 
   /** For each image. */

@@ -18,7 +18,7 @@ final class CpuBundle implements BundleWorkspace {
 
   private final Tracks tracks;
   private final Workers workers;
-  private final CameraUnknowns unknowns;
+  final CameraUnknowns unknowns;
   private final TrackRange[] ranges;
   private final SchurComplement schur;
   private final NormalEquations equations;
@@ -94,6 +94,11 @@ final class CpuBundle implements BundleWorkspace {
     solver = solver == null ? solverOfPattern.get() : solver;
     double[] step = solver.solve(reduce(damping), 0);
     solved = step != null;
+    return take(step, solver.iterations());
+  }
+
+  /** Makes the trial state of a step of the last {@link #reduce}d equations. */
+  Trial take(double @Nullable [] step, int iterations) {
     CameraSet moved = step == null ? null : unknowns.moved(cameras, step);
     if (step == null || moved == null) {
       return Trial.FAILED;
@@ -106,7 +111,7 @@ final class CpuBundle implements BundleWorkspace {
     }
     trialCameras = moved;
     trialCost = cost(moved, trialLandmarks);
-    return new Trial(trialCost, gain, FlatArrays.dot(step, equations.rightSide));
+    return new Trial(trialCost, gain, FlatArrays.dot(step, equations.rightSide), iterations);
   }
 
   @Override

@@ -2,12 +2,14 @@ package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.LevenbergMarquardt.Trial;
 import dev.trisync.internal.backend.FlatBundle;
+import dev.trisync.internal.check.StepCheck;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.sfm.lens.FlatLens;
 import dev.trisync.internal.sfm.scene.Tracks;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The step on a GPU, which it holds until it is closed. */
 final class GpuBundle implements BundleWorkspace {
@@ -15,7 +17,19 @@ final class GpuBundle implements BundleWorkspace {
   private final Offload.Lease lease;
   private final FlatBundle.Resident resident;
 
-  private GpuBundle(BundleArrays arrays, FlatBundle flat, Offload.Lease lease) {
+  private final BundleCheck check;
+  private boolean checked;
+  private double cost = Double.NaN;
+  private double trialCost = Double.NaN;
+
+  /** The two states, where the host has them already. */
+  private @Nullable Bundle present;
+
+  private @Nullable Bundle trial;
+
+  private GpuBundle(BundleArrays arrays, FlatBundle flat, BundleCheck check, Offload.Lease lease) {
+    this.check = check;
+    present = check.start();
     this.arrays = arrays;
     this.lease = lease;
     resident = lease.open(stages -> stages.open(flat));
@@ -29,8 +43,11 @@ final class GpuBundle implements BundleWorkspace {
     BundleArrays arrays = new BundleArrays(start, objective);
     FlatBundle flat = arrays.flatten(job.workers());
     return job.offload()
-        .lease(stages -> stages.bytesFor(flat))
-        .map(lease -> new GpuBundle(arrays, flat, lease));
+        .lease(stages -> stages.bytesFor(flat, job.workers()))
+        .map(
+            lease ->
+                new GpuBundle(
+                    arrays, flat, new BundleCheck(start, arrays.unknowns, job.workers()), lease));
   }
 
   /** A bundle with lines stays on the host. */
@@ -43,27 +60,44 @@ final class GpuBundle implements BundleWorkspace {
 
   @Override
   public double linearize() {
-    return resident.linearize();
+    cost = resident.linearize();
+    return cost;
   }
 
   @Override
   public Trial tryStep(double damping) {
-    return resident.tryStep(damping);
+    Trial step = resident.tryStep(damping);
+    trial = null;
+    trialCost = step.cost();
+    StepCheck.requireSolvable(!Double.isNaN(step.cameraGain()), damping);
+    if (!checked && !Double.isNaN(step.predictedGain())) {
+      FlatBundle.Step last = resident.lastStep();
+      trial = arrays.read(last.trial());
+      check.firstStep(damping, step, last.solved(), trial);
+      checked = true;
+    }
+    return step;
   }
 
   @Override
   public double refit(Trial step) {
-    return resident.refit(step);
+    trial = null;
+    trialCost = resident.refit(step);
+    return trialCost;
   }
 
   @Override
   public void accept() {
     resident.accept();
+    present = trial;
+    cost = trialCost;
   }
 
   @Override
   public Bundle bundle() {
-    return arrays.read(resident.state());
+    Bundle state = present == null ? arrays.read(resident.state()) : present;
+    check.cost(state, cost);
+    return state;
   }
 
   @Override

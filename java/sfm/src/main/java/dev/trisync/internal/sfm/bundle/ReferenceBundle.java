@@ -6,9 +6,9 @@ import dev.trisync.internal.CauchyCost;
 import dev.trisync.internal.FlatArrays;
 import dev.trisync.internal.LevenbergMarquardt.Trial;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.pattern.BlockPattern;
 import dev.trisync.internal.seed.Chain;
 import dev.trisync.internal.sfm.scene.Tracks;
-import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
 import java.util.ArrayList;
@@ -91,9 +91,8 @@ final class ReferenceBundle implements BundleWorkspace {
   }
 
   private double cost(Bundle state) {
-    CauchyCost cost = new CauchyCost(unknowns.objective.scale());
-    Arrays.stream(state.errors(Workers.SERIAL)).forEach(error -> cost.add(error * error));
-    return cost.sum() + unknowns.priors(state.cameras(), (blocks, slopes, residual) -> {});
+    return state.cost(unknowns.objective.scale(), Workers.SERIAL)
+        + unknowns.priors(state.cameras(), (blocks, slopes, residual) -> {});
   }
 
   /** The inverse of a landmark's damped normal matrix. */

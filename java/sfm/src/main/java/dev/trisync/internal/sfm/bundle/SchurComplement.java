@@ -2,11 +2,12 @@ package dev.trisync.internal.sfm.bundle;
 
 import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
+import dev.trisync.internal.Cuts;
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.lanes.BlockKernels;
+import dev.trisync.internal.pattern.Stripe;
 import dev.trisync.internal.solver.NormalEquations;
-import dev.trisync.internal.solver.Stripe;
 import java.util.Arrays;
 import java.util.List;
 
@@ -54,7 +55,7 @@ final class SchurComplement {
     stripes =
         Stripe.of(
             layout.pattern,
-            Stripe.cuts(
+            Cuts.of(
                 unknowns.blockCount(),
                 row ->
                     Math.max(

@@ -4,11 +4,11 @@ import static dev.trisync.internal.solver.NormalEquations.BLOCK;
 
 import dev.trisync.internal.LevenbergMarquardt;
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.pattern.BlockPattern;
+import dev.trisync.internal.pattern.Unknowns;
 import dev.trisync.internal.sfm.lens.FreeLens;
-import dev.trisync.internal.solver.BlockPattern;
 import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
-import dev.trisync.internal.solver.Unknowns;
 import dev.trisync.sfm.Lens;
 import java.util.Arrays;
 import java.util.List;

@@ -62,7 +62,7 @@ public final class Projector {
    * @return false if the lens does not see the ray
    */
   public boolean project(double x, double y, double z, Projected out, boolean byLens) {
-    return common && !(byLens && parameters.length > focals + 4)
+    return (common && !(byLens && parameters.length > focals + 4))
         ? projectCommon(x, y, z, out, byLens)
         : projectAny(x, y, z, out, byLens);
   }

@@ -105,7 +105,7 @@ public final class Pipeline {
   }
 
   private SolvedScene fromMatches(Input.Matches input) {
-    job.offload().expect(input.size().coreSeconds(options.sync()));
+    job.offload().expect(input.size().saving(options.sync()));
     synchronization.requireMemory(input.images().size());
     Input.Matches calibrated =
         ViewGraphCalibration.calibrated(input, options.intrinsics(), options.sync().seed(), job);

@@ -15,6 +15,7 @@ import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.Subscene;
 import dev.trisync.internal.sfm.scene.Tracks;
+import dev.trisync.internal.solver.ConjugateGradients;
 import dev.trisync.internal.verdict.Finding;
 import dev.trisync.internal.verdict.Uncertainty;
 import dev.trisync.sfm.MapperOptions;
@@ -187,7 +188,11 @@ public final class ModelBuilder {
                 mostSteps,
                 2e-3,
                 Uncertainty.SAMPLES));
-    converged = fine.summary().converged();
+    List<Integer> iterations = fine.summary().iterations();
+    converged =
+        fine.summary().converged()
+            && (iterations.isEmpty()
+                || iterations.get(iterations.size() - 1) < ConjugateGradients.MOST_ITERATIONS);
     deviations = fine.deviations();
   }
 
@@ -237,7 +242,8 @@ public final class ModelBuilder {
     if (!converged) {
       findings.add(
           Finding.Kind.UNCONVERGED.doubt(
-              List.of(), "The last bundle adjustment was still moving when its steps ran out"));
+              List.of(),
+              "The last bundle adjustment was still moving when its steps or its iterations ran out"));
     }
     return findings;
   }

@@ -1,32 +1,54 @@
 package dev.trisync.internal.sfm.triplets;
 
 import dev.trisync.Precision;
+import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
 import dev.trisync.internal.backend.TripletBatch;
+import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.geometry.FlatPoses;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.host.VectorKernels;
+import dev.trisync.internal.job.DeviceMismatch;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Offload;
 import dev.trisync.internal.lanes.LaneKernels;
 import dev.trisync.internal.lanes.PlainLaneKernels;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
-/** Runs {@link ThreeViewSolver} on many triplets: on the cores, or in one launch on a GPU. */
+/** Runs {@link ThreeViewSolver} on many triplets: on the cores, or many to a launch on a GPU. */
 final class ThreeViewFits {
+  /** So many make a launch that fills any card, and is still brief on the smallest. */
+  private static final int MOST_AT_ONCE = 1 << 15;
+
+  private static final int CHECKED = 16;
+
+  /**
+   * Single precision moves errors, in pixels, and the information, as a share, by far less than
+   * this.
+   */
+  private static final double TOLERANCE = 0.01;
+
   private ThreeViewFits() {}
 
   /** Three views of some points, and their first poses. */
   record Start(ThreeViews views, List<Pose> poses) {}
 
   static List<TripletFit> of(List<Start> starts, double gate, Precision precision, Job job) {
-    if (starts.isEmpty()) {
-      return List.of();
+    List<TripletFit> fits = new ArrayList<>();
+    for (int first = 0; first < starts.size(); first += MOST_AT_ONCE) {
+      List<Start> some = starts.subList(first, Math.min(starts.size(), first + MOST_AT_ONCE));
+      fits.addAll(job.offload().checked(() -> atOnce(some, gate, precision, job)));
     }
+    return fits;
+  }
+
+  private static List<TripletFit> atOnce(
+      List<Start> starts, double gate, Precision precision, Job job) {
     int mostPoints =
         starts.stream().mapToInt(start -> start.views.pointCount()).max().orElseThrow();
     Supplier<List<TripletFit>> host = () -> onHost(starts, mostPoints, gate, job);
@@ -38,7 +60,35 @@ final class ThreeViewFits {
         mostPoints > TripletBatch.MOST_POINTS
             ? Optional.empty()
             : job.offload().lease(stages -> stages.bytesFor(batch));
-    return lease.map(room -> onGpu(batch, room, job)).orElseGet(host);
+    return lease
+        .map(room -> checked(starts, onGpu(batch, room, job), mostPoints, gate))
+        .orElseGet(host);
+  }
+
+  /**
+   * A degenerate triplet is all rounding, so it takes most of the sample's good fits to disagree.
+   */
+  private static List<TripletFit> checked(
+      List<Start> starts, List<TripletFit> fits, int mostPoints, double gate) {
+    ThreeViewSolver solver = new ThreeViewSolver(VectorKernels.lanes(), mostPoints);
+    int votes = 0;
+    for (int at = 0; at < fits.size(); at += 1 + fits.size() / CHECKED) {
+      TripletFit claimed = fits.get(at);
+      Start start = starts.get(at);
+      if (Quantiles.median(claimed.errors()) <= gate
+          || Quantiles.median(solver.fit(start.views, start.poses, gate).errors()) <= gate / 2) {
+        TripletFit own = solver.at(start.views, claimed.poses(), gate);
+        double error = Quantiles.median(own.errors());
+        votes +=
+            Math.abs(error - Quantiles.median(claimed.errors())) <= TOLERANCE * (1 + error)
+                    && Discrepancy.relativeError(claimed.information(), own.information())
+                        <= 2 * TOLERANCE
+                ? 1
+                : -1;
+      }
+    }
+    DeviceMismatch.unless(votes >= 0, "the fitted triplets");
+    return fits;
   }
 
   private static List<TripletFit> onHost(List<Start> starts, int mostPoints, double gate, Job job) {

@@ -35,12 +35,19 @@ public final class ThreeViewSolver implements LevenbergMarquardt.Problem {
    * as the fit improves.
    */
   public TripletFit fit(ThreeViews views, List<Pose> start, double gate) {
-    equations.load(views);
-    this.gate = gate;
-    scale = Double.POSITIVE_INFINITY;
-    poses = start;
-    measure(start);
+    begin(views, start, gate);
     LevenbergMarquardt.minimize(this, MOST_STEPS, TOLERANCE);
+    return result();
+  }
+
+  /** What {@link #fit} would say of poses that it had found. */
+  TripletFit at(ThreeViews views, List<Pose> found, double gate) {
+    begin(views, found, gate);
+    linearize();
+    return result();
+  }
+
+  private TripletFit result() {
     if (!measured) {
       measure(poses);
     }
@@ -49,6 +56,14 @@ public final class ThreeViewSolver implements LevenbergMarquardt.Problem {
       information[at] = information[Math.max(at, at % SIZE * SIZE + at / SIZE)];
     }
     return new TripletFit(poses, equations.errors(), equations.inFront(), information);
+  }
+
+  private void begin(ThreeViews views, List<Pose> start, double gate) {
+    equations.load(views);
+    this.gate = gate;
+    scale = Double.POSITIVE_INFINITY;
+    poses = start;
+    measure(start);
   }
 
   private void measure(List<Pose> views) {

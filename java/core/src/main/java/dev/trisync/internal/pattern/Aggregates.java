@@ -1,7 +1,7 @@
-package dev.trisync.internal.solver;
+package dev.trisync.internal.pattern;
 
 import static dev.trisync.internal.lanes.BlockKernels.WIDE;
-import static dev.trisync.internal.solver.NormalEquations.BLOCK;
+import static dev.trisync.internal.pattern.BlockPattern.BLOCK;
 
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Places;
@@ -29,7 +29,10 @@ import java.util.stream.IntStream;
  */
 public record Aggregates(
     int[] groupOf, Groups members, int modeCount, double[] modes, Groups ties) {
-  static final int AREA = BLOCK * WIDE;
+  /** Keeps the modes' matrix positive, as a group of cameras that coincide has no scale. */
+  public static final double RIDGE = 1e-12;
+
+  public static final int AREA = BLOCK * WIDE;
 
   private static final int SIMILARITY = 7;
   private static final int LEAST_GROUP = 8;
@@ -72,6 +75,15 @@ public record Aggregates(
         return aggregates;
       }
     }
+  }
+
+  /** Each block as a group with all six modes, so that the coarse space is the whole. */
+  public static Aggregates ofSingleBlocks(BlockPattern pattern) {
+    int[] groupOf = IntStream.range(0, pattern.size()).toArray();
+    double[] modes = new double[AREA * groupOf.length];
+    Arrays.setAll(modes, at -> at % AREA % (WIDE + 1) == 0 ? 1 : 0);
+    return new Aggregates(
+        groupOf, Groups.of(groupOf.length, groupOf), BLOCK, modes, pattern.symmetric());
   }
 
   public int count() {

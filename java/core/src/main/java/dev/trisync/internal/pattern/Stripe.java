@@ -1,10 +1,8 @@
-package dev.trisync.internal.solver;
+package dev.trisync.internal.pattern;
 
 import dev.trisync.internal.Workers;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.IntToDoubleFunction;
-import java.util.stream.IntStream;
 
 /**
  * Some consecutive rows of a pattern, with a numbering of the columns that they reach. So a task
@@ -47,19 +45,5 @@ public record Stripe(int from, int to, int[] columns, int[] places) {
       table[column] = 0;
     }
     return new Stripe(from, to, columns, places);
-  }
-
-  /** Cuts rows wherever their weights since the last cut add up to 1. */
-  public static int[] cuts(int rows, IntToDoubleFunction weights) {
-    IntStream.Builder cuts = IntStream.builder().add(0);
-    double sum = 0;
-    for (int row = 0; row < rows; row++) {
-      sum += weights.applyAsDouble(row);
-      if (sum >= 1 || row == rows - 1) {
-        cuts.add(row + 1);
-        sum = 0;
-      }
-    }
-    return cuts.build().toArray();
   }
 }

@@ -1,4 +1,4 @@
-package dev.trisync.internal.solver;
+package dev.trisync.internal.pattern;
 
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.geometry.Pose;

@@ -1,4 +1,4 @@
-package dev.trisync.internal.solver;
+package dev.trisync.internal.pattern;
 
 import dev.trisync.internal.Groups;
 import dev.trisync.internal.Workers;
@@ -7,10 +7,13 @@ import java.util.List;
 
 /** Which 6x6 blocks of a symmetric matrix's lower triangle are not zero. The diagonal always is. */
 public final class BlockPattern {
-  /** Row r holds blocks {@code starts[r] .. starts[r + 1] - 1}, by ascending column. */
-  final int[] starts;
+  /** The unknowns in a block. */
+  public static final int BLOCK = 6;
 
-  final int[] columns;
+  /** Row r holds blocks {@code starts[r] .. starts[r + 1] - 1}, by ascending column. */
+  public final int[] starts;
+
+  public final int[] columns;
 
   private BlockPattern(int[] starts, int[] columns) {
     this.starts = starts;
@@ -129,8 +132,8 @@ public final class BlockPattern {
     return starts.length - 1;
   }
 
-  /** The number of a block with {@code column <= row}. */
-  int find(int row, int column) {
+  /** The number of a block with {@code column <= row}; negative if it is zero. */
+  public int find(int row, int column) {
     int count = starts[row + 1] - starts[row];
     return count == row + 1
         ? starts[row] + column
