@@ -154,7 +154,8 @@ public final class RawMatches {
           long inB = feature(rows, b, 2 + size);
           matches
               .computeIfAbsent(
-                  (long) Math.min(a, b) * index.size() + Math.max(a, b), pair -> LongStream.builder())
+                  (long) Math.min(a, b) * index.size() + Math.max(a, b),
+                  pair -> LongStream.builder())
               .add(a < b ? inA << 32 | inB : inB << 32 | inA);
           rows.checkRoom(job, BYTES_PER_ROW);
         }
