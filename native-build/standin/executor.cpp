@@ -183,7 +183,8 @@ std::string execute(const Launch& launch) {
   running.launch = nullptr;
   value("instructions") += executed;
   if (count < WIDE_GRID) value("narrow_instructions") += executed;
-  if (value("ptx")) {
+  // The watcher sees no store of PTX, and none of a thread block that is left out.
+  if (value("ptx") || value("tails_only")) {
     for (const Allocation* allocation : launch.reachable) allocation->unwatched = true;
   }
   if (!trapped) return "";

@@ -146,7 +146,7 @@ class LargeOffsetsTest {
               ints(bench, 0, 1),
               ints(bench, 0, 1),
               ints(bench, 0, 2),
-              ints(bench, 1, 2),
+              ints(bench, 0, 1, 0, 2),
               ints(bench, 0, 1),
               ints(bench, 0, 0, 1, 2),
               frames,
