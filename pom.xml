@@ -27,6 +27,7 @@
     <assertj.version>3.27.7</assertj.version>
     <boofcv.version>1.1.7</boofcv.version>
     <commons-io.version>2.20.0</commons-io.version>
+    <commons-text.version>1.14.0</commons-text.version>
     <compress.version>1.28.0</compress.version>
     <ejml.version>0.44.0</ejml.version>
     <errorprone.version>2.42.0</errorprone.version>
@@ -41,9 +42,11 @@
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
     <picocli.version>4.7.7</picocli.version>
     <progressbar.version>0.10.2</progressbar.version>
+    <proj4j.version>1.4.1</proj4j.version>
     <slf4j.version>2.0.17</slf4j.version>
     <spark.version>4.0.4</spark.version>
     <sqlite.version>3.50.3.0</sqlite.version>
+    <twelvemonkeys.version>3.15.0</twelvemonkeys.version>
 
     <!-- The classifier of the native libraries; the platform profiles below override it. -->
     <native.platform>linux-x86_64</native.platform>

@@ -12,6 +12,11 @@
   <artifactId>trisync-cli</artifactId>
   <description>The trisync command.</description>
 
+  <properties>
+    <python>python3</python>
+    <skipTests>false</skipTests>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.trisync</groupId>
@@ -31,6 +36,11 @@
       <groupId>me.tongfei</groupId>
       <artifactId>progressbar</artifactId>
       <version>${progressbar.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-text</artifactId>
+      <version>${commons-text.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.trisync</groupId>
@@ -140,6 +150,29 @@
                   <systemPropertyVariables>
                     <trisync.archive>${project.build.directory}/trisync-${project.version}-${native.platform}.tar.gz</trisync.archive>
                   </systemPropertyVariables>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.5.0</version>
+            <executions>
+              <execution>
+                <id>wheel</id>
+                <phase>integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <skip>${skipTests}</skip>
+                  <executable>${python}</executable>
+                  <arguments>
+                    <argument>${project.basedir}/../../python/check_wheel.py</argument>
+                    <argument>${project.build.directory}/lib</argument>
+                    <argument>${project.build.directory}/wheel</argument>
+                  </arguments>
                 </configuration>
               </execution>
             </executions>

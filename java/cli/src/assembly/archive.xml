@@ -23,6 +23,7 @@
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
+        <include>jvm-flags.txt</include>
         <include>LICENSE*</include>
         <include>docs/**</include>
       </includes>

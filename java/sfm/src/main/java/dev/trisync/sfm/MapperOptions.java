@@ -8,8 +8,11 @@ import dev.trisync.SyncOptions;
 import dev.trisync.internal.sfm.scene.Input;
 import java.io.Serializable;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.EnumSet;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -56,6 +59,24 @@ public final class MapperOptions implements Serializable {
     REFINE
   }
 
+  /** The world of a result. Priors and {@link #from()} overrule it, and a rig keeps its metres. */
+  public enum Frame {
+    /** Around the origin, with a radius of about 1. */
+    UNIT,
+    /** Centred and scaled as COLMAP's mappers leave a model. */
+    COLMAP,
+    /** The same, with z up: from gravity priors, or else from how the cameras were held. */
+    UPRIGHT
+  }
+
+  /** A further file on the largest model. */
+  public enum Export {
+    /** Its points, as points.ply. */
+    PLY,
+    /** Its cameras, as nerfstudio's transforms.json, with the points.ply that this names. */
+    NERFSTUDIO
+  }
+
   private static final class Values implements Cloneable, Serializable {
     private static final long serialVersionUID = 1;
 
@@ -66,7 +87,17 @@ public final class MapperOptions implements Serializable {
     Intrinsics intrinsics = Intrinsics.AUTO;
     boolean priors;
 
-    /** Null in what release 2 stored. */
+    /** This, and each that follows, is null unless it was set, as in what release 2 stored. */
+    @Nullable Frame frame;
+
+    @Nullable String priorsFile;
+    double @Nullable [] priorDeviations;
+    @Nullable String from;
+    @Nullable Boolean holdPoses;
+    @Nullable String imageList;
+    @Nullable EnumSet<Export> export;
+    @Nullable Double minTriangulationAngle;
+    @Nullable Double maxReprojectionError;
     @Nullable Freedom principalPoint;
 
     @Nullable Freedom sensors;
@@ -192,11 +223,12 @@ public final class MapperOptions implements Serializable {
   }
 
   /**
-   * Whether the priors on positions in a COLMAP database are used. A model is then in their frame
-   * and in metres. For WGS84 that is east, north and up from the prior of the first image.
+   * Whether the priors on positions are used. A model is then in their frame and in metres. For
+   * WGS84 that is east, north and up from {@link Model#origin()}. Gravity priors alone make it
+   * upright.
    */
   public boolean priors() {
-    return values.priors;
+    return values.priors || values.priorsFile != null;
   }
 
   /** Sets {@link #priors()}. */
@@ -234,5 +266,126 @@ public final class MapperOptions implements Serializable {
   public MapperOptions withTripletsPerCamera(int budget) {
     checkInput(budget >= 0, "`tripletsPerCamera` must not be negative, but is %d", budget);
     return with(v -> v.tripletsPerCamera = budget);
+  }
+
+  /**
+   * Positions by image name, in place of the input's: ODM's geo.txt, or a table from exiftool or a
+   * drone. It implies {@link #priors()}.
+   */
+  public Optional<Path> priorsFile() {
+    return Optional.ofNullable(values.priorsFile).map(Path::of);
+  }
+
+  /** Sets {@link #priorsFile()}. */
+  public MapperOptions withPriorsFile(Path path) {
+    return with(v -> v.priorsFile = path.toString());
+  }
+
+  /**
+   * The deviations of every position along the three axes, in metres, in place of those that are
+   * stated.
+   */
+  public Optional<double[]> priorDeviations() {
+    return Optional.ofNullable(values.priorDeviations).map(double[]::clone);
+  }
+
+  /** Sets {@link #priorDeviations()}. */
+  public MapperOptions withPriorDeviations(double x, double y, double z) {
+    checkInput(
+        x > 0 && y > 0 && z > 0 && Double.isFinite(x + y + z),
+        "the deviations of the priors must be positive, but are %s, %s and %s",
+        x,
+        y,
+        z);
+    return with(v -> v.priorDeviations = new double[] {x, y, z});
+  }
+
+  /** The world of the result. */
+  public Frame frame() {
+    return Objects.requireNonNullElse(values.frame, Frame.UNIT);
+  }
+
+  /** Sets {@link #frame()}. */
+  public MapperOptions withFrame(Frame frame) {
+    return with(v -> v.frame = Objects.requireNonNull(frame));
+  }
+
+  /**
+   * Cameras to start from, paired with the images by name: a COLMAP model, a result folder or a
+   * poses file. There is then one model, in their frame, to which the other images are added.
+   */
+  public Optional<Path> from() {
+    return Optional.ofNullable(values.from).map(Path::of);
+  }
+
+  /** Sets {@link #from()}. */
+  public MapperOptions withFrom(Path path) {
+    return with(v -> v.from = path.toString());
+  }
+
+  /**
+   * Whether the poses of {@link #from()} stay as they are. So do its lenses, unless {@link
+   * #intrinsics()} is {@code REFINE}.
+   */
+  public boolean holdPoses() {
+    return Objects.requireNonNullElse(values.holdPoses, false);
+  }
+
+  /** Sets {@link #holdPoses()}. */
+  public MapperOptions withHoldPoses(boolean hold) {
+    return with(v -> v.holdPoses = hold);
+  }
+
+  /**
+   * The only images to solve, beside those of {@link #from()}: a file with a name on each line, or
+   * a model.
+   */
+  public Optional<Path> imageList() {
+    return Optional.ofNullable(values.imageList).map(Path::of);
+  }
+
+  /** Sets {@link #imageList()}. */
+  public MapperOptions withImageList(Path path) {
+    return with(v -> v.imageList = path.toString());
+  }
+
+  /** The further files that are written. */
+  public Set<Export> export() {
+    return values.export == null ? Set.of() : Collections.unmodifiableSet(values.export);
+  }
+
+  /** Sets {@link #export()}. */
+  public MapperOptions withExport(Export... files) {
+    EnumSet<Export> set = EnumSet.noneOf(Export.class);
+    Collections.addAll(set, files);
+    return with(v -> v.export = set);
+  }
+
+  /** A point is kept if two of its rays meet at this many degrees. The default is COLMAP's 1.5. */
+  public double minTriangulationAngle() {
+    return Objects.requireNonNullElse(values.minTriangulationAngle, 1.5);
+  }
+
+  /** Sets {@link #minTriangulationAngle()}. */
+  public MapperOptions withMinTriangulationAngle(double degrees) {
+    checkInput(
+        degrees >= 0 && degrees <= 90,
+        "`minTriangulationAngle` must be in [0, 90], but is %s",
+        degrees);
+    return with(v -> v.minTriangulationAngle = degrees);
+  }
+
+  /** An observation is kept up to this error, in the input's pixels. The default is COLMAP's 4. */
+  public double maxReprojectionError() {
+    return Objects.requireNonNullElse(values.maxReprojectionError, 4.0);
+  }
+
+  /** Sets {@link #maxReprojectionError()}. */
+  public MapperOptions withMaxReprojectionError(double pixels) {
+    checkInput(
+        pixels > 0 && Double.isFinite(pixels),
+        "`maxReprojectionError` must be positive, but is %s",
+        pixels);
+    return with(v -> v.maxReprojectionError = pixels);
   }
 }

@@ -11,7 +11,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** A solved scene. Immutable, and not to be implemented: later releases may add to it. */
+/**
+ * A solved scene, whose {@code toString} gives the outcome in a sentence. Immutable, and not to be
+ * implemented: later releases may add to it.
+ */
 public interface Reconstruction {
   /** The name of each of the scene's images, placed or not. */
   List<String> names();
@@ -44,7 +47,8 @@ public interface Reconstruction {
   Solution solution();
 
   /**
-   * Writes the result folder, as {@code trisync solve} does. It appears whole or not at all.
+   * Writes the result folder, as {@code trisync solve} does. It appears whole or not at all. {@link
+   * Mapper#write} can be cancelled, and can write less.
    *
    * @throws TrisyncException if it cannot be written
    */

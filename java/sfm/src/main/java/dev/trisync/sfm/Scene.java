@@ -10,6 +10,7 @@ import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.SceneBuilder;
 import java.nio.file.Path;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What is known of some images before they are placed. Immutable, and not to be implemented. */
 public interface Scene {
@@ -17,7 +18,8 @@ public interface Scene {
   List<String> names();
 
   /**
-   * Reads any input of {@code trisync solve}. Nothing in it is changed.
+   * Reads any input of {@code trisync solve}. Nothing in it is changed. This takes every core until
+   * it is done; {@link Mapper#read} keeps to an engine.
    *
    * @throws TrisyncException naming the file, the place and the cause
    */
@@ -28,6 +30,18 @@ public interface Scene {
   /** The scene of trifocal blocks. Its images are named by their indices. */
   static Scene of(Blocks blocks) {
     return new Input.TrifocalBlocks((BlockTensor) blocks);
+  }
+
+  /**
+   * The scene of poses between pairs of images.
+   *
+   * @param pairs the first image, then the second, of each pair in turn
+   * @param poses qw, qx, qy, qz, tx, ty and tz of each in turn, with {@code x_second = R x_first +
+   *     t}. Only the direction of t counts, and zero gives a rotation alone
+   * @throws TrisyncException if an index is out of range, a pair is repeated or a pose is none
+   */
+  static Scene ofRelativePoses(List<String> names, int[] pairs, double[] poses) {
+    return SceneBuilder.relativePoses(names, pairs, poses);
   }
 
   /** Collects lenses, images and matches from arrays. */
@@ -59,6 +73,52 @@ public interface Scene {
 
     /** As {@link #addMatches}, for matches that already fit an epipolar geometry. */
     Builder addVerifiedMatches(int first, int second, int[] matches);
+
+    /**
+     * The same, with the geometry that verified them, as a COLMAP database has it: nine numbers by
+     * rows, with {@code x_second^T F x_first = 0}, or null.
+     */
+    default Builder addVerifiedMatches(
+        int first,
+        int second,
+        int[] matches,
+        double @Nullable [] fundamental,
+        double @Nullable [] essential) {
+      throw new UnsupportedOperationException();
+    }
+
+    /**
+     * Adds cameras that are mounted together, and returns the rig's index. The first lens is its
+     * reference.
+     *
+     * @param sensorFromRig qw, qx, qy, qz, tx, ty and tz of each other lens in turn, in metres; NaN
+     *     for one whose pose is unknown
+     */
+    default int addRig(int[] lenses, double[] sensorFromRig) {
+      throw new UnsupportedOperationException();
+    }
+
+    /** Adds the images that a rig took at one instant, each through another of its lenses. */
+    default Builder addFrame(int rig, int... images) {
+      throw new UnsupportedOperationException();
+    }
+
+    /**
+     * Adds a measurement of an image's centre, for {@link MapperOptions#priors()}.
+     *
+     * @param position x, y and z in metres; or latitude, longitude and height
+     * @param wgs84 whether it is the second, as all or none must be
+     * @param covariance nine numbers in square metres; null stands for a deviation of a metre
+     */
+    default Builder addPositionPrior(
+        int image, double[] position, boolean wgs84, double @Nullable [] covariance) {
+      throw new UnsupportedOperationException();
+    }
+
+    /** Adds the direction of down, in an image's own frame. */
+    default Builder addGravityPrior(int image, double[] down) {
+      throw new UnsupportedOperationException();
+    }
 
     /** The scene so far. */
     Scene build();

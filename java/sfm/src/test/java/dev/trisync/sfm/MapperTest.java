@@ -16,6 +16,7 @@ import dev.trisync.Projection;
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.report.Run;
 import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.lens.Projector;
 import dev.trisync.internal.sfm.scene.Input;
@@ -29,11 +30,14 @@ import dev.trisync.testing.TestFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -104,6 +108,47 @@ class MapperTest {
         .hasSameTextualContentAs(folder.resolve("b/poses.txt"));
     assertThat(TestFiles.snapshot(folder.resolve("a")))
         .containsKeys("report.html", "summary.json", "sparse/0/points3D.bin");
+  }
+
+  @Test
+  void readingAndWritingAreJobsAndAWriteThatIsStoppedLeavesNothing() throws IOException {
+    Scene scene = mapper.read(ColmapDatabases.write(folder.resolve("scene.db"), GENERATED)).join();
+    Reconstruction result = mapper.reconstruct(scene, DEFAULTS);
+    mapper.write(result, Output.model(folder.resolve("model"))).join();
+    mapper.write(result, Output.result(folder.resolve("plain")).withReport(false)).join();
+    assertThat(engine.metrics().succeeded()).isEqualTo(4);
+    assertThat(TestFiles.snapshot(folder.resolve("model")))
+        .containsOnlyKeys("cameras.bin", "images.bin", "points3D.bin");
+    Map<String, String> before = TestFiles.snapshot(folder.resolve("plain"));
+    assertThat(before).containsKey("summary.json").doesNotContainKey("report.html");
+    AtomicInteger writes = new AtomicInteger();
+    assertThatThrownBy(
+            () ->
+                Output.result(folder.resolve("plain"))
+                    .destination()
+                    .write(
+                        (Run) result,
+                        () -> {
+                          if (writes.incrementAndGet() == 50) {
+                            throw new CancellationException();
+                          }
+                        }))
+        .isInstanceOf(CancellationException.class);
+    assertThat(TestFiles.snapshot(folder.resolve("plain"))).isEqualTo(before);
+  }
+
+  @Test
+  void theBulkOfAModelIsItsParts() {
+    Model model = mapper.reconstruct(built(), DEFAULTS).models().get(0);
+    int[] starts = model.trackStarts();
+    int last = model.pointCount() - 1;
+    assertThat(Arrays.copyOfRange(model.observations(), 2 * starts[last], 2 * starts[last + 1]))
+        .isEqualTo(model.track(last));
+    assertThat(model.rotations()).endsWith(model.cameras().get(5).rotation());
+    assertThat(model.keypoints(5)).isEqualTo(GENERATED.images().get(5).keypoints());
+    assertThat(Arrays.stream(model.centreDeviations()))
+        .hasSize(6)
+        .allMatch(share -> share > 0 && share < 0.01);
   }
 
   @Test

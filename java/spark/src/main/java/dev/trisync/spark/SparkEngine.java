@@ -6,12 +6,11 @@ import dev.trisync.Solution;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.cluster.Driver;
 import dev.trisync.internal.cluster.Executors;
-import dev.trisync.internal.cluster.SceneFiles;
+import dev.trisync.sfm.MapperOptions;
 import java.nio.file.Path;
 import java.util.Objects;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaSparkContext;
-import scala.Tuple2;
 
 /**
  * Solves many scenes as Spark tasks, or the camera groups of one. Immutable, safe from any thread,
@@ -19,7 +18,7 @@ import scala.Tuple2;
  * or one for its cores. Killing a task cancels its job.
  *
  * <p>The {@code solve} methods need trisync-sfm on the class path. They read what the command line
- * reads, and write its result folder.
+ * reads, and write its result folder; {@link SparkMapper} gives them every option.
  */
 public final class SparkEngine {
   private final EngineOptions engine;
@@ -57,16 +56,7 @@ public final class SparkEngine {
    */
   public JavaPairRDD<String, Outcome> solveEach(
       JavaPairRDD<String, String> scenes, SyncOptions options) {
-    Executors executors = new Executors(engine);
-    return scenes.mapToPair(
-        scene ->
-            new Tuple2<>(
-                scene._1(),
-                new Outcome(
-                    executors.run(
-                        there ->
-                            SceneFiles.submit(
-                                there, Path.of(scene._1()), Path.of(scene._2()), options)))));
+    return SparkMapper.on(this).solveEach(scenes, MapperOptions.defaults().withSync(options));
   }
 
   /**
@@ -82,7 +72,11 @@ public final class SparkEngine {
 
   /** As {@link #synchronize}, for a scene in a file. Only the driver reads and writes. */
   public Solution solve(JavaSparkContext spark, Path input, Path output, SyncOptions options) {
-    return new Driver(spark, engine)
-        .run(driver -> SceneFiles.submit(driver, input, output, options));
+    return SparkMapper.on(this)
+        .solve(spark, input, output, MapperOptions.defaults().withSync(options));
+  }
+
+  EngineOptions options() {
+    return engine;
   }
 }

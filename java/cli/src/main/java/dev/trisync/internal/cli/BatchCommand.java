@@ -3,12 +3,14 @@ package dev.trisync.internal.cli;
 import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.ProgressListener;
-import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.format.file.InputFiles;
 import dev.trisync.internal.format.photo.PointColours;
+import dev.trisync.internal.format.result.FolderClaim;
 import dev.trisync.internal.format.result.ResultFolder;
+import dev.trisync.internal.report.Cameras;
 import dev.trisync.internal.report.Resources;
 import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Reconstruction;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -63,19 +65,24 @@ final class BatchCommand implements Subcommand {
           "The photos, which colour the points: in DIR/NAME for scene NAME if that exists, or in DIR.")
   @Nullable Path images;
 
+  @Mixin ModelFlags model = new ModelFlags();
   @Mixin MethodFlags method = new MethodFlags();
   @Mixin EngineFlags engine = new EngineFlags();
 
   @Override
   public int run(Terminal terminal) {
-    MapperOptions options = method.options();
+    checkInput(
+        model.from == null,
+        "--from names the cameras of one scene, so it is not for batch; use solve");
+    MapperOptions options = model.over(method.options());
     if (references != null) {
       checkInput(Files.isDirectory(references), "%s: --references must name a folder", references);
     }
     Optional.ofNullable(images).ifPresent(PointColours::checkFolder);
     ResultFolder.checkWritable(output);
     Map<Path, Path> folders = BatchFolders.assign(inputs, output);
-    try (Solver solver = engine.open(terminal, folders.size());
+    try (FolderClaim claim = FolderClaim.of(output);
+        Solver solver = engine.open(terminal, folders.size());
         Progress progress = new Progress(terminal)) {
       terminal.release();
       // A queued scene holds nothing, so no more are in memory than there are threads.
@@ -92,9 +99,7 @@ final class BatchCommand implements Subcommand {
         Map<String, String> summary = Map.of();
         try {
           terminal.note(
-              folder
-                  + ": "
-                  + Scheduler.await(Objects.requireNonNull(outcomes.get(scene.getKey()))));
+              folder + ": " + Jobs.await(Objects.requireNonNull(outcomes.get(scene.getKey()))));
           summary = ResultFolder.summary(folder);
           int code = method.exitCode("sound".equals(summary.get(BatchTable.VERDICT)));
           exitCode = exitCode == ExitCode.DONE ? code : exitCode;
@@ -147,6 +152,7 @@ final class BatchCommand implements Subcommand {
               Resources.version()
                   + solver.backendName()
                   + method.signature()
+                  + model.signature()
                   + options.images().map(Fingerprint::listing).orElse(""));
       Map<String, String> earlier = ResultFolder.summary(folder);
 
@@ -155,9 +161,14 @@ final class BatchCommand implements Subcommand {
           && !ResultFolder.wasInterrupted(folder)) {
         return CompletableFuture.completedFuture("Already solved.");
       }
-      var request =
-          new Solver.Request(input, folder, options, null, Map.of(FINGERPRINT, fingerprint));
-      return solver.submit(request, ProgressListener.NONE).thenApply(Solver.Written::headline);
+      return solver
+          .mapper()
+          .submit(
+              input,
+              options,
+              Solver.resultFolder(input, folder).withNote(FINGERPRINT, fingerprint),
+              ProgressListener.NONE)
+          .thenApply(Reconstruction::toString);
     } catch (RuntimeException e) {
       return CompletableFuture.failedFuture(e);
     }

@@ -1,6 +1,6 @@
 package dev.trisync.internal.cli;
 
-import dev.trisync.internal.report.Run;
+import dev.trisync.internal.report.OptionFields;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -14,10 +14,12 @@ import picocli.CommandLine.TypeConversionException;
 final class Converters {
   private Converters() {}
 
-  /** Has every flag of an enum type take its constants as {@link Run#spelling} spells them. */
+  /**
+   * Has every flag of an enum type take its constants as {@link OptionFields.spelling} spells them.
+   */
   static CommandLine register(CommandLine command) {
     command.getCommandSpec().args().stream()
-        .map(flag -> flag.type())
+        .map(flag -> flag.auxiliaryTypes()[0])
         .filter(Class::isEnum)
         .forEach(type -> registerEnum(command, type));
     return command;
@@ -26,7 +28,7 @@ final class Converters {
   private static <T> void registerEnum(CommandLine command, Class<T> type) {
     Map<String, T> choices = new LinkedHashMap<>();
     for (T constant : type.getEnumConstants()) {
-      choices.put(Run.spelling((Enum<?>) constant), constant);
+      choices.put(OptionFields.spelling((Enum<?>) constant), constant);
     }
     command.registerConverter(
         type,

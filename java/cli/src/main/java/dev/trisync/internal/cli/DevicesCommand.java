@@ -10,7 +10,7 @@ import dev.trisync.internal.check.Discrepancy;
 import dev.trisync.internal.engine.Backends;
 import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.engine.TrustedCards;
-import dev.trisync.internal.report.Run;
+import dev.trisync.internal.report.OptionFields;
 import dev.trisync.internal.selftest.SelfTest;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,7 +61,7 @@ final class DevicesCommand implements Subcommand {
     try {
       return Backends.open(choice, List.of());
     } catch (TrisyncException e) {
-      terminal.result("%-10s %s", Run.spelling(choice), ExitCode.message(e));
+      terminal.result("%-10s %s", OptionFields.spelling(choice), ExitCode.message(e));
       return List.of();
     }
   }

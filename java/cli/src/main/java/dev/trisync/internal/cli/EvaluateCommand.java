@@ -4,6 +4,7 @@ import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.internal.format.result.Json;
 import dev.trisync.internal.report.Accuracy;
+import dev.trisync.internal.report.Cameras;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

@@ -14,6 +14,7 @@ import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -21,7 +22,7 @@ import java.util.stream.Stream;
 
 /** SHA-256 digests, in hexadecimal, by which a batch knows what it has already done. */
 final class Fingerprint {
-  private static final Pattern PHOTO = Pattern.compile("(?i)\\.(jpe?g|png|tiff?|bmp|gif)$");
+  private static final Pattern PHOTO = Pattern.compile("(?i)\\.(jpe?g|png|tiff?|bmp|gif|webp)$");
 
   private Fingerprint() {}
 
@@ -31,14 +32,29 @@ final class Fingerprint {
 
   /** Covers the settings, and the content of every file that solving the input can read. */
   static String of(Path input, String settings) {
+    try {
+      return of(Inputs.files(input), settings);
+    } catch (IOException e) {
+      throw FileFailures.unreadable(input, e);
+    }
+  }
+
+  /** Covers a file, or the files of a folder. */
+  static String content(Path path) {
+    try (Stream<Path> tree = Files.walk(path, FileVisitOption.FOLLOW_LINKS)) {
+      return of(tree.filter(Files::isRegularFile).sorted().toList(), "");
+    } catch (IOException e) {
+      throw FileFailures.unreadable(path, e);
+    }
+  }
+
+  private static String of(List<Path> files, String settings) throws IOException {
     MessageDigest digest = digestOf(settings);
     try (OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
-      for (Path file : Inputs.files(input)) {
+      for (Path file : files) {
         sink.write((file.getFileName() + "/" + Files.size(file) + "/").getBytes(UTF_8));
         Files.copy(file, sink);
       }
-    } catch (IOException e) {
-      throw FileFailures.unreadable(input, e);
     }
     return HexFormat.of().formatHex(digest.digest());
   }

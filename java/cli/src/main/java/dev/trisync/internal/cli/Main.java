@@ -6,6 +6,7 @@ import dev.trisync.internal.report.Resources;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import picocli.CommandLine;
@@ -25,6 +26,7 @@ import picocli.CommandLine.ScopeType;
       "  trisync demo",
       "  trisync solve database.db --output result",
       "  trisync solve --help",
+      "%nAny other command of COLMAP's, such as feature_extractor, is passed on to it.",
       "%nExit codes: 0 done; 2 bad usage or input; 3 the data admits no solution; 4 not enough memory, or the backend is unavailable; 5 doubtful, under --strict; 1 a bug."
     })
 public final class Main {
@@ -70,11 +72,25 @@ public final class Main {
 
   /** Runs a command line and returns its exit code. */
   static int run(Terminal terminal, String... arguments) {
-    TerminalLog.sendTo(terminal);
+    TerminalLog.sendTo((level, text) -> terminal.note(text));
     try {
-      CommandLine parser = parser(terminal, arguments);
-      var parsed = parser.parseArgs(arguments);
+      Map<String, Subcommand> commands = commands();
+      RealColmap colmap = new RealColmap(System.getenv());
+      if (arguments.length > 0
+          && !commands.containsKey(arguments[0])
+          && RealColmap.couldHave(arguments[0])) {
+        return colmap.run(arguments);
+      }
+      CommandLine parser = parser(terminal, commands, arguments);
+      var parsed =
+          parser.parseArgs(
+              List.of(arguments).equals(List.of("help")) ? new String[] {"-h"} : arguments);
       if (CommandLine.printHelpIfRequested(parsed)) {
+        if (parser.isUsageHelpRequested()) {
+          colmap
+              .banner()
+              .ifPresent(line -> terminal.result("%nThe other commands go to:%n%s", line));
+        }
         return ExitCode.DONE;
       }
       if (!parsed.hasSubcommand()) {
@@ -92,7 +108,7 @@ public final class Main {
     }
   }
 
-  private static CommandLine parser(Terminal terminal, String[] arguments) {
+  private static Map<String, Subcommand> commands() {
     Map<String, Subcommand> commands = new LinkedHashMap<>();
     commands.put("demo", new DemoCommand());
     commands.put("solve", new SolveCommand());
@@ -100,9 +116,17 @@ public final class Main {
     commands.put("generate", new GenerateCommand());
     commands.put("batch", new BatchCommand());
     commands.put("study", new StudyCommand());
-    commands.put("mapper", new MapperCommand());
-    commands.put("global_mapper", new MapperCommand());
+    for (String name : List.of("mapper", "global_mapper", "hierarchical_mapper")) {
+      commands.put(name, new MapperCommand(MapperCommand.Task.MAP));
+    }
+    commands.put("pose_prior_mapper", new MapperCommand(MapperCommand.Task.MAP_WITH_PRIORS));
+    commands.put("point_triangulator", new MapperCommand(MapperCommand.Task.TRIANGULATE));
     commands.put("devices", new DevicesCommand());
+    return commands;
+  }
+
+  private static CommandLine parser(
+      Terminal terminal, Map<String, Subcommand> commands, String[] arguments) {
     // Reading a command's annotations is slow, so only the one that is named is read.
     if (arguments.length > 0 && commands.containsKey(arguments[0])) {
       commands.keySet().retainAll(Set.of(arguments[0]));

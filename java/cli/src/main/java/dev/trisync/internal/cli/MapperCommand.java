@@ -1,18 +1,16 @@
 package dev.trisync.internal.cli;
 
+import static dev.trisync.internal.Failures.badInput;
 import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.Verdict;
-import dev.trisync.internal.format.file.FileFailures;
-import dev.trisync.internal.format.result.ModelFolders;
-import dev.trisync.internal.report.Run;
-import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Reconstruction;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -21,8 +19,8 @@ import picocli.CommandLine.Unmatched;
 
 @Command(
     description = {
-      "Solve a database with the command line of COLMAP's mapper or global_mapper.",
-      "Of the --Mapper. and --GlobalMapper. options, it honours ba_refine_focal_length, ba_refine_extra_params, ba_refine_principal_point, ba_refine_sensor_from_rig, skip_bundle_adjustment, extract_colors, multiple_models, max_num_models, min_model_size, num_threads and random_seed. One that would change the task is refused, and the others are accepted with a note."
+      "Solve a database with the command line of one of COLMAP's mappers, or of glomap's.",
+      "It honours the options on what is refined, the filters of points, the given model, the image list, the priors, the colours, the models to keep, the threads and the seed. One that would change the task is refused, and the others are accepted with a note."
     },
     customSynopsis =
         "trisync mapper --database_path DB --image_path DIR --output_path OUT [FLAG...]",
@@ -33,6 +31,15 @@ import picocli.CommandLine.Unmatched;
     })
 @SuppressWarnings("NullAway.Init") // The parser sets the required fields.
 final class MapperCommand implements Subcommand {
+  /** What a command does beside mapping. */
+  enum Task {
+    MAP,
+    MAP_WITH_PRIORS,
+    TRIANGULATE
+  }
+
+  private final Task task;
+
   @Option(
       names = "--database_path",
       required = true,
@@ -50,23 +57,32 @@ final class MapperCommand implements Subcommand {
       names = "--output_path",
       required = true,
       paramLabel = "OUT",
-      description = "The models go to OUT/0, OUT/1 and so on, in place of any that are there.")
+      description =
+          "The models go to OUT/0, OUT/1 and so on, in place of any that are there. With --input_path, the model goes to OUT itself.")
   Path output;
 
+  @Mixin ModelFlags model = new ModelFlags();
   @Mixin MethodFlags method = new MethodFlags();
   @Mixin EngineFlags engine = new EngineFlags();
   @Unmatched List<String> others = new ArrayList<>();
 
+  MapperCommand(Task task) {
+    this.task = task;
+  }
+
   @Override
   public int run(Terminal terminal) {
     ColmapOptions colmap = new ColmapOptions(others);
-    MapperOptions options = colmap.over(method.options());
     checkInput(!method.uncalibrated, "--uncalibrated gives no COLMAP model; use trisync solve");
-    ModelFolders.checkWritable(output);
+    MapperOptions options =
+        forTask(
+            colmap.over(model.over(method.options().withFrame(MapperOptions.Frame.COLMAP))),
+            colmap);
     if (engine.threads == 0) {
       engine.threads = Math.max(0, colmap.threads());
     }
     try (Solver solver = engine.open(terminal, 1)) {
+      colmap.misspellings().forEach(terminal::note);
       if (!colmap.ignored().isEmpty()) {
         terminal.note("These options have no effect here: " + String.join(", ", colmap.ignored()));
       }
@@ -77,20 +93,42 @@ final class MapperCommand implements Subcommand {
           terminal.note(images + " is not a folder, so the points stay grey.");
         }
       }
-      var request = new Solver.Request(database, output, options, null, Map.of());
-      Solver.Written written = solver.solveAlone(request, terminal, run -> write(run, colmap));
-      return method.exitCode(written.verdict() == Verdict.SOUND);
+      Reconstruction result =
+          solver.solveAlone(
+              database, options, colmap.output(output, task == Task.TRIANGULATE), false, terminal);
+      result
+          .models()
+          .get(0)
+          .origin()
+          .ifPresent(
+              origin ->
+                  terminal.note(
+                      String.format(
+                          Locale.ROOT,
+                          "The model runs east, north and up from the origin %.8f, %.8f, %.3f m, which its origin_wgs84.txt records.",
+                          origin[0],
+                          origin[1],
+                          origin[2])));
+      return method.exitCode(result.verdict() == Verdict.SOUND);
     }
   }
 
-  private Solver.Written write(Run run, ColmapOptions colmap) {
-    List<SparseModel> models = run.scene().models();
-    if (models.isEmpty()) {
-      throw FileFailures.bad(
-          database, "holds no matches, so it gives no COLMAP model; use trisync solve");
-    }
-    int kept = colmap.keptCount(models.stream().map(model -> model.views().size()).toList());
-    ModelFolders.write(output, models.subList(0, kept));
-    return Solver.Written.of(run, null);
+  private MapperOptions forTask(MapperOptions options, ColmapOptions colmap) {
+    return switch (task) {
+      case MAP -> options;
+      case MAP_WITH_PRIORS -> options.withPriors(true);
+      case TRIANGULATE -> {
+        Path given =
+            options
+                .from()
+                .orElseThrow(() -> badInput("point_triangulator needs the model of --input_path"));
+        MapperOptions held = options.withHoldPoses(true).withImageList(given);
+        yield !colmap.refinesGivenLenses()
+            ? held.withIntrinsics(MapperOptions.Intrinsics.FIXED)
+            : held.intrinsics() == MapperOptions.Intrinsics.AUTO
+                ? held.withIntrinsics(MapperOptions.Intrinsics.REFINE)
+                : held;
+      }
+    };
   }
 }

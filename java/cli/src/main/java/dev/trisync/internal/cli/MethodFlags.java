@@ -5,9 +5,10 @@ import dev.trisync.Projection;
 import dev.trisync.Start;
 import dev.trisync.SyncOptions;
 import dev.trisync.internal.report.Fields;
-import dev.trisync.internal.report.Run;
+import dev.trisync.internal.report.OptionFields;
 import dev.trisync.sfm.MapperOptions;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -139,12 +140,14 @@ final class MethodFlags {
   /** Text that differs whenever the options for one input would. */
   String signature() {
     // The parts that the paper's method chooses by the input are told apart from those given.
-    Fields fields = Run.fields(over(MapperOptions.defaults()));
+    Fields fields = OptionFields.of(over(MapperOptions.defaults()));
     // Options that came after release 1 count only where they are set, so its batches resume.
     fields.remove("intrinsics", "auto");
     fields.remove("principal_point", "auto");
     fields.remove("sensors", "auto");
     fields.remove("priors", false);
+    List.of("frame", "hold_poses", "export", "min_triangulation_angle", "max_reprojection_error")
+        .forEach(fields::remove);
     return fields.toString()
         + Arrays.asList(method, projection, start, refine, iterations, tolerance, minObserved);
   }
@@ -169,7 +172,7 @@ final class MethodFlags {
     return override(options, tripletsPerCamera, MapperOptions::withTripletsPerCamera);
   }
 
-  private static <O, T> O override(O options, @Nullable T value, BiFunction<O, T, O> setter) {
+  static <O, T> O override(O options, @Nullable T value, BiFunction<O, T, O> setter) {
     return value == null ? options : setter.apply(options, value);
   }
 }

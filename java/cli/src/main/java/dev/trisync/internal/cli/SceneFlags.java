@@ -3,7 +3,7 @@ package dev.trisync.internal.cli;
 import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.Precision;
-import dev.trisync.internal.report.Run;
+import dev.trisync.internal.report.OptionFields;
 import dev.trisync.internal.synthetic.BlockRecipe;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.internal.synthetic.Layout;
@@ -127,7 +127,7 @@ final class SceneFlags {
         KINDS_OF_FLAG.getOrDefault(flag, Set.of(kind)).contains(kind),
         "%s does not apply to --kind %s",
         flag,
-        Run.spelling(kind));
+        OptionFields.spelling(kind));
   }
 
   /** The scene of each seed, in memory. Fails at once on a value out of range. */

@@ -1,10 +1,14 @@
 package dev.trisync.internal.cli;
 
 import dev.trisync.Verdict;
-import dev.trisync.internal.report.Accuracy;
+import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Output;
+import dev.trisync.sfm.Reconstruction;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,22 +52,42 @@ final class SolveCommand implements Subcommand {
       description = "The photos, which colour the points.")
   @Nullable Path images;
 
+  @Mixin ModelFlags model = new ModelFlags();
   @Mixin MethodFlags method = new MethodFlags();
   @Mixin EngineFlags engine = new EngineFlags();
 
   @Override
   public int run(Terminal terminal) {
-    MapperOptions options = images == null ? method.options() : method.options().withImages(images);
+    MapperOptions options =
+        MethodFlags.override(model.over(method.options()), images, MapperOptions::withImages);
     VectorModule.warmUpFor(input);
-    Cameras truth = reference == null ? null : Cameras.read(reference);
-    var request = new Solver.Request(input, output, options, truth, Map.of());
+    Output folder =
+        MethodFlags.override(Solver.resultFolder(input, output), reference, Output::withReference);
     try (Solver solver = engine.open(terminal, 1)) {
-      Solver.Written written = solver.solveAlone(request, terminal);
-      Accuracy accuracy = written.accuracy();
-      if (accuracy != null) {
-        accuracy.lines().forEach(terminal.out()::println);
+      Reconstruction result =
+          solver.solveAlone(input, options, folder, reference != null, terminal);
+      if (reference != null) {
+        printErrors(ResultFolder.summary(output), terminal);
       }
-      return method.exitCode(written.verdict() == Verdict.SOUND);
+      return method.exitCode(result.verdict() == Verdict.SOUND);
+    }
+  }
+
+  private static void printErrors(Map<String, String> summary, Terminal terminal) {
+    for (String kind : List.of("location", "matrix", "rotation")) {
+      Function<String, Double> figure =
+          name ->
+              Double.valueOf(
+                  summary.getOrDefault("errors." + kind + name, "null").replace("null", "NaN"));
+      if (summary.containsKey("errors." + kind + "_mean")) {
+        terminal.result(
+            "%-8s error: mean %.3g, median %.3g, largest %.3g%s",
+            kind,
+            figure.apply("_mean"),
+            figure.apply("_median"),
+            figure.apply("_max"),
+            kind.equals("rotation") ? " degrees" : "");
+      }
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.trisync.internal.cli;
 
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.ILoggerFactory;
 import org.slf4j.IMarkerFactory;
@@ -13,12 +14,12 @@ import org.slf4j.helpers.NOPMDCAdapter;
 import org.slf4j.spi.MDCAdapter;
 import org.slf4j.spi.SLF4JServiceProvider;
 
-/** Makes notes on the terminal of the library's log. What its dependencies log is dropped. */
+/** Makes notes of the library's log. What its dependencies log is dropped. */
 public final class TerminalLog implements SLF4JServiceProvider {
-  private static volatile @Nullable Terminal destination;
+  private static volatile BiConsumer<Level, String> destination = (level, text) -> {};
 
-  static void sendTo(Terminal terminal) {
-    destination = terminal;
+  static void sendTo(BiConsumer<Level, String> listener) {
+    destination = listener;
   }
 
   @Override
@@ -54,10 +55,8 @@ public final class TerminalLog implements SLF4JServiceProvider {
         String format,
         Object @Nullable [] arguments,
         @Nullable Throwable cause) {
-      Terminal terminal = destination;
-      if (terminal != null) {
-        terminal.note(MessageFormatter.basicArrayFormat(OptionNames.asFlags(format), arguments));
-      }
+      destination.accept(
+          level, MessageFormatter.basicArrayFormat(OptionNames.asFlags(format), arguments));
     }
 
     @Override

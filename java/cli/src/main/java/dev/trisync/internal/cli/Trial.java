@@ -1,14 +1,17 @@
 package dev.trisync.internal.cli;
 
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.report.Accuracy;
+import dev.trisync.internal.report.Cameras;
 import dev.trisync.internal.report.Fields;
-import dev.trisync.internal.report.Run;
+import dev.trisync.internal.report.OptionFields;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.sfm.Mapper;
 import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Reconstruction;
 import dev.trisync.sfm.Scene;
 import java.util.Collection;
 import java.util.List;
@@ -38,30 +41,29 @@ record Trial(Map<String, Object> figures, @Nullable Throwable bug) {
           "error");
 
   static Trial run(Mapper mapper, Generated<Scene> scene, MapperOptions options) {
-    Run run = (Run) mapper.reconstruct(scene.input(), options);
+    Reconstruction run = mapper.reconstruct(scene.input(), options);
     // Only blocks are generated with intrinsics that the poses leave out.
     boolean projective =
         !options.sync().calibrated() && scene.input() instanceof Input.TrifocalBlocks;
     Accuracy accuracy =
-        Cameras.of(run.scene())
+        Cameras.of(run, options.sync().calibrated())
             .against(new Cameras(projective ? Map.of() : scene.poses(), scene.matrices()), false);
     Fields figures = accuracy.figures();
     double error =
         Objects.requireNonNull(accuracy.errors().get(projective ? "matrix" : "location")).mean();
     return new Trial(
         figures
-            .with("verdict", Run.spelling(run.verdict()))
+            .with("verdict", OptionFields.spelling(run.verdict()))
             .with("placed_share", accuracy.names().size() / (double) accuracy.cameras())
             .with("relative_error", projective ? error : error / radius(scene.poses().values()))
             .with("iterations", run.solution().iterations())
-            .with("seconds", Objects.requireNonNull(run.seconds().get("total"))),
+            .with("seconds", Objects.requireNonNull(run.solution().seconds().get("total"))),
         null);
   }
 
   /** The root mean square of the cameras' distances from their middle. */
   private static double radius(Collection<Pose> poses) {
-    Vec3 middle =
-        poses.stream().map(Pose::centre).reduce(Vec3.ZERO, Vec3::plus).times(1.0 / poses.size());
+    Vec3 middle = Poses.mean(Poses.centres(poses));
     return Math.sqrt(
         poses.stream()
             .mapToDouble(pose -> Math.pow(pose.centre().distance(middle), 2))

@@ -1,6 +1,5 @@
 package dev.trisync.internal.cli;
 
-import dev.trisync.internal.engine.Scheduler;
 import dev.trisync.internal.synthetic.Generated;
 import dev.trisync.sfm.Mapper;
 import dev.trisync.sfm.Scene;
@@ -47,7 +46,7 @@ final class TrialRunner implements AutoCloseable {
       ahead.add(CompletableFuture.supplyAsync(() -> runScene(first, count), threads));
       next += count;
     }
-    return Scheduler.await(ahead.remove());
+    return Jobs.await(ahead.remove());
   }
 
   private List<Trial> runScene(long first, int count) {

@@ -21,6 +21,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apache.commons.io.input.BOMInputStream;
 import org.apache.commons.io.input.BoundedInputStream;
 
 /** A study's trials.csv. It grows by whole rows in the plan's order, so it is its own journal. */
@@ -116,7 +117,10 @@ final class TrialTable implements Closeable {
             .setInputStream(Channels.newInputStream(channel.position(0)))
             .setMaxCount(length)
             .get();
-    return new BufferedReader(new InputStreamReader(in, UTF_8)).lines();
+    // A spreadsheet saves the file with a byte-order mark.
+    return new BufferedReader(
+            new InputStreamReader(BOMInputStream.builder().setInputStream(in).get(), UTF_8))
+        .lines();
   }
 
   private int width() {

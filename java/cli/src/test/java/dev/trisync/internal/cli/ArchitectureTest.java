@@ -9,9 +9,14 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.trisync.internal.format.result.ModelFolders;
+import dev.trisync.internal.report.Destination;
+import dev.trisync.internal.report.Run;
 import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.route.PlacedSolution;
 import dev.trisync.internal.route.Route;
+import dev.trisync.internal.sfm.scene.SolvedScene;
+import dev.trisync.internal.sfm.scene.SparseModel;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -126,7 +131,23 @@ class ArchitectureTest {
         .resideInAnyPackage("..access", "..sync", "..seed", "..refine")
         .orShould()
         .dependOnClassesThat()
-        .belongToAnyOf(Route.class, Piece.class, PlacedSolution.class)
+        .belongToAnyOf(
+            Route.class,
+            Piece.class,
+            PlacedSolution.class,
+            Run.class,
+            Destination.class,
+            SolvedScene.class,
+            SparseModel.class,
+            ModelFolders.class)
+        .check(ALL);
+    noClasses()
+        .that(in("cli"))
+        .and()
+        .doNotBelongToAnyOf(DevicesCommand.class)
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..engine", "..job")
         .check(ALL);
   }
 

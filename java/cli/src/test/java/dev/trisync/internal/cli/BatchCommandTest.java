@@ -4,6 +4,7 @@ import static dev.trisync.internal.cli.Outcome.generate;
 import static dev.trisync.internal.cli.Outcome.trisync;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.trisync.internal.format.result.FolderClaim;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -123,6 +124,16 @@ class BatchCommandTest {
     assertThat(Files.readString(folder.resolve("out/summary.csv")))
         .contains("'")
         .doesNotContainPattern("[,;\t\n][\\s\"]*[=+@-]");
+  }
+
+  @Test
+  void aSecondBatchIntoOneFolderIsRefused() {
+    Path scene = scene("a", 1);
+    try (FolderClaim first = FolderClaim.of(folder.resolve("out"))) {
+      batch(scene).failed(2, "another run");
+    }
+    assertThat(skipped(batch(scene))).isEmpty();
+    assertThat(skipped(batch(scene, "--frame colmap"))).isEmpty();
   }
 
   private Path scene(String name, int seed) {

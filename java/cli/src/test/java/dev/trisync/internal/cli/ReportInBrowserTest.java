@@ -46,6 +46,7 @@ class ReportInBrowserTest {
         .contains("<td>" + NAME.replace("<", "&lt;").replace(">", "&gt;") + "</td>")
         .contains("<dd>8 of 9</dd>", "data-turned=\"true\"", "<polyline", "class=\"bar\" style")
         .contains(">Rotation, in degrees<")
+        .containsSubsequence("id=\"images\"", "id=\"lenses\"", "id=\"spectra\"")
         .containsSubsequence(">rank 6: falls", ">rank 4: falls", ">rank 4: falls")
         .doesNotContainPattern("<section id=\"(?!rejected)[^>]* hidden")
         .doesNotContainPattern("=\"[^\"]*NaN");
@@ -75,6 +76,7 @@ class ReportInBrowserTest {
     assertThat(console(page)).isEmpty();
     assertThat(page.out())
         .contains(">Camera matrix, relative<")
+        .containsSubsequence("id=\"spectra\"", "id=\"images\"")
         .containsPattern("id=\"scene\"[^>]* hidden");
   }
 

@@ -153,4 +153,13 @@ class StudyCommandTest {
     trisync("study", flags, "-o", folder).failed(2, cause);
     assertThat(folder).isEmptyDirectory();
   }
+
+  @Test
+  void aTableThatASpreadsheetSavedGoesOn() throws IOException {
+    trisync("study --cameras 6 --seeds 1 -o", folder).succeeded();
+    Path table = folder.resolve("trials.csv");
+    Files.writeString(table, "\ufeff" + Files.readString(table).replace("\n", "\r\n"));
+    assertThat(trisync("study --cameras 6 --seeds 2 -o", folder).succeeded().err())
+        .contains("Resuming after 1", "2 trials");
+  }
 }

@@ -58,13 +58,20 @@ public final class Poses {
 
   /** The deviation of points along their second axis: zero if they lie on a line. */
   public static double width(List<Vec3> points) {
-    Vec3 middle = mean(points, points.stream().mapToDouble(point -> 1).toArray());
-    Mat3 scatter =
-        points.stream()
-            .map(point -> point.minus(middle))
-            .map(arm -> Mat3.outer(arm, arm))
-            .reduce(Mat3.ZERO, Mat3::plus);
-    return Math.sqrt(Svd3.of(scatter).values().y() / points.size());
+    return Math.sqrt(Svd3.of(covariance(points)).values().y());
+  }
+
+  public static Vec3 mean(List<Vec3> points) {
+    return points.stream().reduce(Vec3.ZERO, Vec3::plus).times(1.0 / points.size());
+  }
+
+  public static Mat3 covariance(List<Vec3> points) {
+    Vec3 middle = mean(points);
+    return points.stream()
+        .map(point -> point.minus(middle))
+        .map(arm -> Mat3.outer(arm, arm))
+        .reduce(Mat3.ZERO, Mat3::plus)
+        .times(1.0 / points.size());
   }
 
   /**

@@ -118,4 +118,10 @@ public final class Rotations {
         Math.copySign(Math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]), q[0]);
     return new double[] {q[0] / norm, q[1] / norm, q[2] / norm, q[3] / norm};
   }
+
+  /** The least rotation that takes one unit vector to another. */
+  public static Mat3 between(Vec3 from, Vec3 to) {
+    Vec3 axis = from.cross(to);
+    return exp((axis.norm() > 1e-12 ? axis.unit() : from.across()).times(from.angle(to)));
+  }
 }

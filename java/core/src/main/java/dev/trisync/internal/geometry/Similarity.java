@@ -18,6 +18,11 @@ public record Similarity(double scale, Mat3 rotation, Vec3 translation) {
     return new Pose(pose.rotation().times(rotation.transpose()), apply(pose.centre()));
   }
 
+  /** The rotation of the world about a point. */
+  public static Similarity about(Vec3 point, Mat3 rotation) {
+    return new Similarity(1, rotation, point.minus(rotation.times(point)));
+  }
+
   /**
    * The similarity that takes cameras onto others with the least sum of distances, so that a
    * minority of them may be wrong. The orientations give the rotation, so the centres may lie on a
@@ -55,9 +60,19 @@ public record Similarity(double scale, Mat3 rotation, Vec3 translation) {
 
   /** The similarity with the least weighted sum of squared distances between points. */
   public static Similarity ofPoints(List<Vec3> from, List<Vec3> to, double[] weights) {
+    return ofPoints(from, to, weights, Mat3.ZERO);
+  }
+
+  /**
+   * The same, with the rotation also drawn towards some measurements of it.
+   *
+   * @param rotations their weighted sum
+   */
+  public static Similarity ofPoints(
+      List<Vec3> from, List<Vec3> to, double[] weights, Mat3 rotations) {
     Vec3 source = Poses.mean(from, weights);
     Vec3 target = Poses.mean(to, weights);
-    Mat3 correlation = Mat3.ZERO;
+    Mat3 correlation = rotations;
     for (int at = 0; at < weights.length; at++) {
       correlation =
           correlation.plus(

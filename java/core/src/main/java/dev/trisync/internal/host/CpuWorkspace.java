@@ -184,6 +184,10 @@ final class CpuWorkspace extends HostWorkspace {
 
   @Override
   public void orthonormalize(Matrix a) {
+    if (!OpenBlas.isUsable()) {
+      super.orthonormalize(a);
+      return;
+    }
     double[] columns = download(a.transposed());
     OpenBlas.orthonormalize(columns, a.rows(), a.columns());
     upload(columns, a.transposed());
@@ -191,6 +195,9 @@ final class CpuWorkspace extends HostWorkspace {
 
   @Override
   public double[] leftSingularVectors(Matrix a) {
+    if (!OpenBlas.isUsable()) {
+      return super.leftSingularVectors(a);
+    }
     double[] columns = download(a.transposed());
     double[] values = OpenBlas.leftSingularVectors(columns, a.rows(), a.columns());
     upload(columns, a.transposed());

@@ -43,7 +43,7 @@ public final class HostBackend implements Backend {
   @Override
   public String description() {
     return tuned
-        ? "OpenBLAS and " + VectorKernels.description()
+        ? (OpenBlas.hasFailed() ? "plain Java and " : "OpenBLAS and ") + VectorKernels.description()
         : "plain scalar Java in double precision";
   }
 

@@ -6,10 +6,13 @@ import dev.trisync.internal.backend.Sweep;
 import dev.trisync.internal.backend.TylerSums;
 import dev.trisync.internal.backend.Workspace;
 import dev.trisync.internal.blocks.BlockTensor;
+import dev.trisync.internal.geometry.Svd;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.function.Function;
+import org.ejml.data.DMatrixRMaj;
+import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 import org.jspecify.annotations.Nullable;
 
 /** The operations that are too small to tune, in terms of single entries. */
@@ -113,5 +116,19 @@ abstract class HostWorkspace implements Workspace {
     upload(result.gradient(), gradient);
     upload(result.direction(), direction);
     return result.sums();
+  }
+
+  @Override
+  public void orthonormalize(Matrix a) {
+    var qr = DecompositionFactory_DDRM.qr();
+    qr.decompose(DMatrixRMaj.wrap(a.rows(), a.columns(), download(a)));
+    upload(qr.getQ(null, true).data, a);
+  }
+
+  @Override
+  public double[] leftSingularVectors(Matrix a) {
+    Svd svd = Svd.of(DMatrixRMaj.wrap(a.rows(), a.columns(), download(a)));
+    fill(a, svd.u()::get);
+    return svd.values();
   }
 }

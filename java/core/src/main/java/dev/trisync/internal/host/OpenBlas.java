@@ -13,7 +13,9 @@ import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dgemm;
 import static org.bytedeco.openblas.global.openblas_nolapack.cblas_dsyrk;
 import static org.bytedeco.openblas.global.openblas_nolapack.cblas_sgemm;
 import static org.bytedeco.openblas.global.openblas_nolapack.cblas_ssyrk;
+import static org.bytedeco.openblas.presets.openblas_nolapack.blas_set_num_threads;
 
+import dev.trisync.TrisyncException;
 import dev.trisync.internal.NativeFolder;
 import dev.trisync.internal.backend.Gemm;
 import dev.trisync.internal.backend.Matrix;
@@ -22,22 +24,53 @@ import java.nio.file.Path;
 import java.util.function.Function;
 import org.bytedeco.javacpp.Loader;
 import org.bytedeco.openblas.global.openblas;
+import org.slf4j.LoggerFactory;
 
 /**
  * The calls into OpenBLAS. It is loaded on first use, as the streaming projection rarely needs it.
  */
-final class OpenBlas {
+public final class OpenBlas {
   private static final String CACHE_PROPERTY = "org.bytedeco.javacpp.cachedir";
 
   /** JavaCPP takes a millisecond to find that it has loaded a library already. */
   private static volatile boolean loaded;
 
+  private static volatile boolean failed;
+
   private OpenBlas() {}
+
+  /** Whether it loads. If not, that is said once, and Java stands in wherever it can. */
+  public static boolean isUsable() {
+    return Probe.USABLE;
+  }
+
+  /** As far as is known, without trying to load it. */
+  static boolean hasFailed() {
+    return failed;
+  }
+
+  private static final class Probe {
+    static final boolean USABLE = loads();
+
+    private static boolean loads() {
+      try {
+        load();
+        return true;
+      } catch (TrisyncException e) {
+        LoggerFactory.getLogger(OpenBlas.class)
+            .warn("Solving in plain Java, which is slower, as {}", e.getMessage());
+        failed = true;
+        return false;
+      }
+    }
+  }
 
   static void load() {
     try {
       if (!loaded) {
         Loader.load(openblas.class);
+        // Products are cut across the engine's threads, with which a pool of its own would compete.
+        blas_set_num_threads(1);
         loaded = true;
       }
     } catch (LinkageError e) {

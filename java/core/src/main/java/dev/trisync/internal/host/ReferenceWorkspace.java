@@ -9,11 +9,8 @@ import dev.trisync.internal.backend.Matrix;
 import dev.trisync.internal.backend.MemoryPlan;
 import dev.trisync.internal.backend.ScaleSums;
 import dev.trisync.internal.blocks.BlockTensor;
-import dev.trisync.internal.geometry.Svd;
 import dev.trisync.internal.geometry.Trifocal;
 import java.util.function.IntUnaryOperator;
-import org.ejml.data.DMatrixRMaj;
-import org.ejml.dense.row.factory.DecompositionFactory_DDRM;
 
 /** Every operation as its definition: loops over entries, in double precision. */
 final class ReferenceWorkspace extends HostWorkspace {
@@ -60,20 +57,6 @@ final class ReferenceWorkspace extends HostWorkspace {
   @Override
   public void gram(Matrix a, Matrix c) {
     multiply(1, a, a.transposed(), c);
-  }
-
-  @Override
-  public void orthonormalize(Matrix a) {
-    var qr = DecompositionFactory_DDRM.qr();
-    qr.decompose(DMatrixRMaj.wrap(a.rows(), a.columns(), download(a)));
-    upload(qr.getQ(null, true).data, a);
-  }
-
-  @Override
-  public double[] leftSingularVectors(Matrix a) {
-    Svd svd = Svd.of(DMatrixRMaj.wrap(a.rows(), a.columns(), download(a)));
-    fill(a, svd.u()::get);
-    return svd.values();
   }
 
   @Override

@@ -4,6 +4,7 @@ import static dev.trisync.internal.Failures.noSolution;
 
 import dev.trisync.DropReason;
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.internal.sync.Trace;
 import dev.trisync.internal.verdict.Assessment;
 import dev.trisync.internal.verdict.Finding;
@@ -65,6 +66,13 @@ public record Placement(List<Component> components, SortedMap<Integer, DropReaso
       return new Component(poses, matrices, trace, changed);
     }
 
+    /** Calibrated cameras in another world. */
+    public Component moved(Similarity map) {
+      SortedMap<Integer, Pose> moved = new TreeMap<>(poses);
+      moved.replaceAll((camera, pose) -> map.apply(pose));
+      return of(moved, trace, assessment);
+    }
+
     public static Component of(SortedMap<Integer, Pose> poses, Trace trace, Assessment assessment) {
       SortedMap<Integer, double[]> matrices = new TreeMap<>();
       poses.forEach((camera, pose) -> matrices.put(camera, pose.matrix()));
@@ -74,9 +82,9 @@ public record Placement(List<Component> components, SortedMap<Integer, DropReaso
 
   /**
    * The placement with other components. A camera stays in the first one that has it, and one left
-   * with fewer than three goes; the cameras that this drops get a reason.
+   * with too few goes; the cameras that this drops get a reason.
    */
-  public Placement revised(List<Component> replacements, DropReason reason) {
+  public Placement revised(List<Component> replacements, DropReason reason, int leastCameras) {
     SortedMap<Integer, DropReason> reasons = new TreeMap<>(dropped);
     components.forEach(
         component -> component.poses().keySet().forEach(camera -> reasons.put(camera, reason)));
@@ -84,7 +92,7 @@ public record Placement(List<Component> components, SortedMap<Integer, DropReaso
     for (Component component : replacements) {
       SortedMap<Integer, Pose> poses = new TreeMap<>(component.poses());
       poses.keySet().removeIf(camera -> !reasons.containsKey(camera));
-      if (poses.size() >= 3) {
+      if (poses.size() >= leastCameras) {
         kept.add(Component.of(poses, component.trace(), component.assessment()));
         poses.keySet().forEach(reasons::remove);
       }

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** From measurements to cameras: components and seeds, Algorithm 2, the upgrade, refinement. */
 public final class Route {
+  public static final int LEAST_CAMERAS = 3;
 
   private final SyncOptions options;
   private final Job job;
@@ -52,7 +53,7 @@ public final class Route {
   }
 
   public static void requireCameras(int count) {
-    if (count < 3) {
+    if (count < LEAST_CAMERAS) {
       throw noSolution("at least 3 cameras are needed, but there are only %d", count);
     }
   }

@@ -1,6 +1,7 @@
 package dev.trisync.internal.solver;
 
 import dev.trisync.internal.Workers;
+import dev.trisync.internal.host.OpenBlas;
 import dev.trisync.internal.pattern.BlockPattern;
 import dev.trisync.internal.pattern.Unknowns;
 import java.util.Arrays;
@@ -15,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 public interface LinearSolver extends AutoCloseable {
   /** Under this many multiply-adds, a factorization is not worth the calls into LAPACK. */
   double PLAIN_WORK = 1e6;
+
+  /** Plain Java takes this many times as long as LAPACK. */
+  double PLAIN_SLOWDOWN = 10;
 
   /**
    * An iteration of conjugate gradients takes as long as this many of a factorization's
@@ -94,6 +98,11 @@ public interface LinearSolver extends AutoCloseable {
     double front = Math.pow(plain.work() / (3 * pattern.size()), 1.5);
     if (Math.min(plain.work(), 10 * front) / 2 > mostWork) {
       return null;
+    }
+    if (!OpenBlas.isUsable()) {
+      return PLAIN_SLOWDOWN * plain.work() <= Math.max(mostWork, PLAIN_SLOWDOWN * CHEAP_WORK)
+          ? plain
+          : null;
     }
     Tiling best =
         workers

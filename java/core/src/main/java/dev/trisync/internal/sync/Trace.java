@@ -12,6 +12,9 @@ import java.util.List;
 public record Trace(List<Step> steps, StopReason stopReason, double secondsPerIteration)
     implements Serializable {
 
+  /** Of cameras that Algorithm 2 had no part in. */
+  public static final Trace NONE = new Trace(List.of(), StopReason.CONVERGED, 0);
+
   /**
    * One iteration.
    *

@@ -39,6 +39,8 @@ public record Finding(
     CONVENTION("Nothing was changed: convert the input, and solve it again"),
     RIG("Check the sensors' poses, and that the images of a frame were taken at one instant"),
     PRIORS("Check the priors, their covariances and their coordinate system"),
+    GIVEN_POSES(
+        "Check that the poses are of these images and lenses, and that they map the world to the camera"),
     SPLIT("Match more pairs between the models"),
     UNREAD_PHOTOS("Points that no other photo shows stay grey"),
     UNCHECKED("Solve it again");
@@ -72,7 +74,9 @@ public record Finding(
   public static SortedMap<Integer, String> untrusted(List<? extends Warning> warnings) {
     SortedMap<Integer, String> codes = new TreeMap<>();
     for (Warning warning : warnings) {
-      if (warning instanceof Finding finding && AGAINST_POSES.contains(finding.kind)) {
+      if (warning instanceof Finding finding
+          && (AGAINST_POSES.contains(finding.kind)
+              || (finding.kind == Kind.GIVEN_POSES && finding.doubts))) {
         finding.cameras.forEach(camera -> codes.putIfAbsent(camera, finding.code()));
       }
     }

@@ -2,10 +2,8 @@ package dev.trisync.internal.report;
 
 import dev.trisync.internal.evaluate.Errors;
 import dev.trisync.internal.evaluate.Scores;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -35,23 +33,6 @@ public record Accuracy(List<String> names, int cameras, SortedMap<String, Errors
                 .with(kind + "_median", each.median())
                 .with(kind + "_max", each.max()));
     return figures;
-  }
-
-  /** The same in words, a line for each kind. */
-  public List<String> lines() {
-    List<String> lines = new ArrayList<>();
-    errors.forEach(
-        (kind, each) ->
-            lines.add(
-                String.format(
-                    Locale.ROOT,
-                    "%-8s error: mean %.3g, median %.3g, largest %.3g%s",
-                    kind,
-                    each.mean(),
-                    each.median(),
-                    each.max(),
-                    kind.equals("rotation") ? " degrees" : "")));
-    return lines;
   }
 
   Fields byCamera() {

@@ -18,7 +18,7 @@ final class Coverage {
     int[] cell = new int[cameras];
     int[] members = new int[side];
     for (int camera = 0; camera < cameras; camera++) {
-      cell[camera] = camera * side / cameras;
+      cell[camera] = (int) ((long) camera * side / cameras);
       members[cell[camera]]++;
     }
     int[][] counts = new int[side][side];

@@ -1,15 +1,10 @@
 package dev.trisync.internal.report;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.trisync.Camera;
 import dev.trisync.DropReason;
 import dev.trisync.Solution;
-import dev.trisync.SyncOptions;
 import dev.trisync.Verdict;
 import dev.trisync.Warning;
-import dev.trisync.internal.format.result.ResultFolder;
-import dev.trisync.internal.format.result.Summary;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.route.PlacedSolution;
 import dev.trisync.internal.sfm.scene.SolvedScene;
@@ -27,7 +22,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One finished run, which is what the public API calls a reconstruction.
@@ -78,7 +72,9 @@ public record Run(
         .<Model>mapToObj(
             at ->
                 new ModelView(
-                    components.get(at), scene.models().isEmpty() ? null : scene.models().get(at)))
+                    components.get(at),
+                    scene.placement().components().get(at).assessment().deviations(),
+                    scene.models().isEmpty() ? null : scene.models().get(at)))
         .toList();
   }
 
@@ -108,30 +104,12 @@ public record Run(
 
   @Override
   public void write(Path folder) {
-    write(folder, Map.of(), null);
-  }
-
-  /**
-   * Writes the result folder with what only a command knows.
-   *
-   * @param marks further entries for summary.json and the report
-   * @param accuracy of the largest component, if there was a reference
-   */
-  public void write(Path folder, Map<String, Object> marks, @Nullable Accuracy accuracy) {
-    Fields entries = particulars();
-    entries.putAll(marks);
-    if (accuracy != null) {
-      entries.put("errors", accuracy.figures());
-    }
-    ResultFolder.write(
-        folder,
-        scene,
-        new Summary(backend, seconds, entries),
-        Map.of(Report.NAME, Report.html(this, entries, accuracy).getBytes(UTF_8)));
+    Destination.of(Destination.Layout.RESULT, folder).write(this, () -> {});
   }
 
   /** The outcome in a sentence. */
-  public String headline() {
+  @Override
+  public String toString() {
     int models = scene.placement().components().size();
     return String.format(
         Locale.ROOT,
@@ -141,16 +119,11 @@ public record Run(
         models > 1 ? ", in " + models + " components," : "",
         scene.triplets(),
         seconds.get("total"),
-        spelling(verdict()));
-  }
-
-  @Override
-  public String toString() {
-    return headline();
+        OptionFields.spelling(verdict()));
   }
 
   /** What summary.json and the report say beyond the reconstruction and the times. */
-  private Fields particulars() {
+  Fields particulars() {
     var pointErrors =
         scene.models().stream()
             .flatMapToDouble(model -> Arrays.stream(model.points().errors()))
@@ -172,7 +145,7 @@ public record Run(
             .with("device", device)
             .with("backend_stages", backendStages)
             .with("backend_seconds", backendSeconds)
-            .with("options", fields(options));
+            .with("options", OptionFields.of(options));
     deviceChecked.ifPresent(agreed -> fields.put("device_checked", agreed));
     if (!scene.models().isEmpty() && !scene.models().get(0).origin().isEmpty()) {
       fields.put("origin_wgs84", scene.models().get(0).origin());
@@ -189,34 +162,5 @@ public record Run(
         .with("code", warning.code())
         .with("message", warning.message())
         .with("doubts", warning.doubts());
-  }
-
-  /** Every option that bears on the result, with the values spelt as on the command line. */
-  public static Fields fields(MapperOptions options) {
-    SyncOptions sync = options.sync();
-    return new Fields()
-        .with("method", options.isPaper() ? "paper" : "default")
-        .with("precision", spelling(sync.precision()))
-        .with("projection", spelling(sync.projection()))
-        .with("start", spelling(sync.start()))
-        .with("refine", spelling(options.refine()))
-        .with("intrinsics", spelling(options.intrinsics()))
-        .with("principal_point", spelling(options.principalPoint()))
-        .with("sensors", spelling(options.sensors()))
-        .with("priors", options.priors())
-        .with("calibrated", sync.calibrated())
-        .with("iterations", sync.iterations())
-        .with("tolerance", sync.tolerance())
-        .with("seed", sync.seed())
-        .with("group_size", sync.groupSize())
-        .with("ste_alpha", sync.steAlpha())
-        .with("ste_gamma", sync.steGamma())
-        .with("min_observed", options.minObserved())
-        .with("triplets_per_camera", options.tripletsPerCamera());
-  }
-
-  /** A constant as the value of a flag, such as "hosvd-ht". */
-  public static String spelling(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

@@ -15,7 +15,7 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.host.HostBackend;
-import dev.trisync.internal.report.Run;
+import dev.trisync.internal.report.OptionFields;
 import dev.trisync.internal.route.Piece;
 import dev.trisync.internal.selftest.StageTests;
 import dev.trisync.internal.sfm.bundle.Bundle;
@@ -65,7 +65,10 @@ public final class RouteCheck implements StageTests {
                 .withSync(SyncOptions.defaults().withPrecision(precision));
         results.add(
             new Discrepancy(
-                "matches to " + Run.spelling(last) + " " + Run.spelling(precision),
+                "matches to "
+                    + OptionFields.spelling(last)
+                    + " "
+                    + OptionFields.spelling(precision),
                 Discrepancy.relativeError(
                     shape(backend, options), shape(HostBackend.reference(), options)),
                 TOLERANCE,

@@ -193,11 +193,21 @@ function showDropped() {
   find(dropped.length ? "#dropped .note" : "#dropped .scroll").hidden = true;
 }
 
+// Someone who brought photos asks about them first, and someone who brought blocks about the tensor.
+function leadWithImages() {
+  find("#scene").after(...["#images", "#lenses", "#dropped", "#rejected", "#errors"].map((name) => find(name)));
+}
+
+if (components[0].lenses) leadWithImages();
 showHeadline();
 showVerdict();
 showComponents();
-showSpectra();
-showCoverage();
+if (run.triplets) {
+  showSpectra();
+  showCoverage();
+} else {
+  for (const name of ["#spectra", "#convergence", "#coverage"]) find(name).hidden = true;
+}
 showDropped();
 if (run.seconds.total) showStages();
 else find("#stages").hidden = true;

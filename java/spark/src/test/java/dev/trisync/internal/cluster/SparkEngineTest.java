@@ -8,6 +8,7 @@ import dev.trisync.Blocks;
 import dev.trisync.Engine;
 import dev.trisync.EngineOptions;
 import dev.trisync.Precision;
+import dev.trisync.ProgressListener;
 import dev.trisync.Projection;
 import dev.trisync.Solution;
 import dev.trisync.SyncOptions;
@@ -19,8 +20,12 @@ import dev.trisync.internal.format.result.ResultFolder;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.sfm.Mapper;
+import dev.trisync.sfm.MapperOptions;
+import dev.trisync.sfm.Output;
 import dev.trisync.spark.Outcome;
 import dev.trisync.spark.SparkEngine;
+import dev.trisync.spark.SparkMapper;
 import dev.trisync.testing.DocSamples;
 import dev.trisync.testing.Scenes;
 import dev.trisync.testing.Tools;
@@ -151,8 +156,30 @@ class SparkEngineTest {
     Path input = pairsFile(scratch.resolve("pairs.txt"));
     Path missing = scratch.resolve("missing.txt");
     try (Engine local = Engine.open(EngineOptions.defaults().withBackend(BackendChoice.CPU))) {
-      SceneFiles.submit(local, input, scratch.resolve("local"), GROUPS).join();
+      Mapper.on(local)
+          .submit(
+              input,
+              MapperOptions.defaults().withSync(GROUPS),
+              Output.result(scratch.resolve("local")),
+              ProgressListener.NONE)
+          .join();
     }
+    Path list =
+        Files.write(
+            scratch.resolve("list"),
+            IntStream.range(0, 12).mapToObj("%02d.jpg"::formatted).toList());
+    assertThat(
+            SparkMapper.on(CLUSTER)
+                .solveEach(
+                    spark.parallelizePairs(
+                        List.of(new Tuple2<>(input.toString(), scratch.resolve("some").toString())),
+                        1),
+                    MapperOptions.defaults().withImageList(list))
+                .values()
+                .first()
+                .solution()
+                .cameras())
+        .hasSize(12);
 
     assertThat(CLUSTER.solve(spark, input, scratch.resolve("groups"), GROUPS).cameras())
         .hasSize(30);

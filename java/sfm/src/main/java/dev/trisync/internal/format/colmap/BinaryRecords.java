@@ -68,7 +68,7 @@ final class BinaryRecords {
     return Long.reverseBytes(in.readLong());
   }
 
-  private double real() throws IOException {
+  double real() throws IOException {
     return Double.longBitsToDouble(wide());
   }
 

@@ -5,9 +5,9 @@ import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.PlacedRigs;
-import dev.trisync.internal.sfm.scene.Points;
 import dev.trisync.internal.sfm.scene.Rigs;
 import dev.trisync.internal.sfm.scene.SparseModel;
+import dev.trisync.internal.sfm.scene.Tracks;
 import dev.trisync.sfm.Lens;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -19,17 +19,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Writes one component in COLMAP's binary form. Points are numbered from 1. */
 @SuppressWarnings("ByteBufferBackingArray") // Every buffer is allocated here.
 public final class ColmapModel {
+  /**
+   * Holds the latitude, the longitude and the height from which a model runs east, north and up.
+   */
+  public static final String ORIGIN = "origin_wgs84.txt";
+
   private static final long NO_POINT = -1;
 
   private ColmapModel() {}
 
   /** The files, by name. */
   public static Map<String, Content> files(SparseModel model) {
-    Map<String, Content> files = new TreeMap<>();
+    Map<String, Content> files = originFile(model);
     files.put("cameras.bin", out -> writeCameras(model, out));
     files.put("images.bin", out -> writeImages(model, out));
     files.put("points3D.bin", out -> writePoints(model, out));
@@ -38,6 +44,39 @@ public final class ColmapModel {
       files.put("frames.bin", out -> writeFrames(model.rigs().frames(), out));
     }
     return files;
+  }
+
+  static Map<String, Content> originFile(SparseModel model) {
+    Map<String, Content> files = new TreeMap<>();
+    if (!model.origin().isEmpty()) {
+      files.put(
+          ORIGIN,
+          Content.ofLines(
+              Stream.of(
+                  "# latitude longitude height",
+                  Content.row(
+                      model.origin().stream().mapToDouble(Double::doubleValue).toArray()))));
+    }
+    return files;
+  }
+
+  static SortedMap<Long, Lens> lenses(SparseModel model) {
+    SortedMap<Long, Lens> used = new TreeMap<>(model.rigs().lenses());
+    model.views().values().forEach(view -> used.put(view.lensId(), view.lens()));
+    return used;
+  }
+
+  /** For each image and keypoint, the id of its point, or zero. */
+  static int[][] pointIds(SparseModel model) {
+    int[][] pointIds = new int[imageCount(model)][];
+    model.views().forEach((image, view) -> pointIds[image] = new int[view.image().keypointCount()]);
+    Tracks tracks = model.points().tracks();
+    for (int point = 0; point < model.points().count(); point++) {
+      for (int at = tracks.starts()[point]; at < tracks.starts()[point + 1]; at++) {
+        pointIds[tracks.images()[at]][tracks.features()[at]] = point + 1;
+      }
+    }
+    return pointIds;
   }
 
   private static void writeRigs(List<Rigs.Rig> rigs, OutputStream out) throws IOException {
@@ -79,8 +118,7 @@ public final class ColmapModel {
   }
 
   private static void writeCameras(SparseModel model, OutputStream out) throws IOException {
-    SortedMap<Long, Lens> used = new TreeMap<>(model.rigs().lenses());
-    model.views().values().forEach(view -> used.put(view.lensId(), view.lens()));
+    SortedMap<Long, Lens> used = lenses(model);
     writeCount(used.size(), out);
     for (Map.Entry<Long, Lens> camera : used.entrySet()) {
       Lens lens = camera.getValue();
@@ -96,16 +134,7 @@ public final class ColmapModel {
   }
 
   private static void writeImages(SparseModel model, OutputStream out) throws IOException {
-    int[][] pointIds = new int[imageCount(model)][];
-    model.views().forEach((image, view) -> pointIds[image] = new int[view.image().keypointCount()]);
-    Points points = model.points();
-    for (int point = 0; point < points.count(); point++) {
-      for (int at = points.tracks().starts()[point];
-          at < points.tracks().starts()[point + 1];
-          at++) {
-        pointIds[points.tracks().images()[at]][points.tracks().features()[at]] = point + 1;
-      }
-    }
+    int[][] pointIds = pointIds(model);
     writeCount(model.views().size(), out);
     for (Map.Entry<Integer, SparseModel.View> placed : model.views().entrySet()) {
       Image image = placed.getValue().image();

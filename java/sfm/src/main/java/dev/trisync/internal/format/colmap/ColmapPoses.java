@@ -43,6 +43,11 @@ public final class ColmapPoses {
 
   /** By name, in the file's order. As in COLMAP 4, frames and rigs beside the file come first. */
   public static Map<String, Pose> read(Path file) {
+    return read(file, new HashMap<>());
+  }
+
+  /** The same, with the id of each image's camera. */
+  public static Map<String, Pose> read(Path file, Map<String, Long> lensIds) {
     if (Stream.of("cameras.bin", "points3D.bin", "frames.bin", "rigs.bin")
         .anyMatch(file::endsWith)) {
       throw FileFailures.bad(file, "is not the model's %s; name that file, or the folder", IMAGES);
@@ -60,8 +65,9 @@ public final class ColmapPoses {
         in -> {
           long id = in.narrow();
           Pose own = in.pose();
-          in.narrow(); // The camera.
+          long lens = in.narrow();
           String name = in.name();
+          lensIds.put(name, lens);
           in.skipList(KEYPOINT_BYTES);
           Pose pose = framed.getOrDefault(id, own);
           if (poses.put(name, pose) != null) {

@@ -9,11 +9,24 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apache.commons.io.output.ProxyOutputStream;
 
 /** The bytes of a file that is yet to be written. */
 public interface Content {
   /** Writes them, and leaves the stream open. */
   void writeTo(OutputStream out) throws IOException;
+
+  /** The same, with a check before each write that may stop it by throwing. */
+  default Content watchedBy(Runnable checkpoint) {
+    return out ->
+        writeTo(
+            new ProxyOutputStream(out) {
+              @Override
+              protected void beforeWrite(int count) {
+                checkpoint.run();
+              }
+            });
+  }
 
   static Content of(byte[] bytes) {
     return out -> out.write(bytes);

@@ -2,7 +2,6 @@ package dev.trisync.internal.format.file;
 
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.PairPose;
-import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Vec3;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -32,21 +31,13 @@ public final class PairCollector {
       return;
     }
 
-    PairPose pair = new PairPose(a, b, Pose.ofTranslation(rotation, direction(translation)), 1);
     reversed.set(pairs.size(), a > b);
-    pairs.add(a < b ? pair : pair.reversed());
+    pairs.add(PairPose.ordered(a, b, rotation, translation));
   }
 
   /** The pairs that the file has from the larger camera. */
   public BitSet reversed() {
     return reversed;
-  }
-
-  private static Vec3 direction(Vec3 v) {
-    double largest = Math.max(Math.abs(v.x()), Math.max(Math.abs(v.y()), Math.abs(v.z())));
-    return largest == 0
-        ? Vec3.ZERO
-        : new Vec3(v.x() / largest, v.y() / largest, v.z() / largest).unit();
   }
 
   /** The pairs, in the order of the file that they came from. */

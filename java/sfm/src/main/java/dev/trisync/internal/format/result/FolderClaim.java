@@ -49,7 +49,7 @@ public final class FolderClaim implements AutoCloseable {
   }
 
   /** The same before and after the folder is made. */
-  private static Path realPath(Path path) throws IOException {
+  static Path realPath(Path path) throws IOException {
     Path parent = path.getParent();
     return Files.exists(path) || parent == null
         ? path.toRealPath()

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.PrettyPrinter;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
 import com.fasterxml.jackson.core.util.DefaultIndenter;
 import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
 import com.fasterxml.jackson.core.util.Separators;
@@ -16,7 +17,10 @@ import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
@@ -62,6 +66,41 @@ public final class Json {
     } catch (JsonProcessingException | CharConversionException e) {
       return Map.of();
     }
+  }
+
+  /**
+   * The maps, lists, strings, numbers and booleans of a text, in which NaN is a number. Null
+   * entries are left out of a map.
+   */
+  public static Object parse(String text) throws IOException {
+    try (JsonParser json =
+        FACTORY
+            .createParser(text)
+            .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS.mappedFeature())) {
+      json.nextToken();
+      return value(json);
+    }
+  }
+
+  private static Object value(JsonParser json) throws IOException {
+    if (json.isExpectedStartObjectToken()) {
+      Map<String, Object> entries = new LinkedHashMap<>();
+      for (String name = json.nextFieldName(); name != null; name = json.nextFieldName()) {
+        if (json.nextToken() != JsonToken.VALUE_NULL) {
+          entries.put(name, value(json));
+        }
+      }
+      return entries;
+    } else if (json.isExpectedStartArrayToken()) {
+      List<Object> items = new ArrayList<>();
+      while (json.nextToken() != JsonToken.END_ARRAY) {
+        items.add(value(json));
+      }
+      return items;
+    }
+    return json.currentToken().isNumeric()
+        ? json.getNumberValue()
+        : json.currentToken().isBoolean() ? json.getBooleanValue() : json.getText();
   }
 
   /** A constant as JSON has it. */

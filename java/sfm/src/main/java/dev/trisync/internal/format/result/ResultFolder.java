@@ -95,28 +95,35 @@ public final class ResultFolder {
    * Writes the cameras, the models and summary.json.
    *
    * @param extraFiles further files of the result, such as report.html, by their plain names
+   * @param checkpoint may stop the writing, until the first file is shown
    */
   public static void write(
-      Path output, SolvedScene result, Summary summary, Map<String, byte[]> extraFiles) {
-    write(output, result, summary, extraFiles, () -> {});
+      Path output,
+      SolvedScene result,
+      Summary summary,
+      Map<String, Content> extraFiles,
+      Runnable checkpoint) {
+    write(output, result, summary, extraFiles, checkpoint, () -> {});
   }
 
   static void write(
       Path output,
       SolvedScene result,
       Summary summary,
-      Map<String, byte[]> extraFiles,
+      Map<String, Content> extraFiles,
+      Runnable checkpoint,
       Runnable afterStep) {
     checkWritable(output);
     SortedMap<String, Content> files = contents(result);
-    extraFiles.forEach((name, bytes) -> files.put(name, Content.of(bytes)));
+    files.putAll(extraFiles);
     try {
       OutputFiles.createFolderOf(output.resolve(SummaryFile.NAME));
       Path folder = output.toRealPath();
       try (FolderUpdate update = new FolderUpdate(folder, afterStep)) {
         Map<String, String> checksums = new TreeMap<>();
         for (Map.Entry<String, Content> file : files.entrySet()) {
-          checksums.put(file.getKey(), update.stage(file.getKey(), file.getValue()));
+          checksums.put(
+              file.getKey(), update.stage(file.getKey(), file.getValue().watchedBy(checkpoint)));
         }
         update.stage(SummaryFile.NAME, SummaryFile.content(result, summary, checksums));
         update.commit(outgoing(folder, files.keySet()));

@@ -19,7 +19,7 @@ final class ResultNames {
   private static final Pattern RESERVED =
       Pattern.compile(
           "summary\\.json|(poses|cameras-projective)(-[1-9]\\d*)?\\.txt"
-              + "|sparse/\\d+/(cameras|images|points3D|frames|rigs)\\.(bin|txt)");
+              + "|sparse/\\d+/(cameras|images|points3D|frames|rigs|origin_wgs84)\\.(bin|txt)");
 
   private ResultNames() {}
 

@@ -12,6 +12,9 @@ import java.util.List;
 public record Columns(String header, int names, int numbers, boolean tail) {
   static final int ANY = -1;
 
+  /** Any number of fields of any kind. */
+  static final Columns WORDS = new Columns("", Integer.MAX_VALUE, ANY, false);
+
   /** Names, then a number for each remaining label. */
   public static Columns of(int names, String header) {
     return new Columns(header, names, labels(header).size() - names, false);
@@ -23,7 +26,11 @@ public record Columns(String header, int names, int numbers, boolean tail) {
   }
 
   public static Columns anyNumbers(String description) {
-    return new Columns(description, 0, ANY, false);
+    return anyNumbers(0, description);
+  }
+
+  public static Columns anyNumbers(int names, String description) {
+    return new Columns(description, names, ANY, false);
   }
 
   private static List<String> labels(String header) {

@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
  * @param indented whether the first cell is empty, as it is above the row numbers of pandas
  */
 record Header(Columns form, Columns all, int[] sources, boolean indented) {
-  private static final Columns WORDS = new Columns("", Integer.MAX_VALUE, Columns.ANY, false);
 
   /** The current line as a header, or null if it is none or changes nothing. */
   static @Nullable Header of(Lines lines, Tokenizer fields, Columns[] forms) {
     for (char separator : Tokenizer.SEPARATORS) {
       List<String> labels =
-          lowerCase(IntStream.range(0, fields.split(separator, WORDS)).mapToObj(fields::text));
+          lowerCase(
+              IntStream.range(0, fields.split(separator, Columns.WORDS)).mapToObj(fields::text));
       boolean indented = separator != Tokenizer.SPACE && lines.text()[lines.start()] == separator;
       for (Columns form : forms) {
         List<String> wanted = lowerCase(form.labels().stream());

@@ -7,10 +7,12 @@ import dev.trisync.internal.format.file.Limits;
 import dev.trisync.internal.format.file.OutputFiles;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
+import dev.trisync.internal.sfm.scene.Image;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Function;
@@ -34,7 +36,14 @@ public final class PoseFiles {
   /** Reads a poses file, COLMAP's images.txt, or a folder with either, in the file's order. */
   public static Map<String, Pose> read(Path path) {
     Path file = locate(path, POSES + ".txt", "images.txt");
-    return isColmapText(file) ? readColmapText(file) : readAll(file, POSE, PoseFiles::plainPose);
+    return read(file, new HashMap<>());
+  }
+
+  /** Of a file, with the id of each image's camera where it has that. */
+  public static Map<String, Pose> read(Path file, Map<String, Long> lensIds) {
+    return isColmapText(file)
+        ? readColmapText(file, lensIds)
+        : readAll(file, POSE, PoseFiles::plainPose);
   }
 
   /** Whether a folder holds one of the files that are read here. */
@@ -86,7 +95,21 @@ public final class PoseFiles {
   private static <T> Content content(Map<String, T> cameras, Function<T, double[]> numbers) {
     return Content.ofLines(
         cameras.entrySet().stream()
-            .map(camera -> Content.row(numbers.apply(camera.getValue())) + " " + camera.getKey()));
+            .map(
+                camera ->
+                    Content.row(numbers.apply(camera.getValue()))
+                        + " "
+                        + onOneLine(camera.getKey())));
+  }
+
+  /** A name, if a text file can hold it. */
+  public static String onOneLine(String name) {
+    if (!Image.isName(name)) {
+      throw FileFailures.bad(
+          FileFailures.quoted(name),
+          "a text file cannot hold a name with a line break; write the binary model alone");
+    }
+    return name;
   }
 
   private static Path locate(Path path, String... names) {
@@ -120,7 +143,7 @@ public final class PoseFiles {
     return nonEmpty(file, columns, cameras);
   }
 
-  private static Map<String, Pose> readColmapText(Path file) {
+  private static Map<String, Pose> readColmapText(Path file, Map<String, Long> lensIds) {
     Map<String, Pose> poses = new LinkedHashMap<>();
     try (Rows rows = new Rows(file)) {
       while (rows.next(COLMAP_POINTS, COLMAP_IMAGE)) {
@@ -128,6 +151,7 @@ public final class PoseFiles {
         if (rows.width() % 3 != 0) {
           rows.reread(COLMAP_IMAGE);
           add(rows, pose(rows, 1), poses);
+          lensIds.put(rows.name(9), (long) rows.number(8));
         }
       }
     }

@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -33,6 +34,8 @@ public final class RawMatches {
       Columns.of(2, "nameA nameB xA1 yA1 xA2 yA2 xB1 yB1 xB2 yB2");
 
   private static final int BYTES_PER_ROW = 48;
+  private static final Pattern SUMMARY_ROW =
+      Pattern.compile("(?i)((grand |sub)?totals?|sum|average|mean):?");
 
   private RawMatches() {}
 
@@ -63,6 +66,17 @@ public final class RawMatches {
       throw FileFailures.bad(pointFile.or(() -> lineFile).orElseThrow(), "holds no matches");
     }
 
+    index.forEach(
+        (name, at) -> {
+          if (SUMMARY_ROW.matcher(name).matches()
+              && points.byImage.get(at).isEmpty()
+              && lines.byImage.get(at).isEmpty()) {
+            throw FileFailures.bad(
+                lensFile,
+                "the row %s sums up the table and is no camera; remove it",
+                FileFailures.quoted(name));
+          }
+        });
     List<Image> images = new ArrayList<>();
     index.forEach(
         (name, at) ->

@@ -1,8 +1,11 @@
 package dev.trisync.internal.format.text;
 
 import java.nio.CharBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /**
  * Splits the current line into fields. A field may be quoted as in CSV, and {@code #} starts a
@@ -33,8 +36,35 @@ public final class Tokenizer {
 
   /** Splits the line and returns the number of fields. */
   int split(char separator, Columns columns) {
-    char[] text = lines.text();
+    return split(lines.start(), separator, columns);
+  }
+
+  /**
+   * Every cell of the line as text, in its place. A header may stand in a comment, so a first
+   * {@code #} is passed over.
+   */
+  List<String> cells(char separator) {
+    List<String> cells = new ArrayList<>();
     int at = lines.start();
+    for (;
+        at < lines.end()
+            && (isBlank(lines.text()[at])
+                || lines.text()[at] == separator
+                || lines.text()[at] == '#');
+        at++) {
+      if (lines.text()[at] == separator && separator != SPACE) {
+        cells.add("");
+      }
+    }
+    IntStream.range(0, split(at, separator, Columns.WORDS))
+        .mapToObj(this::text)
+        .forEach(cells::add);
+    return cells;
+  }
+
+  private int split(int from, char separator, Columns columns) {
+    char[] text = lines.text();
+    int at = from;
     int end = lines.end();
     while (at < end && (isBlank(text[at]) || text[at] == separator)) {
       at++;

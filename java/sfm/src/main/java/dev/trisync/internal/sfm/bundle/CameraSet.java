@@ -1,6 +1,7 @@
 package dev.trisync.internal.sfm.bundle;
 
 import dev.trisync.internal.geometry.Pose;
+import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.internal.sfm.lens.Projector;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.sfm.Lens;
@@ -8,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
@@ -68,6 +70,13 @@ public record CameraSet(
     return poses().stream().filter(Pose::isFinite).toList();
   }
 
+  /** The poses of those among some images that are placed. */
+  public Map<Integer, Pose> placed(IntStream among) {
+    Map<Integer, Pose> placed = new TreeMap<>();
+    among.filter(this::isPlaced).forEach(image -> placed.put(image, pose(image)));
+    return placed;
+  }
+
   public boolean isPlaced(int image) {
     return frames.get(frameOf[image]).isFinite();
   }
@@ -82,6 +91,13 @@ public record CameraSet(
 
   public CameraSet withLenses(List<Lens> changed, int[] changedLensOf) {
     return new CameraSet(images, frames, sensors, changed, frameOf, sensorOf, changedLensOf);
+  }
+
+  /** In another world. */
+  public CameraSet moved(Similarity map) {
+    return withPoses(
+        frames.stream().map(map::apply).toList(),
+        sensors.stream().map(sensor -> sensor.scaled(map.scale())).toList());
   }
 
   /** With some images put at new poses, each taking its frame along. */

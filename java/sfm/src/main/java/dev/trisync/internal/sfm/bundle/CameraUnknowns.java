@@ -32,6 +32,12 @@ final class CameraUnknowns {
   /** A step of a log focal length beyond this is no estimate, and could overflow. */
   private static final double WILDEST_STEP = 10;
 
+  /**
+   * A held pose keeps its block, in which no residual has a slope. This, in pixels to a unit, fills
+   * the block's diagonal.
+   */
+  private static final double HELD_STIFFNESS = 1e5;
+
   final Objective objective;
 
   /** The first block of each, or -1 if it is held. */
@@ -195,10 +201,12 @@ final class CameraUnknowns {
         lenses.set(lens, free.moved(lenses.get(lens), step, at));
       }
     }
+    List<Pose> frames = moved(cameras.frames(), frameBlocks, step);
+    objective
+        .heldImages()
+        .forEach(image -> frames.set(cameras.frameOf()[image], cameras.pose(image)));
     return cameras
-        .withPoses(
-            moved(cameras.frames(), frameBlocks, step),
-            moved(cameras.sensors(), sensorBlocks, step))
+        .withPoses(frames, moved(cameras.sensors(), sensorBlocks, step))
         .withLenses(lenses, cameras.lensOf());
   }
 
@@ -236,6 +244,13 @@ final class CameraUnknowns {
         cost += residual * residual;
       }
     }
+    for (int image : objective.heldImages()) {
+      for (int unknown = 0; unknown < BLOCK && imageBlocks[image].length > 0; unknown++) {
+        double[] slopes = new double[BLOCK];
+        slopes[unknown] = HELD_STIFFNESS;
+        rows.accept(new int[] {imageBlocks[image][0]}, slopes, 0);
+      }
+    }
     CauchyCost positions = new CauchyCost(POSITION_LOSS_SCALE * objective.noise());
     objective
         .positions()
@@ -261,6 +276,7 @@ final class CameraUnknowns {
   /** The chain rule from an image's own pose and lens to the unknowns of its blocks. */
   final class Chain {
     private final Mat3 rotation;
+    private final boolean held;
     private final @Nullable Pose sensor;
     private final int lensColumn;
     private final int width;
@@ -272,6 +288,7 @@ final class CameraUnknowns {
 
     private Chain(CameraSet cameras, int image, FreeLens.Slopes byLens) {
       this.byLens = byLens;
+      held = objective.heldImages().contains(image);
       rotation = cameras.frames().get(cameras.frameOf()[image]).rotation();
       sensor =
           cameras.sensorOf()[image] < 0 ? null : cameras.sensors().get(cameras.sensorOf()[image]);
@@ -290,7 +307,7 @@ final class CameraUnknowns {
 
     /** Writes the derivatives of one row of a residual, times a factor. */
     void slopes(Residual residual, int row, double factor, double[] out, int to) {
-      byPoses(residual.byPose, BLOCK * row, factor, out, to);
+      byPoses(residual.byPose, BLOCK * row, held ? 0 : factor, out, to);
       byLens.write(residual.pixel, row, factor, out, to + lensColumn);
     }
 

@@ -9,7 +9,8 @@ import java.util.stream.IntStream;
 /**
  * How uncertain an adjustment leaves its cameras, by its own information.
  *
- * @param centres for each image, over the radius of the cameras; NaN for one that sees nothing
+ * @param centres for each image, over the radius of the cameras; NaN for one that sees nothing or
+ *     is held
  * @param focals for each image, as a share of its focal length; zero where that was held
  */
 public record Deviations(double[] centres, double[] focals) {
@@ -32,7 +33,8 @@ public record Deviations(double[] centres, double[] focals) {
     Deviations deviations = unknown(cameras.size());
     for (int at = 0; at < seeing.length; at++) {
       int logFocal = NormalEquations.BLOCK * unknowns.lensBlock(cameras.lensOf()[seeing[at]]);
-      deviations.centres[seeing[at]] = objective.noise() * own[at];
+      deviations.centres[seeing[at]] =
+          objective.heldImages().contains(seeing[at]) ? Double.NaN : objective.noise() * own[at];
       deviations.focals[seeing[at]] =
           logFocal < 0
               ? 0

@@ -50,10 +50,11 @@ final class GpuBundle implements BundleWorkspace {
                     arrays, flat, new BundleCheck(start, arrays.unknowns, job.workers()), lease));
   }
 
-  /** A bundle with lines stays on the host. */
+  /** A bundle with lines or held poses stays on the host. */
   static boolean serves(Bundle bundle, Objective objective) {
     Tracks tracks = bundle.tracks();
     return tracks.count() > 0
+        && objective.heldImages().isEmpty()
         && tracks.pointCount() == tracks.count()
         && objective.lenses().stream().allMatch(FlatLens::differentiates);
   }

@@ -15,13 +15,25 @@ import java.util.Set;
  * @param lenses the unknowns of each lens
  * @param freeSensors the sensors whose poses are unknown
  * @param positions the prior on the centre of each image that has one
+ * @param heldImages those whose poses do not move. Each is a frame of its own
  */
 public record Objective(
     double scale,
     double noise,
     List<FreeLens> lenses,
     Set<Integer> freeSensors,
-    Map<Integer, PositionPrior> positions) {
+    Map<Integer, PositionPrior> positions,
+    Set<Integer> heldImages) {
+  /** With no pose held. */
+  public Objective(
+      double scale,
+      double noise,
+      List<FreeLens> lenses,
+      Set<Integer> freeSensors,
+      Map<Integer, PositionPrior> positions) {
+    this(scale, noise, lenses, freeSensors, positions, Set.of());
+  }
+
   /** With every lens and sensor held. */
   public static Objective ofPoses(CameraSet cameras, double scale) {
     return new Objective(
@@ -33,10 +45,10 @@ public record Objective(
   }
 
   public Objective withFreeSensors(Set<Integer> changed) {
-    return new Objective(scale, noise, lenses, changed, positions);
+    return new Objective(scale, noise, lenses, changed, positions, heldImages);
   }
 
   public Objective withLenses(List<FreeLens> changed) {
-    return new Objective(scale, noise, changed, freeSensors, positions);
+    return new Objective(scale, noise, changed, freeSensors, positions, heldImages);
   }
 }

@@ -48,8 +48,8 @@ final class Components {
         .filter(image -> !taken.get(image));
   }
 
-  boolean isFree(Placement.Component component) {
-    return free(component).count() >= 3;
+  boolean isFree(Placement.Component component, int leastImages) {
+    return free(component).count() >= leastImages;
   }
 
   void take(Set<Integer> images) {

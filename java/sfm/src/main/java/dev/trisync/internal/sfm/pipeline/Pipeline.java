@@ -4,6 +4,7 @@ import static dev.trisync.internal.Failures.checkInput;
 
 import dev.trisync.DropReason;
 import dev.trisync.Precision;
+import dev.trisync.TrisyncException;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.Measurements;
 import dev.trisync.internal.geometry.PairPose;
@@ -19,13 +20,14 @@ import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.calibration.ViewGraphCalibration;
 import dev.trisync.internal.sfm.pairs.PairEstimator;
 import dev.trisync.internal.sfm.pairs.Rays;
+import dev.trisync.internal.sfm.registration.GivenPoses;
 import dev.trisync.internal.sfm.registration.ModelBuilder;
 import dev.trisync.internal.sfm.registration.PairRegistration;
+import dev.trisync.internal.sfm.registration.WorldFrame;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.NearKeypoints;
 import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.PairMatches;
-import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.Subscene;
@@ -39,14 +41,12 @@ import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The stages that each kind of input goes through. */
 public final class Pipeline {
-  private static final Logger LOG = LoggerFactory.getLogger(Pipeline.class);
 
   private final MapperOptions options;
   private final Job job;
@@ -61,8 +61,7 @@ public final class Pipeline {
   /** Solves a scene, with Algorithm 2 wherever a solver runs it. */
   public static SolvedScene solve(
       Input input, MapperOptions options, Job job, Piece.Solver solver) {
-    Route.requireCameras(input.names().size());
-    checkPriors(input instanceof Input.Matches matches ? matches.priors() : Priors.NONE, options);
+    OptionChecks.require(input, options);
     input.size().requireHeap(job);
     Pipeline pipeline = new Pipeline(options, job, solver);
     return Verdicts.checkingConventions(
@@ -72,25 +71,10 @@ public final class Pipeline {
         () -> Conventions.of(input, options.sync().calibrated(), job.workers()));
   }
 
-  private static void checkPriors(Priors priors, MapperOptions options) {
-    if (options.priors()) {
-      checkInput(priors.fault() == null, "%s", String.valueOf(priors.fault()));
-      checkInput(
-          !priors.positions().isEmpty(),
-          "`priors` needs a COLMAP database with position priors, and this input has none");
-      checkInput(
-          options.sync().calibrated(),
-          "`priors` cannot place the projective cameras of `calibrated=false`");
-    } else if (!priors.positions().isEmpty()) {
-      LOG.warn(
-          "The database has position priors for {} images. With `priors` the model would be in their frame",
-          priors.positions().size());
-    }
-  }
-
   private SolvedScene solve(Input input) {
     if (input instanceof Input.Matches matches) {
-      return fromMatches(matches);
+      return fromMatches(
+          options.priors() ? matches.with(matches.priors().inMetres(matches.images())) : matches);
     } else if (input instanceof Input.RelativePoses poses
         && poses.matches() != null
         && !options.isPaper()) {
@@ -99,9 +83,20 @@ public final class Pipeline {
     checkInput(
         options.refine() != MapperOptions.Refine.BUNDLE,
         "`refine=BUNDLE` needs matched features, which this input does not have; use `refine=TRIPLETS`");
-    return input instanceof Input.RelativePoses poses
-        ? fromPairs(poses)
-        : fromBlocks((Input.TrifocalBlocks) input);
+    SolvedScene solved =
+        input instanceof Input.RelativePoses poses
+            ? fromPairs(poses)
+            : fromBlocks((Input.TrifocalBlocks) input);
+    return solved.with(
+        new Placement(
+            solved.placement().components().stream().map(this::framed).toList(),
+            solved.placement().dropped()));
+  }
+
+  private Placement.Component framed(Placement.Component component) {
+    return WorldFrame.of(options.frame(), WorldFrame.Fixed.NOTHING, component.poses(), Map.of())
+        .map(component::moved)
+        .orElse(component);
   }
 
   private SolvedScene fromMatches(Input.Matches input) {
@@ -113,19 +108,58 @@ public final class Pipeline {
         NearKeypoints.merged(calibrated, ViewGraph.of(calibrated), job.workers());
     Input.Matches scene = piloted(calibrated.withPairs(graph.pairs()), graph);
     Rays rays = Rays.of(scene, job.workers());
-    ViewGraph<PairGeometry> pairs = PairEstimator.estimate(rays, graph, options.sync().seed(), job);
+    GivenPoses given = new GivenPoses(scene, options);
+    ViewGraph<PairGeometry> pairs =
+        given.screened(PairEstimator.estimate(rays, graph, options.sync().seed(), job));
+    Beginning beginning =
+        !given.isEmpty()
+            ? synchronizeAround(given, pairs, rays)
+            : pairs.imageCount() == 2 ? Beginning.ofPair(pairs, job) : synchronize(pairs, rays);
+    return options.sync().calibrated()
+        ? buildModels(input, scene, pairs, beginning)
+        : SolvedScene.of(
+            input,
+            beginning.triplets(),
+            Verdicts.onBlocks(beginning.placement(), beginning.triplets().blocks(), job),
+            List.of());
+  }
+
+  private Beginning synchronize(ViewGraph<PairGeometry> pairs, Rays rays) {
     Problem triplets = estimateTriplets(pairs, rays);
-    Placement placement = synchronization.place(triplets, Integer.MAX_VALUE);
-    if (!options.sync().calibrated()) {
-      return SolvedScene.of(
-          input, triplets, Verdicts.onBlocks(placement, triplets.blocks(), job), List.of());
+    return new Beginning(triplets, synchronization.place(triplets, Integer.MAX_VALUE));
+  }
+
+  /** Given poses can do without triplets. */
+  private Beginning synchronizeAround(GivenPoses given, ViewGraph<PairGeometry> pairs, Rays rays) {
+    Beginning found = Beginning.empty(pairs.imageCount(), job);
+    try {
+      found =
+          given.holdAll() || pairs.imageCount() < Route.LEAST_CAMERAS
+              ? found
+              : synchronize(pairs, rays);
+    } catch (TrisyncException e) {
+      if (e.kind() != TrisyncException.Kind.NO_SOLUTION) {
+        throw e;
+      }
     }
+    return found.from(given, pairs, job);
+  }
+
+  /** A model for each component; with given poses, only for theirs. */
+  private SolvedScene buildModels(
+      Input.Matches input,
+      Input.Matches scene,
+      ViewGraph<PairGeometry> pairs,
+      Beginning beginning) {
+    Placement placement = beginning.placement();
+    boolean given = !scene.priors().poses().isEmpty();
+    int least = given || pairs.imageCount() == 2 ? 2 : Route.LEAST_CAMERAS;
     Components waiting = new Components(placement.components(), scene, pairs);
     List<SparseModel> models = new ArrayList<>();
     List<Placement.Component> components = new ArrayList<>();
     for (Placement.Component component : placement.components()) {
       // What a model gives up of its own component may still make another.
-      while (waiting.isFree(component)) {
+      while (waiting.isFree(component, least) && !(given && !models.isEmpty())) {
         Subscene part = waiting.around(component, adjusts() ? ModelBuilder.MOST_ROUNDS : 0);
         ModelBuilder builder;
         SparseModel model;
@@ -135,7 +169,7 @@ public final class Pipeline {
           runStages(builder, stage);
           model = builder.build(input);
         }
-        if (model.views().size() < 3) {
+        if (model.views().size() < least) {
           break;
         }
         Assessment verdict = judge(model, part, builder);
@@ -147,7 +181,11 @@ public final class Pipeline {
     }
     models.sort(Comparator.comparingInt(model -> -model.views().size()));
     return SolvedScene.of(
-        input, triplets, placement.revised(components, DropReason.LOOSE_POINTS), models);
+        input,
+        beginning.triplets(),
+        placement.revised(
+            components, given ? DropReason.NOT_CONNECTED : DropReason.LOOSE_POINTS, least),
+        models);
   }
 
   private Input.Matches piloted(Input.Matches scene, ViewGraph<PairMatches> graph) {
@@ -165,7 +203,7 @@ public final class Pipeline {
     Rays rays = Rays.of(scene, job.workers());
     ViewGraph<PairGeometry> pairs =
         PairEstimator.estimate(rays, ViewGraph.of(scene), options.sync().seed(), job);
-    Placement placement = synchronization.place(estimateTriplets(pairs, rays), Integer.MAX_VALUE);
+    Placement placement = synchronize(pairs, rays).placement();
     Subscene whole = new Subscene(scene, pairs, IntStream.range(0, pairs.imageCount()).toArray());
     ModelBuilder builder =
         new ModelBuilder(whole, List.of(placement.components().get(0).poses()), options, job);

@@ -32,8 +32,7 @@ final class Evidence {
 
   private static ViewGraph<PairGeometry> agreeingWith(
       CameraSet cameras, ViewGraph<PairGeometry> pairs, Workers workers) {
-    double[] shares = PairAgreement.shares(cameras, pairs, PairAgreement.WIDE_GATE, workers);
-    return pairs.masked(edge -> !(shares[edge] >= PairAgreement.LEAST));
+    return PairAgreement.agreeing(cameras, pairs, PairAgreement.WIDE_GATE, workers);
   }
 
   /** All but those that were refused for good. */

@@ -34,6 +34,7 @@ final class Membership {
   private static final double CONTENT_SHARE = 0.7;
 
   private final Evidence evidence;
+  private final GivenPoses given;
   private final Workers workers;
 
   /** The other components nearby, until they are merged. */
@@ -41,7 +42,9 @@ final class Membership {
 
   private final int[] partOf;
 
-  Membership(Evidence evidence, List<Map<Integer, Pose>> others, Workers workers) {
+  Membership(
+      Evidence evidence, List<Map<Integer, Pose>> others, GivenPoses given, Workers workers) {
+    this.given = given;
     this.evidence = evidence;
     this.others = new ArrayList<>(others);
     this.workers = workers;
@@ -92,6 +95,9 @@ final class Membership {
             .components();
     Map<Integer, Pose> cut = new HashMap<>();
     for (int[] part : parts.subList(1, parts.size())) {
+      if (Arrays.stream(part).anyMatch(given.images()::contains)) {
+        continue;
+      }
       Map<Integer, Pose> poses =
           Arrays.stream(part)
               .filter(image -> cameras.isPlaced(image) && cameras.sensorOf()[image] < 0)
@@ -183,6 +189,7 @@ final class Membership {
       candidates.set(
           image,
           reached
+              && !given.heldImages().contains(image)
               && (fitting[image] < wanted / 2
                   || evidence.agreeing().weightAt(image)
                       < CONTENT_SHARE * evidence.pairs().weightAt(image)));
@@ -230,7 +237,8 @@ final class Membership {
     IntStream.range(0, deviations.length)
         .filter(
             image ->
-                isOnATear(image)
+                given.images().contains(image)
+                    || isOnATear(image)
                     || !Uncertainty.isLoose(
                         deviations[image],
                         typical,

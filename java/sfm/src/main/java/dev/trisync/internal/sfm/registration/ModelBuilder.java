@@ -12,6 +12,7 @@ import dev.trisync.internal.sfm.bundle.Objective;
 import dev.trisync.internal.sfm.bundle.ScoreTest;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.Subscene;
 import dev.trisync.internal.sfm.scene.Tracks;
@@ -77,6 +78,8 @@ public final class ModelBuilder {
 
   private final Input.Matches scene;
 
+  private final MapperOptions options;
+  private final GivenPoses given;
   private final long seed;
   private final Workers workers;
   private final RigsAndPriors rigsAndPriors;
@@ -97,6 +100,8 @@ public final class ModelBuilder {
   public ModelBuilder(
       Subscene part, List<Map<Integer, Pose>> components, MapperOptions options, Job job) {
     scene = part.scene();
+    this.options = options;
+    given = new GivenPoses(scene, options);
     seed = options.sync().seed();
     workers = job.workers();
     rigsAndPriors = new RigsAndPriors(scene, options);
@@ -104,7 +109,7 @@ public final class ModelBuilder {
     adjuster = BundleAdjuster.on(job);
     cameras = LensSelection.shared(CameraSet.of(scene.images(), components.get(0), scene.lenses()));
     evidence = new Evidence(part.graph(), cameras, workers);
-    membership = new Membership(evidence, components.subList(1, components.size()), workers);
+    membership = new Membership(evidence, components.subList(1, components.size()), given, workers);
     coarse = new Bundle(cameras, new Tracks.Builder().build(), new double[0]);
     deviations = Deviations.unknown(cameras.size());
   }
@@ -196,12 +201,32 @@ public final class ModelBuilder {
     deviations = fine.deviations();
   }
 
-  /** Triangulates every track. */
+  /**
+   * Triangulates every track, in the frame of the priors or of the given poses, or else in the one
+   * that was asked for.
+   */
   public SparseModel build(Input.Matches whole) {
+    WorldFrame.Fixed fixed = rigsAndPriors.fixed();
+    cameras =
+        fixed == WorldFrame.Fixed.ALL
+            ? rigsAndPriors.levelled(cameras)
+            : given.inGivenFrame(cameras, evidence.agreeing());
+    WorldFrame.of(
+            options.priors() && scene.priors().positions().isEmpty()
+                ? MapperOptions.Frame.UPRIGHT
+                : options.frame(),
+            given.isEmpty() ? fixed : WorldFrame.Fixed.ALL,
+            cameras.placed(IntStream.range(0, cameras.size())),
+            Priors.byIndex(scene.priors().gravity(), scene.images()))
+        .ifPresent(map -> cameras = cameras.moved(map));
     cameras = lenses.unfold(coarse.withCameras(cameras)).map(Bundle::cameras).orElse(cameras);
+    double largestUnit = scene.images().stream().mapToDouble(Image::unit).reduce(1, Math::max);
     Bundle all =
         Triangulator.triangulate(
-            LensSelection.perCamera(cameras), evidence.tracks(), gate, workers);
+            LensSelection.perCamera(cameras),
+            evidence.tracks(),
+            Math.max(gate, options.maxReprojectionError() / largestUnit),
+            workers);
 
     SortedMap<Integer, SparseModel.View> views = new TreeMap<>();
     for (int at : IntStream.range(0, cameras.size()).filter(cameras::isPlaced).toArray()) {
@@ -219,7 +244,11 @@ public final class ModelBuilder {
     }
     return new SparseModel(
         views,
-        ModelPoints.of(all, gate, workers),
+        ModelPoints.of(
+            all,
+            options.maxReprojectionError(),
+            Math.toRadians(options.minTriangulationAngle()),
+            workers),
         PairAgreement.rejected(cameras, evidence.pairs(), gate, workers),
         rigsAndPriors.rigs(whole, cameras, cameras::isPlaced),
         rigsAndPriors.origin());
@@ -239,6 +268,7 @@ public final class ModelBuilder {
   public List<Finding> findings() {
     List<Finding> findings =
         new ArrayList<>(rigsAndPriors.findings(cameras, coarse.noise(workers)));
+    findings.addAll(given.findings(cameras, evidence.pairs(), INLIER_PIXELS, workers));
     if (!converged) {
       findings.add(
           Finding.Kind.UNCONVERGED.doubt(
@@ -319,6 +349,7 @@ public final class ModelBuilder {
         noise,
         lenses.free(),
         rigsAndPriors.freeSensors(),
-        rigsAndPriors.positions(bundle.cameras()));
+        rigsAndPriors.positions(bundle.cameras()),
+        given.heldImages());
   }
 }

@@ -8,22 +8,27 @@ import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.scene.Points;
 import dev.trisync.internal.sfm.scene.Tracks;
+import java.util.ArrayList;
 import java.util.List;
 import org.ddogleg.struct.DogArray_F64;
 
-/** The points of a bundle that a model keeps: those whose good observations fix their depth. */
+/**
+ * The points of a bundle that a model keeps: those that pass COLMAP's filters of error and of
+ * angle.
+ */
 public final class ModelPoints {
-  private static final double LEAST_PARALLAX = Math.toRadians(0.5);
 
   private ModelPoints() {}
 
-  public static Points of(Bundle bundle, double mostError, Workers workers) {
+  /** Under an error in the input's pixels, and an angle in radians. */
+  public static Points of(Bundle bundle, double mostError, double leastAngle, Workers workers) {
     double[] errors = bundle.errors(workers);
     List<Vec3> centres = Poses.centres(bundle.cameras().poses());
     List<Part> parts =
         workers.mapRanges(
             bundle.tracks().pointCount(),
-            (from, to) -> part(bundle, from, to, errors, mostError, centres));
+            (from, to) ->
+                part(bundle, from, to, errors, mostError, 2 * Math.sin(leastAngle / 2), centres));
     return Points.grey(
         FlatArrays.concat(parts.stream().map(Part::positions).toList()),
         FlatArrays.concat(parts.stream().map(Part::errors).toList()),
@@ -33,36 +38,58 @@ public final class ModelPoints {
   private record Part(double[] positions, double[] errors, Tracks tracks) {}
 
   private static Part part(
-      Bundle bundle, int from, int to, double[] errors, double mostError, List<Vec3> centres) {
+      Bundle bundle,
+      int from,
+      int to,
+      double[] errors,
+      double mostError,
+      double leastChord,
+      List<Vec3> centres) {
     Tracks tracks = bundle.tracks();
     Tracks.Builder points = new Tracks.Builder();
     DogArray_F64 positions = new DogArray_F64();
     DogArray_F64 means = new DogArray_F64();
     for (int point = from; point < to; point++) {
       Vec3 position = InverseDepth.position(bundle.landmarks(), Bundle.STRIDE * point);
-      Vec3 first = position.minus(centres.get(tracks.images()[tracks.starts()[point]])).unit();
-
-      int count = 0;
+      List<Vec3> rays = new ArrayList<>();
       double sum = 0;
-      boolean wide = false;
       for (int at = tracks.starts()[point]; at < tracks.starts()[point + 1]; at++) {
         int image = tracks.images()[at];
-        if (errors[at] < mostError) {
+        double error = errors[at] * bundle.cameras().images().get(image).unit();
+        if (error <= mostError) {
           points.observe(image, tracks.features()[at]);
-          count++;
-          sum += errors[at] * bundle.cameras().images().get(image).unit();
-          wide = wide || first.distance(position.minus(centres.get(image)).unit()) > LEAST_PARALLAX;
+          rays.add(position.minus(centres.get(image)).unit());
+          sum += error;
         }
       }
-      if (count >= 2 && wide) {
+      if (rays.size() >= 2 && isWide(rays, leastChord)) {
         points.end(false);
         positions.add(position.x());
         positions.add(position.y());
         positions.add(position.z());
-        means.add(sum / count);
+        means.add(sum / rays.size());
       }
       points.discard();
     }
     return new Part(positions.toArray(), means.toArray(), points.build());
+  }
+
+  /**
+   * Whether some two unit rays are a chord apart. As in COLMAP, opposite rays count as parallel.
+   */
+  private static boolean isWide(List<Vec3> rays, double chord) {
+    for (int a = 0; a < rays.size(); a++) {
+      double widest = 0;
+      for (int b = rays.size() - 1; b > a && widest < chord; b--) {
+        widest =
+            Math.max(
+                widest,
+                Math.min(rays.get(a).distance(rays.get(b)), rays.get(a).plus(rays.get(b)).norm()));
+      }
+      if (widest >= chord || (a == 0 && widest < chord / 2)) {
+        return widest >= chord;
+      }
+    }
+    return false;
   }
 }

@@ -50,6 +50,13 @@ public final class PairAgreement {
     return shares;
   }
 
+  /** The graph with only the pairs that the cameras fit. */
+  static ViewGraph<PairGeometry> agreeing(
+      CameraSet cameras, ViewGraph<PairGeometry> graph, double pixels, Workers workers) {
+    double[] shares = shares(cameras, graph, pixels, workers);
+    return graph.masked(edge -> !(shares[edge] >= LEAST));
+  }
+
   /** The pairs that the cameras contradict. */
   static List<SparseModel.RejectedPair> rejected(
       CameraSet cameras, ViewGraph<PairGeometry> graph, double pixels, Workers workers) {

@@ -11,6 +11,7 @@ import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.job.Stage;
 import dev.trisync.internal.route.Placement;
+import dev.trisync.internal.route.Route;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import java.util.ArrayList;
 import java.util.List;
@@ -87,7 +88,7 @@ public final class PairRegistration {
       List<Placement.Component> components = new ArrayList<>(placement.components());
       components.set(
           0, Placement.Component.of(resection.poses, largest.trace(), largest.assessment()));
-      return placement.revised(components, DropReason.LOOSE_PAIRS);
+      return placement.revised(components, DropReason.LOOSE_PAIRS, Route.LEAST_CAMERAS);
     }
   }
 

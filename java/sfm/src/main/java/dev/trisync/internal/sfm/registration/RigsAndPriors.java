@@ -43,7 +43,10 @@ public final class RigsAndPriors {
   public RigsAndPriors(Input.Matches scene, MapperOptions options) {
     this.scene = scene;
     rigFrames = new RigFrames(scene);
-    georeference = options.priors() ? new Georeference(scene.images(), scene.priors()) : null;
+    georeference =
+        options.priors() && !scene.priors().positions().isEmpty()
+            ? new Georeference(scene.images(), scene.priors())
+            : null;
     seed = options.sync().seed();
     sensorMode = options.sensors();
     sensorsFreed = sensorMode == MapperOptions.Freedom.REFINE;
@@ -58,15 +61,12 @@ public final class RigsAndPriors {
     Optional<Similarity> alignment =
         georeference == null ? Optional.empty() : georeference.alignment(free.cameras(), seed);
     aligned = alignment.isPresent();
-    if (georeference != null && !aligned) {
-      findings.add(
-          Finding.Kind.PRIORS.doubt(
-              List.of(),
-              "Fewer than three images have priors at distinct places, so the model is not in their frame"));
+    if (georeference != null) {
+      findings.addAll(georeference.faults());
     }
-    Similarity toMetres =
-        alignment.orElseGet(() -> new Similarity(rigScale(free), Mat3.IDENTITY, Vec3.ZERO));
     RigFrames.Units units = rigFrames.units(free);
+    Similarity toMetres =
+        alignment.orElseGet(() -> new Similarity(rigScale(free, units), Mat3.IDENTITY, Vec3.ZERO));
     measured = units.isMeasured();
     CameraSet even =
         !aligned && measured
@@ -86,9 +86,10 @@ public final class RigsAndPriors {
     return inFrames ? rigFrames.inFrames(free.withCameras(moved), !rough) : moved;
   }
 
-  private double rigScale(Bundle free) {
-    RigFrames.Units units =
-        rigFrames.size() > 0 ? rigFrames.units(free) : new RigFrames.Units(1, 0);
+  private double rigScale(Bundle free, RigFrames.Units units) {
+    if (!(rigFrames.size() > 0)) {
+      return 1;
+    }
     if (!units.isMeasured()) {
       findings.add(
           Finding.Kind.RIG
@@ -123,9 +124,22 @@ public final class RigsAndPriors {
     return aligned && georeference != null ? georeference.weighed(cameras) : Map.of();
   }
 
-  /** The geodetic origin of the cameras' frame, if it has one. */
+  /** With the roll that the priors leave open settled. */
+  CameraSet levelled(CameraSet cameras) {
+    return aligned && georeference != null ? georeference.levelled(cameras) : cameras;
+  }
+
+  WorldFrame.Fixed fixed() {
+    return aligned
+        ? WorldFrame.Fixed.ALL
+        : inFrames && rigFrames.size() > 0 ? WorldFrame.Fixed.SCALE : WorldFrame.Fixed.NOTHING;
+  }
+
+  /** The geodetic origin of the priors' frame, or else of the given poses'. */
   public List<Double> origin() {
-    return aligned ? scene.priors().origin() : List.of();
+    return aligned || (georeference == null && !scene.priors().poses().isEmpty())
+        ? scene.priors().origin()
+        : List.of();
   }
 
   /** On the cameras in the end, which fit their pixels with some deviation. */

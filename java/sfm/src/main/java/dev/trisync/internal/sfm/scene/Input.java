@@ -1,13 +1,16 @@
 package dev.trisync.internal.sfm.scene;
 
+import dev.trisync.internal.Places;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.geometry.PairPose;
 import dev.trisync.internal.job.SceneSize;
 import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.Scene;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
@@ -80,6 +83,28 @@ public sealed interface Input extends Scene {
           priors);
     }
 
+    /**
+     * Some images, in ascending order, with the pairs among them. Every lens stays, as a rig may
+     * name it.
+     */
+    public Matches only(int[] kept) {
+      int[] places = Places.table(images.size(), kept);
+      return new Matches(
+          lenses,
+          lensIds,
+          Arrays.stream(kept).mapToObj(images::get).toList(),
+          pairs.stream()
+              .filter(pair -> places[pair.a()] >= 0 && places[pair.b()] >= 0)
+              .map(pair -> pair.between(places[pair.a()], places[pair.b()]))
+              .toList(),
+          rigs,
+          priors);
+    }
+
+    public Matches with(Priors changed) {
+      return with(rigs, changed);
+    }
+
     public Matches withPairs(List<PairMatches> changed) {
       return new Matches(lenses, lensIds, images, changed, rigs, priors);
     }
@@ -102,6 +127,25 @@ public sealed interface Input extends Scene {
       this(names, pairs, matches, new BitSet());
     }
 
+    /** Some cameras, in ascending order, with the pairs among them. */
+    public RelativePoses only(int[] kept) {
+      int[] places = Places.table(names.size(), kept);
+      List<PairPose> among = new ArrayList<>();
+      BitSet stillReversed = new BitSet();
+      for (int at = 0; at < pairs.size(); at++) {
+        PairPose pair = pairs.get(at);
+        if (places[pair.a()] >= 0 && places[pair.b()] >= 0) {
+          stillReversed.set(among.size(), reversed.get(at));
+          among.add(new PairPose(places[pair.a()], places[pair.b()], pair.pose(), pair.support()));
+        }
+      }
+      return new RelativePoses(
+          Arrays.stream(kept).mapToObj(names::get).toList(),
+          among,
+          matches == null ? null : matches.only(kept),
+          stillReversed);
+    }
+
     @Override
     public SceneSize size() {
       return matches != null
@@ -121,5 +165,13 @@ public sealed interface Input extends Scene {
     public List<String> names() {
       return IntStream.range(0, tensor.cameraCount()).mapToObj(Integer::toString).toList();
     }
+  }
+
+  /** The features, where the input has them. */
+  default Optional<Matches> features() {
+    return Optional.ofNullable(
+        this instanceof RelativePoses poses
+            ? poses.matches()
+            : this instanceof Matches own ? own : null);
   }
 }

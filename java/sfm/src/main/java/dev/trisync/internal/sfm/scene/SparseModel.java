@@ -12,7 +12,7 @@ import java.util.TreeMap;
  * One component as COLMAP knows it.
  *
  * @param views each placed image
- * @param origin as in {@link Priors}, if the model is in their frame
+ * @param origin as in {@link Priors}, if the model is in a frame on the Earth
  */
 public record SparseModel(
     SortedMap<Integer, View> views,

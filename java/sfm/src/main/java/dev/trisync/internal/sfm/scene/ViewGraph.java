@@ -169,6 +169,10 @@ public final class ViewGraph<E> {
         .toList();
   }
 
+  public double totalWeight() {
+    return validEdges().mapToDouble(this::weight).sum();
+  }
+
   /** The sum over an image's valid edges. */
   public double weightAt(int image) {
     return Arrays.stream(edges[image]).mapToDouble(this::weight).sum();

@@ -8,6 +8,8 @@ import dev.trisync.internal.sfm.scene.PairGeometry;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.ViewGraph;
 import dev.trisync.internal.verdict.Assessment;
+import dev.trisync.internal.verdict.Finding;
+import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -37,6 +39,13 @@ public final class ModelVerdict {
             adjusted
                 ? LensMisfit.check(sample, objective, adjuster)
                 : Unadjusted.check(sample, objective, adjuster))
-        .withUncertainty(model.views().keySet());
+        .withUncertainty(model.views().keySet())
+        .with(
+            model.points().count() > 0 || sample.tracks().pointCount() == 0
+                ? List.of()
+                : List.of(
+                    Finding.Kind.UNCERTAIN
+                        .doubt(List.of(), "No point passes the filters of angle and error")
+                        .asRemark("")));
   }
 }

@@ -2,6 +2,7 @@ package dev.trisync.internal.format.photo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.trisync.BackendChoice;
 import dev.trisync.Engine;
@@ -18,6 +19,7 @@ import dev.trisync.sfm.Mapper;
 import dev.trisync.sfm.MapperOptions;
 import dev.trisync.sfm.Model;
 import dev.trisync.sfm.Reconstruction;
+import dev.trisync.testing.SharedData;
 import java.awt.image.BufferedImage;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -129,5 +131,17 @@ class PointColoursTest {
     byte[] bytes = Files.readAllBytes(file);
     Files.write(file, Arrays.copyOf(bytes, bytes.length / 2));
     assertThatThrownBy(() -> PhotoFile.read(file, LENS)).isInstanceOf(IOException.class);
+  }
+
+  @Test
+  void inksAndRealSamplesGiveTheirColourOrNone() throws IOException {
+    Path photos = SharedData.require("data/cases/photos");
+    int inked = PhotoFile.read(photos.resolve("cmyk.jpg"), LENS).colourAt(800, 600);
+    assertThat(new double[] {inked >> 16, inked >> 8 & 0xff, inked & 0xff})
+        .containsExactly(new double[] {200, 100, 30}, within(3.0));
+    assertThat(PhotoFile.read(photos.resolve("float-grey.tif"), LENS).colourAt(800, 600))
+        .isEqualTo(0x646464);
+    assertThatThrownBy(() -> PhotoFile.read(photos.resolve("plain.ppm"), LENS))
+        .hasMessageContaining("it is not JPEG");
   }
 }

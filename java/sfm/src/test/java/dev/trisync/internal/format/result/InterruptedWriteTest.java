@@ -55,7 +55,8 @@ class InterruptedWriteTest {
         out,
         RESULTS.get(version),
         TestResults.SUMMARY,
-        Map.of("only-" + version, new byte[1]),
+        Map.of("only-" + version, Content.of(new byte[1])),
+        () -> {},
         afterStep);
     return out;
   }

@@ -5,6 +5,7 @@ import static dev.trisync.testing.TestFiles.snapshot;
 import static dev.trisync.testing.TestFiles.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.file.OutputFiles;
 import dev.trisync.internal.format.text.PoseFiles;
 import dev.trisync.internal.sfm.scene.SolvedScene;
@@ -26,9 +27,10 @@ class ResultFolderTest {
   @TempDir Path folder;
 
   private Path write(SolvedScene result, String... extras) {
-    Map<String, byte[]> files =
-        Arrays.stream(extras).collect(Collectors.toMap(name -> name, name -> new byte[] {1}));
-    ResultFolder.write(folder.resolve("out"), result, TestResults.SUMMARY, files);
+    Map<String, Content> files =
+        Arrays.stream(extras)
+            .collect(Collectors.toMap(name -> name, name -> Content.of(new byte[] {1})));
+    ResultFolder.write(folder.resolve("out"), result, TestResults.SUMMARY, files, () -> {});
     return folder.resolve("out");
   }
 

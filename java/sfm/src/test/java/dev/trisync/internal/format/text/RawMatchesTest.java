@@ -81,4 +81,11 @@ class RawMatchesTest {
     text(folder, "intrinsics.txt", "a 1.920 1.080 1.500 1.500 960 540");
     refusal(folder).contains("width is 1.920, expected a whole number");
   }
+
+  @Test
+  void aTotalIsNoCamera() throws IOException {
+    text(folder, "intrinsics.txt", CAMERAS + "Total 1344 1008 1050 1071 672 504");
+    text(folder, "points.txt", "a b 1 2 3 4");
+    refusal(folder).contains("intrinsics.txt", "'Total'", "no camera");
+  }
 }

@@ -61,7 +61,11 @@ abstract class FieldCase {
     SolvedScene result =
         Pipeline.solve(Inputs.read(input, Precision.F32, job), options, job, Piece::solveHere);
     ResultFolder.write(
-        output(), result, new Summary(job.backendName(), job.seconds(), Map.of()), Map.of());
+        output(),
+        result,
+        new Summary(job.backendName(), job.seconds(), Map.of()),
+        Map.of(),
+        () -> {});
 
     List<Integer> listed = new ArrayList<>(result.placement().dropped().keySet());
     result.placement().components().forEach(component -> listed.addAll(component.poses().keySet()));

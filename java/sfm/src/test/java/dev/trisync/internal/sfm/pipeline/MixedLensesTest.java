@@ -104,7 +104,10 @@ class MixedLensesTest extends FieldCase {
                         image.segments()))
             .toList();
     SolvedScene resized =
-        solve(database(new Input.Matches(List.of(stated), images, given.pairs())));
+        solve(
+            database(new Input.Matches(List.of(stated), images, given.pairs())),
+            MapperOptions.defaults().withMaxReprojectionError(4 * factor),
+            TestJobs.cpu());
     assertAllPlaced(scene);
     assertThat(lens(resized, 0).parameters()).isEqualTo(stated.parameters());
     assertThat(resized.models().get(0).view(0).image().keypoints())

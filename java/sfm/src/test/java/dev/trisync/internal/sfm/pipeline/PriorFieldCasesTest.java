@@ -3,22 +3,39 @@ package dev.trisync.internal.sfm.pipeline;
 import static dev.trisync.testing.ColmapDatabases.doubles;
 import static dev.trisync.testing.ColmapDatabases.edit;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.trisync.TrisyncException;
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
+import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.route.Piece;
+import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.PositionPrior;
+import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.internal.sfm.scene.SolvedScene;
 import dev.trisync.internal.synthetic.Generated;
+import dev.trisync.internal.synthetic.Layout;
+import dev.trisync.internal.synthetic.MatchRecipe;
+import dev.trisync.internal.synthetic.SurveyRecipe;
 import dev.trisync.sfm.MapperOptions;
 import dev.trisync.testing.ColmapDatabases;
 import dev.trisync.testing.TestJobs;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class PriorFieldCasesTest extends FieldCase {
@@ -81,19 +98,127 @@ class PriorFieldCasesTest extends FieldCase {
 
   @ParameterizedTest
   @EnumSource(names = {"V3_8", "V3_9", "V4"})
-  void wgs84BecomesEastNorthAndUpFromTheFirstPrior(ColmapDatabases.Schema schema) {
-    SolvedScene result =
+  void wgs84BecomesEastNorthAndUpFromAmidTheScene(ColmapDatabases.Schema schema) {
+    assertAmid(solveWithPriors(withPriors(schema, 0, this::geodetic)), Poses.middle(truth));
+  }
+
+  private Vec3 geodetic(int image) {
+    Vec3 local = truth.get(image);
+    return new Vec3(LATITUDE + local.y() / NORTH, 7 + local.x() / EAST, 20 + local.z());
+  }
+
+  private void assertAmid(SolvedScene result, Vec3 middle) {
+    assertAt(result, middle);
+    assertThat(result.placement().findings()).isEmpty();
+    assertThat(result.models().get(0).origin().get(0))
+        .isCloseTo(LATITUDE + middle.y() / NORTH, within(1e-7));
+    assertThat(output().resolve("sparse/0/origin_wgs84.txt"))
+        .content()
+        .contains(result.models().get(0).origin().get(1).toString());
+  }
+
+  @Test
+  void aPhotoWithNoFixChangesNothing() {
+    assertAmid(
         solveWithPriors(
             withPriors(
-                schema,
+                ColmapDatabases.Schema.V4, 0, image -> image == 0 ? Vec3.ZERO : geodetic(image))),
+        Poses.middle(truth.subList(1, 10)));
+  }
+
+  private void assertDoubted(SolvedScene result, String cause) {
+    assertThat(result.placement().findings())
+        .anyMatch(
+            finding ->
+                finding.code().equals("priors")
+                    && finding.doubts()
+                    && finding.message().contains(cause));
+  }
+
+  @Test
+  void fixesAtOneSpotGiveNoScale() {
+    Random random = new Random(1);
+    assertDoubted(
+        solveWithPriors(
+            withPriors(
+                ColmapDatabases.Schema.V4,
+                1,
+                image -> Vec3.of(random.doubles(3, 500, 500.3).toArray(), 0))),
+        "no scale");
+    assertAllPlaced(scene);
+  }
+
+  @Test
+  void degreesThatDoNotSaySoAreRefused() {
+    failure(
+            TrisyncException.Kind.BAD_INPUT,
+            () -> solveWithPriors(withPriors(ColmapDatabases.Schema.V4, -1, this::geodetic)))
+        .contains("degrees");
+  }
+
+  @Test
+  void aLongitudeThatLostItsSignIsDoubted() {
+    assertDoubted(
+        solveWithPriors(
+            withPriors(
+                ColmapDatabases.Schema.V4,
                 0,
-                image -> {
-                  Vec3 local = truth.get(image).minus(truth.get(0));
-                  return new Vec3(
-                      LATITUDE + local.y() / NORTH, 7 + local.x() / EAST, 20 + local.z());
-                }));
-    assertAt(result, truth.get(0));
-    assertThat(result.models().get(0).origin()).containsExactly(LATITUDE, 7.0, 20.0);
+                image -> new Vec3(geodetic(image).x(), -geodetic(image).y(), geodetic(image).z()))),
+        "mirrored");
+  }
+
+  private SolvedScene solveWith(
+      Generated<Input.Matches> other, UnaryOperator<Vec3> fix, Function<Pose, Vec3> gravity) {
+    Map<Long, PositionPrior> positions = new HashMap<>();
+    Map<Long, Vec3> downs = new HashMap<>();
+    for (Image image : other.input().images()) {
+      Pose pose = other.poses().get(image.name());
+      positions.put(
+          image.id(), PositionPrior.of(fix.apply(pose.centre()), PositionPrior.USUAL_DEVIATIONS));
+      downs.put(image.id(), gravity.apply(pose));
+    }
+    return Pipeline.solve(
+        other.input().with(Priors.of(positions, downs, false)),
+        MapperOptions.defaults().withPriors(true),
+        TestJobs.cpu(),
+        Piece::solveHere);
+  }
+
+  @Test
+  void northBeforeEastPutsTheGroundAboveADrone() {
+    // The survey's own z points down.
+    Generated<Input.Matches> survey = new SurveyRecipe(24, 0.5).generate(1);
+    assertThat(
+            solveWith(survey, at -> new Vec3(at.y(), at.x(), -at.z()), pose -> new Vec3(0, 1, 0))
+                .placement()
+                .findings())
+        .isEmpty();
+    assertDoubted(
+        solveWith(survey, at -> new Vec3(at.x(), at.y(), -at.z()), pose -> new Vec3(0, 1, 0)),
+        "ground above");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"false,0,3", "true,0.3,1"})
+  void fixesAlongALineAreUprightAsTheCamerasWereHeldOrByGravity(
+      boolean measured, double roll, double mostDegrees) {
+    Mat3 axes = Rotations.exp(new Vec3(0, 0, roll)).times(new Mat3(0, -1, 0, 0, 0, -1, 1, 0, 0));
+    List<Pose> drive =
+        IntStream.range(0, 12)
+            .mapToObj(at -> new Pose(axes, new Vec3(4 * at - 90, 0, 0).plus(Layout.BUILDING)))
+            .toList();
+    Random random = new Random(2);
+    SolvedScene result =
+        solveWith(
+            new MatchRecipe(drive).verified(true).generate(1),
+            at -> at.plus(Vec3.of(random.doubles(3, -0.3, 0.3).toArray(), 0)),
+            pose -> measured ? pose.rotation().column(2).times(-1) : new Vec3(0, 1, 0));
+    assertThat(result.models().get(0).poses().values())
+        .hasSize(12)
+        .allSatisfy(
+            pose ->
+                assertThat(Math.toDegrees(pose.rotation().column(2).angle(axes.column(2))))
+                    .isLessThan(mostDegrees));
   }
 
   @Test

@@ -1,15 +1,32 @@
-package dev.trisync.internal.format.colmap;
+package dev.trisync.internal.sfm.scene;
 
 import dev.trisync.internal.geometry.Mat3;
+import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Vec3;
+import java.util.List;
 
 /** A place on the WGS84 ellipsoid: latitude and longitude in degrees, and height in metres. */
-record Geodetic(Vec3 place) {
+public record Geodetic(Vec3 place) {
   private static final double EQUATOR_METRES = 6_378_137;
   private static final double FLATTENING = 1 / 298.257_223_563;
 
-  static boolean isValid(Vec3 place) {
+  public static boolean isValid(Vec3 place) {
     return Math.abs(place.x()) <= 90 && Math.abs(place.y()) <= 360;
+  }
+
+  /** The median of some places, which may lie either side of the 180th meridian. */
+  static Geodetic amid(List<Vec3> places) {
+    Vec3 up = Poses.middle(places.stream().map(Geodetic::normal).toList());
+    double rough = Math.toDegrees(Math.atan2(up.y(), up.x()));
+    Vec3 middle =
+        Poses.middle(
+            places.stream()
+                .map(
+                    place ->
+                        new Vec3(place.x(), Math.IEEEremainder(place.y() - rough, 360), place.z()))
+                .toList());
+    return new Geodetic(
+        new Vec3(middle.x(), Math.IEEEremainder(rough + middle.y(), 360), middle.z()));
   }
 
   /** Another place, in metres from this one. */
