@@ -193,12 +193,12 @@ def test_relative_poses_and_blocks(engine, blocks):
         (
             lambda engine: engine.synchronize([[0, 1, 2.5]], np.ones((1, 27))),
             "bad_input",
-            "whole numbers",
+            "whole number",
         ),
         (
             lambda engine: engine.synchronize([[0, 1, 2]], np.ones((2, 27))),
             "bad_input",
-            "shape",
+            "1 rows of indices but 2 blocks",
         ),
         (lambda _: trisync.Engine(backend="abacus"), "bad_input", "abacus"),
     ],

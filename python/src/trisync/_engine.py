@@ -5,16 +5,16 @@ import threading
 import weakref
 from concurrent import futures
 from concurrent.futures import Future
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _job
-from ._child import Child, Message
+from ._child import Child
 from ._job import Progress
 from ._result import Result
-from ._scene import Packed, RelativePoses, Scene, packed_blocks
+from ._scene import RelativePoses, Scene
 
 FilePath = str | os.PathLike[str]
 Input = FilePath | Scene | RelativePoses
@@ -80,8 +80,10 @@ class Engine:
     ) -> Future[Result]:
         """Queues what `solve` does. Cancelling the future also stops a job that is running."""
         if isinstance(scene, Scene | RelativePoses):
-            return self._submit_packed(scene._packed(), output, **options)
-        return self._submit({"input": absolute(scene)}, [], output, **options)
+            return self._submit(
+                partial(_job.write_packed, scene._packed()), output, **options
+            )
+        return self._submit(lambda _: {"input": absolute(scene)}, output, **options)
 
     def solve(
         self, scene: Input, output: FilePath | None = None, **options: Any
@@ -94,28 +96,17 @@ class Engine:
         return _job.wait(self.submit(scene, output, **options))
 
     def synchronize(
-        self,
-        indices: ArrayLike,
-        blocks: ArrayLike,
-        *,
-        cameras: int | None = None,
-        **options: Any,
+        self, indices: ArrayLike, blocks: ArrayLike, **options: Any
     ) -> Result:
         """As `solve`, for trifocal blocks: (b, 3) indices, and (b, 3, 3, 3) numbers."""
         return _job.wait(
-            self._submit_packed(packed_blocks(indices, blocks, cameras), **options)
+            self._submit(partial(_job.write_blocks, indices, blocks), **options)
         )
-
-    def _submit_packed(
-        self, packed: Packed, output: FilePath | None = None, **options: Any
-    ) -> Future[Result]:
-        return self._submit({"scene": packed[0]}, packed[1], output, **options)
 
     def _submit(
         self,
-        request: Message,
-        arrays: list[NDArray[Any]],
-        output: FilePath | None,
+        write: _job.Writer,
+        output: FilePath | None = None,
         *,
         images: FilePath | None = None,
         progress: Progress | None = None,
@@ -133,9 +124,7 @@ class Engine:
                 self._stop.detach()
                 self._start()
             child = self._child
-        job = _job.start(
-            child, request | paths | {"flags": as_flags(options)}, arrays, progress
-        )
+        job = _job.start(child, paths | {"flags": as_flags(options)}, write, progress)
         self._jobs.add(job)
         # The callback also keeps this engine alive for as long as it has a job.
         job.add_done_callback(lambda done: self._jobs.discard(done))

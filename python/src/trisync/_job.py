@@ -1,38 +1,59 @@
 """One request, from its files to its future."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ._child import Child, Message
 from ._errors import TrisyncError
 from ._result import Result, read_result
+from ._scene import Packed
 
 Progress = Callable[[str, int, int], object]
 """Hears a stage's name, its steps so far, and how many it has at most."""
 
+Writer = Callable[[Path], Message]
+"""Puts a scene into the job's own folder, and says where the engine finds it."""
+
+
+def write_packed(packed: Packed, folder: Path) -> Message:
+    with (folder / "scene").open("wb") as file:
+        file.writelines(array.data for array in packed[1] if array.size)
+    return {"scene": packed[0]}
+
+
+def write_blocks(indices: ArrayLike, blocks: ArrayLike, folder: Path) -> Message:
+    """The engine reads these on all its threads, straight into their places."""
+    for name, array in (("indices", indices), ("blocks", blocks)):
+        try:
+            np.save(folder / name, np.asarray(array), allow_pickle=False)
+        except ValueError as error:
+            raise TrisyncError(
+                "bad_input", f"{name}: expected an array of numbers"
+            ) from error
+    return {"input": str(folder)}
+
 
 def start(
-    child: Child,
-    request: Message,
-    arrays: list[NDArray[Any]],
-    progress: Progress | None,
+    child: Child, request: Message, write: Writer, progress: Progress | None
 ) -> Future[Result]:
     """The future stays pending until it is done, so that it can be cancelled while it runs."""
     future: Future[Result] = Future()
-    folder = write_arrays(child, arrays)
+    folder, scene = hand_over(child, write)
 
     def hear(message: Message) -> None:
         with suppress(InvalidStateError):
             try:
                 if "error" in message:
-                    raise TrisyncError(message["kind"], message["error"])
+                    words = message["error"].replace(f"{folder}{os.sep}", "")
+                    raise TrisyncError(message["kind"], words)
                 if "result" in message:
                     future.set_result(read_result(message["result"], folder))
                 elif progress:
@@ -47,26 +68,24 @@ def start(
             future.set_running_or_notify_cancel()
 
     number = child.ask(
-        request | {"folder": str(folder), "progress": bool(progress)}, hear
+        request | scene | {"folder": str(folder), "progress": bool(progress)}, hear
     )
     future.add_done_callback(clean_up)
     return future
 
 
-def write_arrays(child: Child, arrays: list[NDArray[Any]]) -> Path:
-    """Returns the job's own folder."""
-    folder = None
-    try:
-        folder = Path(tempfile.mkdtemp(dir=child.folder))
-        with (folder / "scene").open("wb") as file:
-            file.writelines(array.data for array in arrays if array.size)
-    except OSError as error:
-        if folder:
-            shutil.rmtree(folder, ignore_errors=True)
-        raise TrisyncError(
-            "unavailable", f"cannot hand the scene to the engine: {error}"
-        ) from error
-    return folder
+def hand_over(child: Child, write: Writer) -> tuple[Path, Message]:
+    with ExitStack() as undo:
+        try:
+            folder = Path(tempfile.mkdtemp(dir=child.folder))
+            undo.callback(shutil.rmtree, folder, ignore_errors=True)
+            scene = write(folder)
+        except OSError as error:
+            raise TrisyncError(
+                "unavailable", f"cannot hand the scene to the engine: {error}"
+            ) from error
+        undo.pop_all()
+    return folder, scene
 
 
 def wait(future: Future[Result]) -> Result:

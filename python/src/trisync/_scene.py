@@ -171,18 +171,3 @@ class RelativePoses:
             "names": [str(name) for name in self.names],
             "count": len(pairs),
         }, [pairs, poses]
-
-
-def packed_blocks(indices: ArrayLike, blocks: ArrayLike, cameras: int | None) -> Packed:
-    triplets = shaped(indices, "<i4", "indices", -1, 3)
-    given = np.asarray(blocks)
-    single = given.dtype == np.float32
-    shape = (27,) if given.ndim == 2 else (3, 3, 3)
-    values = shaped(given, "<f4" if single else "<f8", "blocks", len(triplets), *shape)
-    count = int(triplets.max(initial=-1)) + 1 if cameras is None else int(cameras)
-    return {
-        "kind": "blocks",
-        "cameras": count,
-        "count": len(triplets),
-        "single": single,
-    }, [triplets, values]

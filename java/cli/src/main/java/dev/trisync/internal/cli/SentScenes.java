@@ -1,43 +1,26 @@
 package dev.trisync.internal.cli;
 
 import static dev.trisync.internal.Failures.badInput;
-import static dev.trisync.internal.Failures.checkInput;
 
-import dev.trisync.Blocks;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
 import dev.trisync.sfm.Scene;
 import java.util.Arrays;
 
 /**
- * The scenes that the Python client sends. Their arrays come in the order in which they are named
- * here.
+ * The scenes that the Python client sends, but for blocks, which come as NumPy's own files. Their
+ * arrays come in the order in which they are named here.
  */
 final class SentScenes {
   private SentScenes() {}
 
   static Scene read(Message scene, ArrayFile arrays) {
-    return switch (scene.text("kind")) {
-      case "blocks" -> Scene.of(blocks(scene, arrays));
-      case "relative_poses" ->
-          Scene.ofRelativePoses(
-              scene.texts("names"),
-              arrays.ints(2 * scene.whole("count")),
-              arrays.doubles(7 * scene.whole("count")));
-      default -> matches(scene, arrays);
-    };
-  }
-
-  private static Blocks blocks(Message scene, ArrayFile arrays) {
-    int count = scene.whole("count");
-    checkInput(
-        count < Integer.MAX_VALUE / 27,
-        "%d blocks do not fit one array; save them as an .npz file, and solve that",
-        count);
-    int[] indices = arrays.ints(3 * count);
-    return scene.truth("single")
-        ? Blocks.of(scene.whole("cameras"), indices, arrays.floats(27 * count))
-        : Blocks.of(scene.whole("cameras"), indices, arrays.doubles(27 * count));
+    return scene.text("kind").equals("matches")
+        ? matches(scene, arrays)
+        : Scene.ofRelativePoses(
+            scene.texts("names"),
+            arrays.ints(2 * scene.whole("count")),
+            arrays.doubles(7 * scene.whole("count")));
   }
 
   private static Scene matches(Message scene, ArrayFile arrays) {

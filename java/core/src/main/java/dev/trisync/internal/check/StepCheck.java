@@ -67,7 +67,7 @@ public final class StepCheck {
   }
 
   /**
-   * * Fails with a {@link DeviceMismatch} unless a step solves some rows.
+   * Fails with a {@link DeviceMismatch} unless a step solves some rows.
    *
    * @param damping what the equations still lack
    * @param x the step in their numbering

@@ -29,11 +29,13 @@ final class GpuTriplets implements AutoCloseable {
   private final Offload.Lease lease;
   private final FlatTriplets.Resident resident;
 
+  private final double negligibleGain;
   private boolean checked;
 
   private GpuTriplets(List<TripletConstraint> triplets, FlatTriplets flat, Offload.Lease lease) {
     this.triplets = triplets;
     this.lease = lease;
+    negligibleGain = flat.layout().unknowns().negligibleGain();
     resident = lease.open(stages -> stages.open(flat));
   }
 
@@ -41,15 +43,14 @@ final class GpuTriplets implements AutoCloseable {
   static @Nullable GpuTriplets open(
       List<TripletConstraint> triplets,
       BlockPattern pattern,
-      List<Pose> poses,
+      Unknowns unknowns,
       Offload offload,
       Workers workers) {
     int[] owners = IntStream.range(0, TERMS * triplets.size()).map(term -> term / TERMS).toArray();
     int[] cameras = triplets.stream().flatMapToInt(one -> Arrays.stream(one.cameras())).toArray();
     FlatTriplets flat =
         new FlatTriplets(
-            new EquationLayout(
-                Groups.of(triplets.size(), owners), 3, cameras, pattern, Unknowns.ofPoses(poses)),
+            new EquationLayout(Groups.of(triplets.size(), owners), 3, cameras, pattern, unknowns),
             FlatPoses.of(triplets.stream().flatMap(TripletConstraint::measured).toList()),
             triplets.stream().flatMapToDouble(TripletConstraint::root).toArray(),
             triplets.get(0).eitherSign());
@@ -103,7 +104,7 @@ final class GpuTriplets implements AutoCloseable {
       Arrays.fill(weights, 1 / (lossScale + FlatArrays.dot(residuals, residuals)));
       equations.addSquares(triplet.cameras(), jacobian, residuals, weights);
     }
-    StepCheck.require(equations, cameras, damping, step.unknowns(), step, 0);
+    StepCheck.require(equations, cameras, damping, step.unknowns(), step, negligibleGain);
   }
 
   List<double[]> samples(int count) {

@@ -63,4 +63,7 @@ abstract class PoseProblem implements LevenbergMarquardt.Stateless<List<Pose>>, 
     double spare = Math.max(0.1, 1 - NormalEquations.BLOCK * cameras / (freedoms * measurements));
     return Math.sqrt(scales / (LOSS_SCALE * freedoms * spare));
   }
+
+  /** Says, before any other call, at what share of the cost the steps will end. */
+  void expect(double tolerance) {}
 }

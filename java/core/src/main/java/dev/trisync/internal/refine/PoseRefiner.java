@@ -71,6 +71,7 @@ public final class PoseRefiner implements AutoCloseable {
   }
 
   private List<Pose> fit(List<List<Pose>> starts, Effort effort, Runnable tick) {
+    problem.expect(effort.tolerance);
     List<Pose> poses = best(starts);
     double scale = problem.rescale(poses);
     for (int round = 1; round <= ROUNDS; round++) {

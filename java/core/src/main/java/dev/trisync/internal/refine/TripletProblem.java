@@ -15,10 +15,13 @@ import dev.trisync.internal.solver.LinearSolver;
 import dev.trisync.internal.solver.NormalEquations;
 import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The fit to triplets, on the host or on a GPU, which it holds until it is closed. */
@@ -36,6 +39,13 @@ final class TripletProblem extends PoseProblem {
   private @Nullable Offload offload;
   private @Nullable OnHost host;
   private double scale;
+  private double negligibleGain;
+
+  /**
+   * The squares of the poses that were last asked about. A round asks several times, and a GPU
+   * would wait each time.
+   */
+  private final Map<List<Pose>, double[]> recent = new IdentityHashMap<>();
 
   /** With an offload, a GPU takes the triplets if the job has one. */
   TripletProblem(
@@ -52,10 +62,23 @@ final class TripletProblem extends PoseProblem {
     this.offload = offload;
   }
 
+  /**
+   * A triplet costs about 1, and a step need not be exact to under a hundredth of what ends the
+   * steps.
+   */
+  @Override
+  void expect(double tolerance) {
+    negligibleGain = 0.01 * tolerance * constraints.size();
+  }
+
+  private Unknowns unknowns(List<Pose> poses) {
+    return new Unknowns(poses, IntStream.range(0, cameraCount).toArray(), negligibleGain);
+  }
+
   /** The first poses group the cameras for a GPU's solver. */
   private void openGpu(List<Pose> poses) {
     if (gpu == null && offload != null && offload.isOnGpu()) {
-      gpu = GpuTriplets.open(constraints, pattern, poses, offload, workers);
+      gpu = GpuTriplets.open(constraints, pattern, unknowns(poses), offload, workers);
       offload = gpu == null ? null : offload;
     }
   }
@@ -72,7 +95,13 @@ final class TripletProblem extends PoseProblem {
 
   private double[] squares(List<Pose> poses) {
     openGpu(poses);
-    return timed(() -> gpu != null ? gpu.squares(poses) : squaresOnHost(poses));
+    if (recent.size() > 1 && !recent.containsKey(poses)) {
+      recent.clear();
+    }
+    return recent
+        .computeIfAbsent(
+            poses, unused -> timed(() -> gpu != null ? gpu.squares(poses) : squaresOnHost(poses)))
+        .clone();
   }
 
   private double[] squaresOnHost(List<Pose> poses) {
@@ -107,7 +136,7 @@ final class TripletProblem extends PoseProblem {
             constraints.stream().flatMapToInt(one -> Arrays.stream(one.cameras())).toArray());
 
     OnHost(List<Pose> poses) {
-      solver = LinearSolver.of(pattern, ITERATIONS, () -> Unknowns.ofPoses(poses), workers);
+      solver = LinearSolver.of(pattern, ITERATIONS, () -> unknowns(poses), workers);
     }
 
     double @Nullable [] solve(List<Pose> poses, double damping) {

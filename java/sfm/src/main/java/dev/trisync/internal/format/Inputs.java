@@ -53,6 +53,7 @@ public final class Inputs {
   private static final List<String[]> FILE_SETS =
       List.of(
           new String[] {OneDsfm.GEOMETRIES, "list.txt", "cc.txt", "coords.txt", "tracks.txt"},
+          new String[] {"blocks.npy", NumpyBlocks.INDICES},
           RAW_MATCHES);
 
   private static final String SQLITE = "SQLite format 3\0";

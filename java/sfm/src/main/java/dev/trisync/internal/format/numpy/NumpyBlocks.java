@@ -6,6 +6,7 @@ import dev.trisync.internal.blocks.BlockAssembler;
 import dev.trisync.internal.blocks.BlockTensor;
 import dev.trisync.internal.format.file.BlockLayout;
 import dev.trisync.internal.format.file.FileFailures;
+import dev.trisync.internal.format.file.InputFiles;
 import dev.trisync.internal.format.file.Limits;
 import dev.trisync.internal.geometry.Trifocal;
 import dev.trisync.internal.job.Job;
@@ -13,11 +14,14 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.zip.ZipFile;
 
 /** Trifocal blocks in NumPy's files: a list with its indices, or the whole tensor. */
 public final class NumpyBlocks {
+  public static final String INDICES = "indices.npy";
+
   /** Few enough that a chunk stays in a core's cache between conversion and storage. */
   private static final int CHUNK_BLOCKS = 1024;
 
@@ -25,8 +29,13 @@ public final class NumpyBlocks {
 
   private NumpyBlocks() {}
 
+  /** The whole tensor, or a list whose indices lie beside it. */
   public static BlockTensor readNpy(Path file, Precision precision, Job job) {
-    return DenseBlocks.read(file, NumpyArray.of(new NumpySource.Plain(file)), precision, job);
+    NumpyArray array = NumpyArray.of(new NumpySource.Plain(file));
+    Optional<Path> indices = InputFiles.find(file.resolveSibling(""), INDICES);
+    return array.shape().size() != 3 && indices.isPresent()
+        ? readList(file, NumpyArray.of(new NumpySource.Plain(indices.get())), array, precision, job)
+        : DenseBlocks.read(file, array, precision, job);
   }
 
   public static BlockTensor readNpz(Path file, Precision precision, Job job) throws IOException {
