@@ -78,6 +78,11 @@ final class FalseBridges {
                 .toArray(),
             0.1);
 
+    Groups cores = parts.groups();
+    int[] lone =
+        IntStream.range(0, graph.imageCount())
+            .filter(image -> cores.size(parts.root(image)) == 1)
+            .toArray();
     while (true) {
       Map<Long, Bridge> bridges = new TreeMap<>();
       graph
@@ -117,7 +122,7 @@ final class FalseBridges {
       if (best.isEmpty()) {
         BitSet refused = new BitSet();
         bridges.values().forEach(bridge -> bridge.edges.forEach(refused::set));
-        return refused;
+        return withDisputed(graph, refused, lone);
       }
 
       // A large part waits, so that the pieces around it find one another first.
@@ -134,5 +139,20 @@ final class FalseBridges {
 
       joining.forEach(edge -> parts.join(graph.end(edge, 0), graph.end(edge, 1)));
     }
+  }
+
+  /** An image in no triangle, with a credible pair on each side of a cut, is left to neither. */
+  private static BitSet withDisputed(ViewGraph<PairGeometry> graph, BitSet refused, int[] lone) {
+    BitSet all = (BitSet) refused.clone();
+    Arrays.stream(lone)
+        .mapToObj(graph::edges)
+        .filter(
+            edges ->
+                Arrays.stream(edges)
+                    .anyMatch(
+                        edge -> refused.get(edge) && graph.pair(edge).shortfall() > LOG_INCOMPLETE))
+        .flatMapToInt(Arrays::stream)
+        .forEach(all::set);
+    return all;
   }
 }

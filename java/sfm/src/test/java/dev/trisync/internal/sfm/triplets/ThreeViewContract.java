@@ -38,7 +38,11 @@ abstract class ThreeViewContract {
   protected abstract TripletFit fit(ThreeViews views, List<Pose> start);
 
   static List<Pose> shaken(double radians) {
-    double[] step = new SplittableRandom(1).doubles(18, -radians, radians + 1e-12).toArray();
+    return shaken(radians, 1);
+  }
+
+  static List<Pose> shaken(double radians, long seed) {
+    double[] step = new SplittableRandom(seed).doubles(18, -radians, radians + 1e-12).toArray();
     Arrays.fill(step, 0, 6, 0);
     return Poses.moved(TRUTH, step);
   }
