@@ -41,8 +41,13 @@ final class Factorizer {
    * @param solver gives the length of the workspace; without one, that is an allowance
    */
   Factorizer(
-      List<Matrix> matrices, Regions regions, Allocator memory, @Nullable cusolverDnHandle solver) {
+      List<Matrix> matrices,
+      Regions regions,
+      Allocator available,
+      @Nullable cusolverDnHandle solver) {
     this.regions = regions;
+    // The default route factors nothing.
+    Allocator memory = matrices.isEmpty() ? bytes -> new CUdeviceptr() : available;
     long columns = matrices.stream().mapToLong(Matrix::columns).max().orElse(0);
     long entries = matrices.stream().mapToLong(Matrix::size).max().orElse(0);
     results = memory.take(INFO_BYTES + Double.BYTES * columns);

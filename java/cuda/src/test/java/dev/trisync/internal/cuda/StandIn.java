@@ -71,8 +71,17 @@ public final class StandIn implements BeforeEachCallback, AfterEachCallback {
 
   /** One that takes small problems down the paths of large ones. */
   public static Scheduler straining() {
+    return tuned(Tuning.TESTS);
+  }
+
+  /** One that gives a small problem more parts of a sum than a thread block has threads. */
+  public static Scheduler sprawling() {
+    return tuned(new Tuning(3, 16, 1, Kernel.MOST_BLOCKS, false));
+  }
+
+  private static Scheduler tuned(Tuning tuning) {
     CudaBackend card = (CudaBackend) backend();
-    card.tune(Tuning.TESTS);
+    card.tune(tuning);
     return new Scheduler(List.of(card), EngineOptions.defaults());
   }
 

@@ -29,8 +29,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 @ExtendWith(StandIn.class)
 class CudaBundleTest extends BundleContract {
@@ -69,8 +69,16 @@ class CudaBundleTest extends BundleContract {
   void everyLensTakesTheStepsOfTheDefinition(CameraModel model) {
     double[] parameters =
         model.focalCount() == 0 ? new double[] {1600, 1200} : TestLenses.parameters(model);
+    // A wrong slope of a small term would hide within the tolerances.
+    for (int term = 6; term < parameters.length; term++) {
+      parameters[term] *= 8;
+    }
     Bundle start =
         shaken(new MatchRecipe(Layout.PLAZA.poses(6, 1)).points(40).lens(model, parameters));
+    // A panorama's seam may lie on either side of a keypoint.
+    for (int image = 0; image < 6 && model.focalCount() == 0; image++) {
+      start.cameras().images().get(image).keypoints()[0] += image % 2 == 0 ? 1600 : -1600;
+    }
     long launches = StandIn.get("launches");
     try (BundleWorkspace own = adjuster().open(start, freeLenses(start));
         BundleWorkspace defined = BundleAdjuster.reference().open(start, freeLenses(start))) {
@@ -95,24 +103,24 @@ class CudaBundleTest extends BundleContract {
 
   /** The ring has several groups, long lists and more threads' work than the grid has threads. */
   @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void conjugateGradientsTakeTheIterationsOfTheHost(boolean ownLenses) {
+  @CsvSource({"false,48,7", "true,48,7", "false,120,13"})
+  void conjugateGradientsTakeTheIterationsOfTheHost(boolean ownLenses, int images, int views) {
     Bundle shared =
         shaken(
-            new MatchRecipe(Layout.RING, 48)
+            new MatchRecipe(Layout.RING, images)
                 .points(200)
-                .visibility((image, point) -> Math.floorMod(image - point, 48) < 7));
+                .visibility((image, point) -> Math.floorMod(image - point, images) < views));
     Bundle start =
         ownLenses
             ? shared.withCameras(
                 shared
                     .cameras()
                     .withLenses(
-                        Collections.nCopies(48, shared.cameras().lens(0)),
-                        IntStream.range(0, 48).toArray()))
+                        Collections.nCopies(images, shared.cameras().lens(0)),
+                        IntStream.range(0, images).toArray()))
             : shared;
     Objective objective = freeLenses(start);
-    try (Scheduler straining = StandIn.straining();
+    try (Scheduler straining = images > 100 ? StandIn.sprawling() : StandIn.straining();
         BundleWorkspace own = BundleAdjuster.on(TestJobs.on(straining)).open(start, objective);
         CpuBundle host = new CpuBundle(start, objective, VectorKernels.blocks(), Workers.SERIAL);
         ConjugateGradients gradients =

@@ -10,12 +10,13 @@ import dev.trisync.internal.geometry.FlatPoses;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.synthetic.MatchRecipe;
 import dev.trisync.testing.TestJobs;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @ExtendWith(StandIn.class)
 class CudaTripletsTest extends ThreeViewContract {
@@ -32,12 +33,15 @@ class CudaTripletsTest extends ThreeViewContract {
   }
 
   /** From far off, steps fail, and only the same growth of the damping leads to the same place. */
-  @Test
-  void failedStepsAreDampedAsOnTheHost() {
+  @ParameterizedTest
+  @ValueSource(ints = {1, 5})
+  void failedStepsAreDampedAsOnTheHost(int copies) {
     ThreeViews views = views(new MatchRecipe(WORLD).noise(0.5).generate(1).input());
+    // Copies of a point tie for the median error.
+    Arrays.setAll(views.points(), at -> views.points()[3 * (at / 3 / copies * copies) + at % 3]);
     List<ThreeViewFits.Start> starts =
         IntStream.range(2, 26)
-            .mapToObj(at -> new ThreeViewFits.Start(views, shaken(0.02 * at)))
+            .mapToObj(at -> new ThreeViewFits.Start(views, shaken(0.03 * at, at)))
             .toList();
     List<TripletFit> expected = ThreeViewFits.of(starts, 1, Precision.F64, TestJobs.cpu());
     try (Scheduler scheduler = StandIn.scheduler()) {
