@@ -281,7 +281,9 @@ class MapperCommandTest {
             .toArray(Vec3[]::new);
     ByteBuffer ply = written(all.path("ply_file_path").asText());
     int seen = 0;
-    for (int at = new String(ply.array(), StandardCharsets.ISO_8859_1).indexOf("end_header\n") + 11;
+    for (int at =
+            StandardCharsets.ISO_8859_1.decode(ply.duplicate()).toString().indexOf("end_header\n")
+                + 11;
         at < ply.limit();
         at += 27) {
       Vec3 arm =

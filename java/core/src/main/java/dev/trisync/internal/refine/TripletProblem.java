@@ -17,7 +17,6 @@ import dev.trisync.internal.verdict.Uncertainty;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -45,7 +44,7 @@ final class TripletProblem extends PoseProblem {
    * The squares of the poses that were last asked about. A round asks several times, and a GPU
    * would wait each time.
    */
-  private final Map<List<Pose>, double[]> recent = new IdentityHashMap<>();
+  private final IdentityHashMap<List<Pose>, double[]> recent = new IdentityHashMap<>();
 
   /** With an offload, a GPU takes the triplets if the job has one. */
   TripletProblem(
