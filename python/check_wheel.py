@@ -13,6 +13,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 MOST_BYTES = 100_000_000
+MOST_SECONDS = 300
 
 
 def main() -> None:
@@ -62,6 +63,7 @@ def main() -> None:
             cwd=scratch,
             env=plain | {"PATH": str(scripts), "XDG_CACHE_HOME": scratch},
             check=False,
+            timeout=MOST_SECONDS,
         )
     sys.exit(tests.returncode)
 

@@ -57,7 +57,15 @@ def test_a_killed_child_fails_its_job_and_is_replaced(blocks):
     assert ends(engine.pid)
 
 
-def test_ctrl_c_and_a_failing_listener_free_the_only_thread(blocks):
+@pytest.fixture
+def keyboard():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_and_a_failing_listener_free_the_only_thread(blocks, keyboard):
     main = threading.main_thread().ident
     with trisync.Engine(threads=1) as engine:
         first = engine.pid

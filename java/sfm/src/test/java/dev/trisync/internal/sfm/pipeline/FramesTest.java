@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.trisync.TrisyncException;
+import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Vec3;
@@ -28,8 +29,14 @@ class FramesTest extends FieldCase {
 
   @Test
   void anUprightModelHasColmapsExtentAndZUp() {
+    // The plaza's own cameras roll by six degrees, which eleven of them do not average out.
+    Generated<Input.Matches> level =
+        new MatchRecipe(Layout.PLAZA.poses(11, 1).stream().map(FramesTest::levelled).toList())
+            .points(200)
+            .verified(true)
+            .generate(1);
     SparseModel model =
-        model(scene.input(), MapperOptions.defaults().withFrame(MapperOptions.Frame.UPRIGHT));
+        model(level.input(), MapperOptions.defaults().withFrame(MapperOptions.Frame.UPRIGHT));
     double[] sides =
         IntStream.range(0, 3)
             .mapToObj(
@@ -49,8 +56,14 @@ class FramesTest extends FieldCase {
                     .pose()
                     .rotation()
                     .column(2)
-                    .angle(scene.poses().get("0000.jpg").rotation().column(1).times(-1))))
-        .isLessThan(3);
+                    .angle(level.poses().get("0000.jpg").rotation().column(1).times(-1))))
+        .isLessThan(1);
+  }
+
+  private static Pose levelled(Pose pose) {
+    Vec3 forward = pose.rotation().row(2);
+    Vec3 right = new Vec3(0, 1, 0).cross(forward).unit();
+    return new Pose(Mat3.ofRows(right, forward.cross(right), forward), pose.centre());
   }
 
   @Test
