@@ -91,6 +91,10 @@ public final class MotionAveraging {
   /** The poses of a chained component, with its loops closed. */
   public static List<Pose> of(
       Measurements measurements, List<Pose> chain, boolean eitherSign, Workers workers) {
+    // Where most of all possible triplets are measured, no loop is long.
+    if (12.0 * measurements.triplets().size() > Math.pow(chain.size(), 3)) {
+      return chain;
+    }
     MotionAveraging averaging =
         new MotionAveraging(
             new TripletSides(measurements.triplets(), workers), chain, eitherSign, workers);
