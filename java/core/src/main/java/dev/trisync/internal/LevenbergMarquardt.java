@@ -114,9 +114,10 @@ public final class LevenbergMarquardt {
         LOG.trace("step {}: cost {}, gain ratio {}, damping {}", steps, reached, ratio, damping);
       }
       // Under heavy damping every gain is small, so there a small one says nothing.
-      converged =
-          trial.cameraGain
-              <= tolerance * cost * (!(ratio >= GOOD_RATIO) ? STALLED : undamped ? 1 : 0);
+      // On the way down from a climb, only a stall ends the search.
+      double enough =
+          !(ratio >= GOOD_RATIO) ? STALLED : !undamped ? 0 : reached > least ? STALLED : 1;
+      converged = trial.cameraGain <= tolerance * cost * enough;
       if (reached
           < (mayClimb && cost <= least && !converged && steps + 1 < mostSteps
               ? problem.leeway() * cost
