@@ -278,13 +278,17 @@ public final class ModelBuilder {
     return findings;
   }
 
+  /**
+   * A coarse round must see the matches that its start misses. The last takes inliers only, as a
+   * few wrong matches would steer whatever the right ones leave nearly open.
+   */
   private Bundle triangulate(Effort effort) {
     return Triangulator.triangulate(
         cameras,
         evidence
             .tracks()
             .subsampled(membership.parts(), effort.observations, effort.longest, workers),
-        PairAgreement.WIDE_GATE,
+        effort.equals(COARSE) ? PairAgreement.WIDE_GATE : gate,
         workers);
   }
 
