@@ -12,11 +12,12 @@ import dev.trisync.sfm.MapperOptions;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The lenses to start from. Those that were stated alike are fitted as one, by the pairs among
@@ -24,13 +25,19 @@ import java.util.stream.IntStream;
  * fit of the whole view graph.
  */
 public final class ViewGraphCalibration {
+  private static final Logger LOG = LoggerFactory.getLogger(ViewGraphCalibration.class);
+
   /** Of the log focal length of a guess, and of one that metadata or a group vouches for. */
   private static final double LOOSE = 0.3;
 
   private static final double FIRM = 0.05;
 
-  /** A group's fit sets out from each of these multiples of its focal length. */
-  private static final double[] STARTS = {1, 0.55, 0.3, 2, 5};
+  /**
+   * A group's fit sets out from each of these multiples of its focal length, and goes on from the
+   * first that is not clearly worse than the best. On a plane all are alike, and an adjustment
+   * recovers more surely from a lens that is too short.
+   */
+  private static final double[] STARTS = {0.55, 1, 0.3, 2, 5};
 
   private static final int STEPS = 8;
 
@@ -123,17 +130,22 @@ public final class ViewGraphCalibration {
       if (!guess && least > PairEvidence.CLEAR_GAIN * given.pairCost()) {
         return;
       }
+      List<LensFit.State> tried =
+          Arrays.stream(STARTS)
+              .mapToObj(
+                  factor ->
+                      fit.improved(
+                          factor == 1
+                              ? given
+                              : fit.at(List.of(Lenses.withFocalScaled(stated, factor)), null),
+                          STEPS / 2))
+              .toList();
+      double lowest = tried.stream().mapToDouble(fit::cost).min().orElseThrow();
       LensFit.State best =
           fit.improved(
-              Arrays.stream(STARTS)
-                  .mapToObj(
-                      factor ->
-                          fit.improved(
-                              factor == 1
-                                  ? given
-                                  : fit.at(List.of(Lenses.withFocalScaled(stated, factor)), null),
-                              STEPS / 2))
-                  .min(Comparator.comparingDouble(fit::cost))
+              tried.stream()
+                  .filter(state -> !(PairEvidence.CLEAR_GAIN * fit.cost(state) > lowest))
+                  .findFirst()
                   .orElseThrow(),
               STEPS);
       boolean met =
@@ -142,6 +154,13 @@ public final class ViewGraphCalibration {
                       .filter(at -> pairs.get(at).isMet(best.fits().get(at)))
                       .count()
               > pairs.size();
+      // Under a long enough lens any pair is met, so a loose fit cannot tie unrelated photos.
+      if (guess
+          && members.length > 1
+          && members.length < groupOf.length
+          && !(fit.focalDeviation() < 2 * FIRM)) {
+        return;
+      }
       Lens lens =
           guess
               ? Tripod.lens(stated, pairs)
@@ -156,6 +175,8 @@ public final class ViewGraphCalibration {
                   ? overruled(stated, best.lenses().get(0))
                   : stated;
 
+      LOG.debug(
+          "{} pairs fit {}, with a deviation of {}", pairs.size(), lens, fit.focalDeviation());
       for (int member : members) {
         found.set(member, lens);
         firm.set(member, !guess || met);

@@ -13,10 +13,12 @@ import dev.trisync.sfm.MapperOptions;
 import dev.trisync.testing.TestJobs;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ViewGraphCalibrationTest {
   private static List<Lens> search(MatchRecipe recipe) {
@@ -82,5 +84,25 @@ class ViewGraphCalibrationTest {
     Lens found = search(guessed(Layout.PLAZA.poses(8, 1), 1200, 0).statedAs(lens)).get(0);
     assertThat(found.focalLength()).isCloseTo(expected, withinPercentage(6));
     assertThat(found.equals(lens)).isEqualTo(stated == expected);
+  }
+
+  private static List<Vec3> wall() {
+    SplittableRandom random = new SplittableRandom(1);
+    return IntStream.range(0, 400)
+        .mapToObj(
+            point ->
+                Layout.BUILDING.plus(
+                    new Vec3(random.nextDouble(-8, 8), random.nextDouble(-5, 5), 0)))
+        .toList();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3, 4, 5, 6})
+  void aWallGivesNoLensThatIsFarTooLong(int seed) {
+    assertThat(
+            search(guessed(Layout.LINE.poses(12, seed), 1300, -0.05).structure(wall()))
+                .get(0)
+                .focalLength())
+        .isLessThan(2000);
   }
 }
