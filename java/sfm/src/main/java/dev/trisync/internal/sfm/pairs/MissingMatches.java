@@ -97,9 +97,11 @@ final class MissingMatches {
 
   /** How far apart in their order images usually overlap, or zero if the order means nothing. */
   private static double sequenceReach(ViewGraph<?> graph) {
-    double reach =
-        4 * Quantiles.of(graph.validEdges().mapToDouble(edge -> gap(graph, edge)).toArray(), 0.25);
-    return reach < graph.imageCount() / 8.0 ? reach : 0;
+    double near =
+        Quantiles.of(graph.validEdges().mapToDouble(edge -> gap(graph, edge)).toArray(), 0.25);
+    // In a random order, that quartile is about an eighth of the images.
+    double random = graph.imageCount() / 8.0;
+    return near < random / 2 ? Math.min(4 * near, random) : 0;
   }
 
   /**
