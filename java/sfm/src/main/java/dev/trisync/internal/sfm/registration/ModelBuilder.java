@@ -12,7 +12,6 @@ import dev.trisync.internal.sfm.bundle.Objective;
 import dev.trisync.internal.sfm.bundle.ScoreTest;
 import dev.trisync.internal.sfm.scene.Image;
 import dev.trisync.internal.sfm.scene.Input;
-import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.internal.sfm.scene.SparseModel;
 import dev.trisync.internal.sfm.scene.Subscene;
 import dev.trisync.internal.sfm.scene.Tracks;
@@ -144,11 +143,11 @@ public final class ModelBuilder {
                           roundSeed));
       tick.run();
       if (revised.isPresent()) {
-        // One image in hundreds can wait for the last round.
+        // One image in a hundred can wait for the last round.
         CameraSet next = revised.get();
         slight =
             converged
-                && 200
+                && 100
                         * IntStream.range(0, next.size())
                             .filter(image -> !next.pose(image).equals(cameras.pose(image)))
                             .count()
@@ -208,17 +207,13 @@ public final class ModelBuilder {
   public SparseModel build(Input.Matches whole) {
     WorldFrame.Fixed fixed = rigsAndPriors.fixed();
     cameras =
-        fixed == WorldFrame.Fixed.ALL
-            ? rigsAndPriors.levelled(cameras)
-            : given.inGivenFrame(cameras, evidence.agreeing());
-    WorldFrame.of(
-            options.priors() && scene.priors().positions().isEmpty()
-                ? MapperOptions.Frame.UPRIGHT
-                : options.frame(),
+        WorldFrame.applied(
+            fixed == WorldFrame.Fixed.ALL
+                ? rigsAndPriors.levelled(cameras)
+                : given.inGivenFrame(cameras, evidence.agreeing()),
             given.isEmpty() ? fixed : WorldFrame.Fixed.ALL,
-            cameras.placed(IntStream.range(0, cameras.size())),
-            Priors.byIndex(scene.priors().gravity(), scene.images()))
-        .ifPresent(map -> cameras = cameras.moved(map));
+            scene,
+            options);
     cameras = lenses.unfold(coarse.withCameras(cameras)).map(Bundle::cameras).orElse(cameras);
     double largestUnit = scene.images().stream().mapToDouble(Image::unit).reduce(1, Math::max);
     Bundle all =
@@ -279,8 +274,9 @@ public final class ModelBuilder {
   }
 
   /**
-   * A coarse round must see the matches that its start misses. The last takes inliers only, as a
-   * few wrong matches would steer whatever the right ones leave nearly open.
+   * A round must see the matches that its start misses, as a few long tracks may be all that holds
+   * a weak cut. But a wrong match in a short track would steer whatever the right ones leave nearly
+   * open, so of those the last round takes inliers only.
    */
   private Bundle triangulate(Effort effort) {
     return Triangulator.triangulate(
@@ -288,7 +284,8 @@ public final class ModelBuilder {
         evidence
             .tracks()
             .subsampled(membership.parts(), effort.observations, effort.longest, workers),
-        effort.equals(COARSE) ? PairAgreement.WIDE_GATE : gate,
+        length ->
+            effort.equals(COARSE) || 2 * length >= effort.longest ? PairAgreement.WIDE_GATE : gate,
         workers);
   }
 

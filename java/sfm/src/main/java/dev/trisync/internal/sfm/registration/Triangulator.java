@@ -9,6 +9,7 @@ import dev.trisync.internal.sfm.bundle.Viewpoint;
 import dev.trisync.internal.sfm.scene.Tracks;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntToDoubleFunction;
 import org.ddogleg.struct.DogArray_F64;
 
 /** Finds the landmarks in tracks, where wrong matches may have joined several. One thread's. */
@@ -17,7 +18,7 @@ public final class Triangulator {
   private static final int MOST_LANDMARKS = 4;
 
   private final Tracks tracks;
-  private final double threshold;
+  private final IntToDoubleFunction thresholds;
   private final LandmarkFit fit;
   private final Tracks.Builder found = new Tracks.Builder();
   private final DogArray_F64 landmarks = new DogArray_F64();
@@ -29,22 +30,29 @@ public final class Triangulator {
   private int[] trial = {};
   private int restCount;
   private int bestCount;
+  private double threshold;
 
-  private Triangulator(Viewpoint[] views, Tracks tracks, double threshold) {
+  private Triangulator(Viewpoint[] views, Tracks tracks, IntToDoubleFunction thresholds) {
     this.tracks = tracks;
-    this.threshold = threshold;
+    this.thresholds = thresholds;
     fit = new LandmarkFit(views, tracks);
   }
 
   /** The landmarks, each with its observations that are within {@code threshold} pixels. */
   public static Bundle triangulate(
       CameraSet cameras, Tracks tracks, double threshold, Workers workers) {
+    return triangulate(cameras, tracks, length -> threshold, workers);
+  }
+
+  /** The same with a threshold for each length of a track. */
+  static Bundle triangulate(
+      CameraSet cameras, Tracks tracks, IntToDoubleFunction thresholds, Workers workers) {
     Viewpoint[] views = cameras.viewpoints();
     List<Bundle> parts =
         workers.mapRanges(
             tracks.count(),
             (from, to) -> {
-              Triangulator own = new Triangulator(views, tracks, threshold);
+              Triangulator own = new Triangulator(views, tracks, thresholds);
               for (int track = from; track < to; track++) {
                 own.add(track);
               }
@@ -59,6 +67,7 @@ public final class Triangulator {
   private void add(int track) {
     boolean line = tracks.isLine(track);
     restCount = tracks.length(track);
+    threshold = thresholds.applyAsDouble(restCount);
     if (rest.length < restCount) {
       rest = new int[2 * restCount];
       best = new int[rest.length];

@@ -5,6 +5,9 @@ import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Similarity;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.sfm.bundle.CameraSet;
+import dev.trisync.internal.sfm.scene.Input;
+import dev.trisync.internal.sfm.scene.Priors;
 import dev.trisync.sfm.MapperOptions;
 import java.util.Arrays;
 import java.util.List;
@@ -30,6 +33,23 @@ public final class WorldFrame {
   private static final double OUTER_SHARE = 0.1;
 
   private WorldFrame() {}
+
+  /**
+   * A model's cameras in the world that was asked for. Priors with no position still say what is
+   * up.
+   */
+  static CameraSet applied(
+      CameraSet cameras, Fixed fixed, Input.Matches scene, MapperOptions options) {
+    return of(
+            options.priors() && scene.priors().positions().isEmpty()
+                ? MapperOptions.Frame.UPRIGHT
+                : options.frame(),
+            fixed,
+            cameras.placed(IntStream.range(0, cameras.size())),
+            Priors.byIndex(scene.priors().gravity(), scene.images()))
+        .map(cameras::moved)
+        .orElse(cameras);
+  }
 
   /** The map into the world that was asked for, unless the cameras are there already. */
   public static Optional<Similarity> of(
