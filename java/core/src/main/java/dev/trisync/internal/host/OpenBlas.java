@@ -32,46 +32,43 @@ import org.slf4j.LoggerFactory;
 public final class OpenBlas {
   private static final String CACHE_PROPERTY = "org.bytedeco.javacpp.cachedir";
 
-  /** JavaCPP takes a millisecond to find that it has loaded a library already. */
-  private static volatile boolean loaded;
+  private enum State {
+    UNTRIED,
+    LOADED,
+    FAILED
+  }
 
-  private static volatile boolean failed;
+  /** JavaCPP takes a millisecond to find that it has loaded a library already. */
+  private static volatile State state = State.UNTRIED;
 
   private OpenBlas() {}
 
   /** Whether it loads. If not, that is said once, and Java stands in wherever it can. */
-  public static boolean isUsable() {
-    return Probe.USABLE;
+  public static synchronized boolean isUsable() {
+    if (state == State.UNTRIED) {
+      try {
+        load();
+      } catch (TrisyncException e) {
+        LoggerFactory.getLogger(OpenBlas.class)
+            .warn("Solving in plain Java, which is slower, as {}", e.getMessage());
+        state = State.FAILED;
+      }
+    }
+    return state == State.LOADED;
   }
 
   /** As far as is known, without trying to load it. */
   static boolean hasFailed() {
-    return failed;
-  }
-
-  private static final class Probe {
-    static final boolean USABLE = loads();
-
-    private static boolean loads() {
-      try {
-        load();
-        return true;
-      } catch (TrisyncException e) {
-        LoggerFactory.getLogger(OpenBlas.class)
-            .warn("Solving in plain Java, which is slower, as {}", e.getMessage());
-        failed = true;
-        return false;
-      }
-    }
+    return state == State.FAILED;
   }
 
   static void load() {
     try {
-      if (!loaded) {
+      if (state != State.LOADED) {
         Loader.load(openblas.class);
         // Products are cut across the engine's threads, with which a pool of its own would compete.
         blas_set_num_threads(1);
-        loaded = true;
+        state = State.LOADED;
       }
     } catch (LinkageError e) {
       throw NativeFolder.failure(

@@ -54,7 +54,8 @@ public final class Route {
 
   public static void requireCameras(int count) {
     if (count < LEAST_CAMERAS) {
-      throw noSolution("at least 3 cameras are needed, but there are only %d", count);
+      throw noSolution(
+          "at least %d cameras are needed, but there are only %d", LEAST_CAMERAS, count);
     }
   }
 

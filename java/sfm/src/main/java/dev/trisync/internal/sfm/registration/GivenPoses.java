@@ -1,14 +1,10 @@
 package dev.trisync.internal.sfm.registration;
 
-import dev.trisync.internal.Loss;
-import dev.trisync.internal.Quantiles;
 import dev.trisync.internal.Workers;
-import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Pose;
 import dev.trisync.internal.geometry.Poses;
 import dev.trisync.internal.geometry.Rotations;
 import dev.trisync.internal.geometry.Similarity;
-import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.sfm.bundle.CameraSet;
 import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.sfm.scene.PairGeometry;
@@ -29,7 +25,6 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /** Poses that a user has for some images. A model starts from them, and ends in their frame. */
@@ -40,16 +35,16 @@ public final class GivenPoses {
   /** Nor does it lie this share of the scene's radius away. */
   private static final double WIDE_SHARE = 0.25;
 
-  private static final int REWEIGHTINGS = 5;
-
   private final Input.Matches scene;
   private final SortedMap<Integer, Pose> poses;
   private final boolean held;
+  private final PoseAlignment alignment;
 
   public GivenPoses(Input.Matches scene, MapperOptions options) {
     this.scene = scene;
     poses = Priors.byIndex(scene.priors().poses(), scene.images());
     held = options.holdPoses();
+    alignment = new PoseAlignment(poses);
   }
 
   public boolean isEmpty() {
@@ -122,7 +117,7 @@ public final class GivenPoses {
     SortedMap<Integer, Pose> asFound = new TreeMap<>(poses);
     List<SortedMap<Integer, Pose>> starts = new ArrayList<>();
     for (SortedMap<Integer, Pose> component : components) {
-      Optional<Similarity> map = alignment(component).or(() -> overlay(component));
+      Optional<Similarity> map = alignment.of(component).or(() -> alignment.overlay(component));
       SortedMap<Integer, Pose> own = new TreeMap<>(component);
       if (map.isPresent()) {
         own.replaceAll((image, pose) -> map.get().apply(pose));
@@ -142,20 +137,6 @@ public final class GivenPoses {
             ? asGiven
             : asFound);
     return starts;
-  }
-
-  /** Where no similarity fits, the given poses are wrong. They still give a place and a size. */
-  private Optional<Similarity> overlay(Map<Integer, Pose> component) {
-    List<Integer> shared = component.keySet().stream().filter(poses::containsKey).toList();
-    if (shared.size() < 3) {
-      return Optional.empty();
-    }
-    List<Vec3> from = Poses.centres(shared.stream().map(component::get).toList());
-    List<Vec3> to = Poses.centres(shared.stream().map(this::pose).toList());
-    double ratio = Poses.radius(to) / Poses.radius(from);
-    double scale = ratio > 0 && Double.isFinite(ratio) ? ratio : 1;
-    return Optional.of(
-        new Similarity(scale, Mat3.IDENTITY, Poses.mean(to).minus(Poses.mean(from).times(scale))));
   }
 
   /**
@@ -186,54 +167,6 @@ public final class GivenPoses {
   }
 
   /**
-   * The map of some cameras onto the given ones. Centres and orientations each count by how well
-   * they fit.
-   */
-  private Optional<Similarity> alignment(Map<Integer, Pose> found) {
-    List<Integer> shared = found.keySet().stream().filter(poses::containsKey).toList();
-    if (shared.size() < 2) {
-      return Optional.empty();
-    }
-    List<Pose> from = shared.stream().map(found::get).toList();
-    List<Pose> to = shared.stream().map(this::pose).toList();
-    double floor = 1e-12 * Poses.radius(Poses.centres(to));
-    Similarity map = Similarity.between(from, to);
-    for (int round = 0; round < REWEIGHTINGS && map.scale() > 0; round++) {
-      List<Pose> moved = from.stream().map(map::apply).toList();
-      double[] byCentre =
-          weights(
-              shared.size(), at -> floor + moved.get(at).centre().distance(to.get(at).centre()));
-      double[] byAxes =
-          weights(
-              shared.size(),
-              at -> 1e-12 + Rotations.angle(moved.get(at).rotation(), to.get(at).rotation()));
-      Mat3 rotations =
-          IntStream.range(0, shared.size())
-              .mapToObj(
-                  at ->
-                      to.get(at)
-                          .rotation()
-                          .transpose()
-                          .times(from.get(at).rotation())
-                          .times(byAxes[at]))
-              .reduce(Mat3.ZERO, Mat3::plus);
-      map =
-          Similarity.ofPoints(
-              Poses.centres(from), Poses.centres(to), byCentre, rotations.times(0.5 / map.scale()));
-    }
-    return Optional.of(map).filter(fit -> fit.scale() > 0 && Double.isFinite(fit.scale()));
-  }
-
-  /** One over the typical squared error, and less for an error far beyond it. */
-  private static double[] weights(int count, IntToDoubleFunction error) {
-    double[] errors = IntStream.range(0, count).mapToDouble(error).toArray();
-    double typical = Quantiles.median(errors);
-    return Arrays.stream(errors)
-        .map(own -> Loss.cauchy(Math.pow(own / (3 * typical), 2)) / (typical * typical))
-        .toArray();
-  }
-
-  /**
    * Adjusted cameras, back in the given frame. Parts that no pair joins have drifted each on its
    * own.
    */
@@ -242,14 +175,16 @@ public final class GivenPoses {
       return cameras;
     }
     if (!cameras.sensors().isEmpty()) {
-      return alignment(cameras.placed(IntStream.range(0, cameras.size())))
+      return alignment
+          .of(cameras.placed(IntStream.range(0, cameras.size())))
           .map(cameras::moved)
           .orElse(cameras);
     }
     Map<Integer, Pose> moved = new HashMap<>();
     for (int[] part : agreeing.components()) {
       Map<Integer, Pose> own = cameras.placed(Arrays.stream(part));
-      alignment(own)
+      alignment
+          .of(own)
           .ifPresent(map -> own.forEach((image, pose) -> moved.put(image, map.apply(pose))));
     }
     return cameras.withImagesAt(moved);
@@ -279,7 +214,8 @@ public final class GivenPoses {
     Map<Integer, Pose> found = cameras.placed(poses.keySet().stream().mapToInt(Integer::intValue));
     double radius = Poses.radius(Poses.centres(poses.values()));
     List<Integer> strays =
-        alignment(found)
+        alignment
+            .of(found)
             .map(
                 map ->
                     found.keySet().stream()
