@@ -211,9 +211,10 @@ final class VectorSlabKernel implements SlabKernel {
             .min(Sweep.BINS - 1)
             .add(LANE_OFFSETS)
             .intoArray(bins, WIDTH * v);
-        magnitudes = magnitudes.add(scale.abs());
+        // A sum is never the receiver: its class would come from a profile, which may be missing.
+        magnitudes = scale.abs().add(magnitudes);
         squares = scale.fma(scale, squares);
-        weights = weights.add(weight);
+        weights = weight.add(weights);
         misfit = weight.fma(sine2, misfit);
       }
       magnitudes.intoArray(own, 0);

@@ -211,9 +211,9 @@ final class VectorStrip implements Strip {
       factor.intoArray(keep, at);
       counted.intoArray(counts, at);
       FloatVector scaleSquare = factor.mul(product);
-      blocks = blocks.add(counted);
-      scales = scales.add(scaleSquare.sqrt());
-      scaleSquares = scaleSquares.add(scaleSquare);
+      blocks = counted.add(blocks);
+      scales = scaleSquare.sqrt().add(scales);
+      scaleSquares = scaleSquare.add(scaleSquares);
     }
     blocks.intoArray(sums, 0);
     scales.intoArray(sums, WIDTH);
