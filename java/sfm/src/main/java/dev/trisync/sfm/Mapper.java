@@ -109,7 +109,7 @@ public final class Mapper {
         () -> 0,
         (job, solver) -> {
           try (FolderClaim claim = destination.claim()) {
-            destination.write(run, job::checkpoint);
+            destination.write(run, job.workers(), job::checkpoint);
           }
           return run;
         },
@@ -163,7 +163,7 @@ public final class Mapper {
                     job,
                     start);
             if (destination != null) {
-              destination.write(run, job::checkpoint);
+              destination.write(run, job.workers(), job::checkpoint);
             }
             return run;
           }

@@ -34,16 +34,7 @@ public final class Output {
 
   /** Whether a {@link #result} has report.html, as it does by default. */
   public Output withReport(boolean report) {
-    return new Output(
-        new Destination(
-            to.layout(),
-            to.folder(),
-            report,
-            to.text(),
-            to.mostModels(),
-            to.leastImages(),
-            to.notes(),
-            to.reference()));
+    return with(new Destination.Extras(report, to.extras().notes(), to.extras().reference()));
   }
 
   /**
@@ -51,46 +42,19 @@ public final class Output {
    * binary.
    */
   public Output withText(boolean text) {
-    return new Output(
-        new Destination(
-            to.layout(),
-            to.folder(),
-            to.report(),
-            text,
-            to.mostModels(),
-            to.leastImages(),
-            to.notes(),
-            to.reference()));
+    return with(new Destination.Models(text, to.models().most(), to.models().leastImages()));
   }
 
   /** Limits the {@link #models} in number and in size. The largest is always written. */
   public Output withModelLimits(int mostModels, int leastImages) {
-    return new Output(
-        new Destination(
-            to.layout(),
-            to.folder(),
-            to.report(),
-            to.text(),
-            mostModels,
-            leastImages,
-            to.notes(),
-            to.reference()));
+    return with(new Destination.Models(to.models().text(), mostModels, leastImages));
   }
 
   /** Adds an entry to the summary.json of a {@link #result}, unless that has the key already. */
   public Output withNote(String key, String value) {
-    Map<String, String> notes = new LinkedHashMap<>(to.notes());
+    Map<String, String> notes = new LinkedHashMap<>(to.extras().notes());
     notes.put(key, value);
-    return new Output(
-        new Destination(
-            to.layout(),
-            to.folder(),
-            to.report(),
-            to.text(),
-            to.mostModels(),
-            to.leastImages(),
-            notes,
-            to.reference()));
+    return with(new Destination.Extras(to.extras().report(), notes, to.extras().reference()));
   }
 
   /**
@@ -100,16 +64,16 @@ public final class Output {
    * @throws TrisyncException if they cannot be read
    */
   public Output withReference(Path cameras) {
-    return new Output(
-        new Destination(
-            to.layout(),
-            to.folder(),
-            to.report(),
-            to.text(),
-            to.mostModels(),
-            to.leastImages(),
-            to.notes(),
-            Cameras.read(cameras)));
+    return with(
+        new Destination.Extras(to.extras().report(), to.extras().notes(), Cameras.read(cameras)));
+  }
+
+  private Output with(Destination.Extras extras) {
+    return new Output(new Destination(to.layout(), to.folder(), extras, to.models()));
+  }
+
+  private Output with(Destination.Models models) {
+    return new Output(new Destination(to.layout(), to.folder(), to.extras(), models));
   }
 
   Destination destination() {

@@ -14,6 +14,7 @@ import dev.trisync.Precision;
 import dev.trisync.ProgressListener;
 import dev.trisync.Projection;
 import dev.trisync.TrisyncException;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Vec3;
 import dev.trisync.internal.report.Run;
@@ -128,6 +129,7 @@ class MapperTest {
                     .destination()
                     .write(
                         (Run) result,
+                        Workers.SERIAL,
                         () -> {
                           if (writes.incrementAndGet() == 50) {
                             throw new CancellationException();

@@ -4,6 +4,7 @@ import static dev.trisync.internal.Failures.checkInput;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trisync.TrisyncException;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.evaluate.Scores;
 import dev.trisync.internal.format.colmap.ColmapModel;
 import dev.trisync.internal.format.colmap.ColmapText;
@@ -27,21 +28,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * What the public {@link dev.trisync.sfm.Output} says, and the writing of it.
- *
- * @param notes further entries for summary.json and the report
- * @param reference cameras to score the largest component against
- */
-public record Destination(
-    Layout layout,
-    Path folder,
-    boolean report,
-    boolean text,
-    int mostModels,
-    int leastImages,
-    Map<String, String> notes,
-    @Nullable Cameras reference) {
+/** What the public {@link dev.trisync.sfm.Output} says, and the writing of it. */
+public record Destination(Layout layout, Path folder, Extras extras, Models models) {
   private static final Logger LOG = LoggerFactory.getLogger(Destination.class);
 
   /** The result folder, numbered models, or the largest model. */
@@ -51,9 +39,23 @@ public record Destination(
     MODEL
   }
 
+  /**
+   * What a result folder holds beyond the result.
+   *
+   * @param notes further entries for summary.json and the report
+   * @param reference cameras to score the largest component against
+   */
+  public record Extras(boolean report, Map<String, String> notes, @Nullable Cameras reference) {}
+
+  /** Which models the other layouts hold, and in what form. */
+  public record Models(boolean text, int most, int leastImages) {}
+
   public static Destination of(Layout layout, Path folder) {
     return new Destination(
-        layout, Objects.requireNonNull(folder), true, false, Integer.MAX_VALUE, 0, Map.of(), null);
+        layout,
+        Objects.requireNonNull(folder),
+        new Extras(true, Map.of(), null),
+        new Models(false, Integer.MAX_VALUE, 0));
   }
 
   /** Fails if nothing could be written there, or if another job is about to. */
@@ -71,48 +73,50 @@ public record Destination(
     checkInput(
         layout == Layout.RESULT || input.features().isPresent(),
         "the input holds no matches, so it gives no COLMAP model; use trisync solve");
-    if (layout == Layout.RESULT || text) {
+    if (layout == Layout.RESULT || models.text) {
       input.names().forEach(PoseFiles::onOneLine);
     }
   }
 
-  public void write(Run run, Runnable checkpoint) {
-    List<SparseModel> models = run.scene().models();
+  public void write(Run run, Workers workers, Runnable checkpoint) {
+    List<SparseModel> built = run.scene().models();
     checkInput(
-        layout == Layout.RESULT || !models.isEmpty(),
+        layout == Layout.RESULT || !built.isEmpty(),
         "%s: the result has no COLMAP model, which only matches give",
         folder);
     switch (layout) {
-      case RESULT -> writeResult(run, checkpoint);
+      case RESULT -> writeResult(run, workers, checkpoint);
       case MODEL ->
-          ModelFolders.writeOne(folder, files(models.get(0), run.options(), folder), checkpoint);
+          ModelFolders.writeOne(
+              folder, files(built.get(0), run.options(), folder), workers, checkpoint);
       case MODELS ->
           ModelFolders.write(
               folder,
-              IntStream.range(0, models.size())
+              IntStream.range(0, built.size())
                   .filter(
                       at ->
                           at == 0
-                              || (at < mostModels && models.get(at).views().size() >= leastImages))
+                              || (at < models.most
+                                  && built.get(at).views().size() >= models.leastImages))
                   .mapToObj(
                       at ->
-                          files(
-                              models.get(at), run.options(), folder.resolve(Integer.toString(at))))
+                          files(built.get(at), run.options(), folder.resolve(Integer.toString(at))))
                   .toList(),
+              workers,
               checkpoint);
     }
   }
 
   private Map<String, Content> files(SparseModel model, MapperOptions options, Path place) {
-    Map<String, Content> files = text ? ColmapText.files(model) : ColmapModel.files(model);
+    Map<String, Content> files = models.text ? ColmapText.files(model) : ColmapModel.files(model);
     files.putAll(Exports.files(model, options, place));
     return files;
   }
 
-  private void writeResult(Run run, Runnable checkpoint) {
-    Accuracy accuracy = reference == null ? null : score(run, reference);
+  private void writeResult(Run run, Workers workers, Runnable checkpoint) {
+    Accuracy accuracy = extras.reference == null ? null : score(run, extras.reference);
     Fields entries = run.particulars();
-    notes.forEach(entries::putIfAbsent);
+    extras.notes.forEach(entries::putIfAbsent);
     if (accuracy != null) {
       entries.put("errors", accuracy.figures());
     }
@@ -120,11 +124,16 @@ public record Destination(
     run.scene().models().stream()
         .limit(1)
         .forEach(model -> files.putAll(Exports.files(model, run.options(), folder)));
-    if (report) {
-      files.put(Report.NAME, Content.of(Report.html(run, entries, accuracy).getBytes(UTF_8)));
+    if (extras.report) {
+      files.put(Report.NAME, out -> out.write(Report.html(run, entries, accuracy).getBytes(UTF_8)));
     }
     ResultFolder.write(
-        folder, run.scene(), new Summary(run.backend(), run.seconds(), entries), files, checkpoint);
+        folder,
+        run.scene(),
+        new Summary(run.backend(), run.seconds(), entries),
+        files,
+        workers,
+        checkpoint);
   }
 
   /** A reference of another scene is a mistake, but a result that misses it is worth writing. */

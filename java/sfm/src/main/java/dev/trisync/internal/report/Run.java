@@ -5,6 +5,7 @@ import dev.trisync.DropReason;
 import dev.trisync.Solution;
 import dev.trisync.Verdict;
 import dev.trisync.Warning;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.job.Job;
 import dev.trisync.internal.route.PlacedSolution;
 import dev.trisync.internal.sfm.scene.SolvedScene;
@@ -104,7 +105,7 @@ public record Run(
 
   @Override
   public void write(Path folder) {
-    Destination.of(Destination.Layout.RESULT, folder).write(this, () -> {});
+    Destination.of(Destination.Layout.RESULT, folder).write(this, Workers.SERIAL, () -> {});
   }
 
   /** The outcome in a sentence. */

@@ -1,9 +1,11 @@
 package dev.trisync.internal.format.result;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.file.OutputFiles;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,7 +13,10 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 
 /**
  * Replaces several files of a folder at one instant, and leaves its other files where they are.
@@ -67,6 +72,33 @@ final class FolderUpdate implements Closeable {
   String stage(String name, Content content) throws IOException {
     staged.add(name);
     return OutputFiles.create(after.resolve(name), content);
+  }
+
+  /** The same for several files at once. */
+  SortedMap<String, String> stage(
+      SortedMap<String, Content> files, Workers workers, Runnable checkpoint) throws IOException {
+    List<String> names = List.copyOf(files.keySet());
+    staged.addAll(names);
+    SortedMap<String, String> checksums = new ConcurrentSkipListMap<>();
+    try {
+      workers.forEach(
+          names.size(),
+          at -> {
+            String name = names.get(at);
+            try {
+              checksums.put(
+                  name,
+                  OutputFiles.create(
+                      after.resolve(name),
+                      Objects.requireNonNull(files.get(name)).watchedBy(checkpoint)));
+            } catch (IOException e) {
+              throw new UncheckedIOException(e);
+            }
+          });
+    } catch (UncheckedIOException e) {
+      throw Objects.requireNonNull(e.getCause());
+    }
+    return checksums;
   }
 
   /**

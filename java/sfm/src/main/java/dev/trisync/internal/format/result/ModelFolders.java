@@ -1,5 +1,6 @@
 package dev.trisync.internal.format.result;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.format.colmap.ColmapModel;
 import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.file.FileFailures;
@@ -11,6 +12,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
@@ -41,7 +44,8 @@ public final class ModelFolders {
    * Replaces the model in a folder. One in text stays beside a binary one, which readers prefer: it
    * may be what the user wrote by hand.
    */
-  public static void writeOne(Path output, Map<String, Content> model, Runnable checkpoint) {
+  public static void writeOne(
+      Path output, Map<String, Content> model, Workers workers, Runnable checkpoint) {
     replace(
         output,
         Map.of("", model),
@@ -49,6 +53,7 @@ public final class ModelFolders {
             name.endsWith(".bin")
                 || name.equals(ColmapModel.ORIGIN)
                 || !model.containsKey("images.bin"),
+        workers,
         checkpoint);
   }
 
@@ -57,16 +62,16 @@ public final class ModelFolders {
       Path output,
       Map<String, Map<String, Content>> byPrefix,
       Predicate<String> stale,
+      Workers workers,
       Runnable checkpoint) {
     try {
       OutputFiles.createFolderOf(output.resolve("0"));
       Path folder = output.toRealPath();
       try (FolderUpdate update = new FolderUpdate(folder, () -> {})) {
         Set<String> outgoing = new TreeSet<>();
+        SortedMap<String, Content> files = new TreeMap<>();
         for (var model : byPrefix.entrySet()) {
-          for (var file : model.getValue().entrySet()) {
-            update.stage(model.getKey() + file.getKey(), file.getValue().watchedBy(checkpoint));
-          }
+          model.getValue().forEach((name, content) -> files.put(model.getKey() + name, content));
           for (String name : ResultNames.list(folder.resolve(model.getKey()))) {
             if (model.getValue().containsKey(name)
                 || (ResultNames.isReserved(ResultNames.model(0) + "/" + name)
@@ -75,6 +80,7 @@ public final class ModelFolders {
             }
           }
         }
+        update.stage(files, workers, checkpoint);
         update.commit(outgoing);
       }
     } catch (IOException e) {
@@ -83,10 +89,11 @@ public final class ModelFolders {
   }
 
   /** Replaces the models of the same numbers. */
-  public static void write(Path output, List<Map<String, Content>> models, Runnable checkpoint) {
+  public static void write(
+      Path output, List<Map<String, Content>> models, Workers workers, Runnable checkpoint) {
     Map<String, Map<String, Content>> byPrefix = new LinkedHashMap<>();
     models.forEach(model -> byPrefix.put(byPrefix.size() + "/", model));
-    replace(output, byPrefix, name -> true, checkpoint);
+    replace(output, byPrefix, name -> true, workers, checkpoint);
     Path next = output.resolve(Integer.toString(models.size()));
     if (Files.exists(next)) {
       LOG.warn("{} is left from an earlier run, and is no part of this result", next);

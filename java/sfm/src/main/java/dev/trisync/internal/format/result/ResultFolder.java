@@ -1,5 +1,6 @@
 package dev.trisync.internal.format.result;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.format.colmap.ColmapModel;
 import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.file.FileFailures;
@@ -102,8 +103,9 @@ public final class ResultFolder {
       SolvedScene result,
       Summary summary,
       Map<String, Content> extraFiles,
+      Workers workers,
       Runnable checkpoint) {
-    write(output, result, summary, extraFiles, checkpoint, () -> {});
+    write(output, result, summary, extraFiles, workers, checkpoint, () -> {});
   }
 
   static void write(
@@ -111,6 +113,7 @@ public final class ResultFolder {
       SolvedScene result,
       Summary summary,
       Map<String, Content> extraFiles,
+      Workers workers,
       Runnable checkpoint,
       Runnable afterStep) {
     checkWritable(output);
@@ -120,11 +123,7 @@ public final class ResultFolder {
       OutputFiles.createFolderOf(output.resolve(SummaryFile.NAME));
       Path folder = output.toRealPath();
       try (FolderUpdate update = new FolderUpdate(folder, afterStep)) {
-        Map<String, String> checksums = new TreeMap<>();
-        for (Map.Entry<String, Content> file : files.entrySet()) {
-          checksums.put(
-              file.getKey(), update.stage(file.getKey(), file.getValue().watchedBy(checkpoint)));
-        }
+        Map<String, String> checksums = update.stage(files, workers, checkpoint);
         update.stage(SummaryFile.NAME, SummaryFile.content(result, summary, checksums));
         update.commit(outgoing(folder, files.keySet()));
       }

@@ -4,6 +4,7 @@ import static dev.trisync.testing.TestFiles.snapshot;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trisync.TrisyncException;
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.file.OutputFiles;
 import dev.trisync.internal.sfm.scene.SolvedScene;
@@ -56,6 +57,7 @@ class InterruptedWriteTest {
         RESULTS.get(version),
         TestResults.SUMMARY,
         Map.of("only-" + version, Content.of(new byte[1])),
+        Workers.SERIAL,
         () -> {},
         afterStep);
     return out;

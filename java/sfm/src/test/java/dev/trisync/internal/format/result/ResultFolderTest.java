@@ -5,6 +5,7 @@ import static dev.trisync.testing.TestFiles.snapshot;
 import static dev.trisync.testing.TestFiles.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.trisync.internal.Workers;
 import dev.trisync.internal.format.file.Content;
 import dev.trisync.internal.format.file.OutputFiles;
 import dev.trisync.internal.format.text.PoseFiles;
@@ -30,7 +31,8 @@ class ResultFolderTest {
     Map<String, Content> files =
         Arrays.stream(extras)
             .collect(Collectors.toMap(name -> name, name -> Content.of(new byte[] {1})));
-    ResultFolder.write(folder.resolve("out"), result, TestResults.SUMMARY, files, () -> {});
+    ResultFolder.write(
+        folder.resolve("out"), result, TestResults.SUMMARY, files, Workers.SERIAL, () -> {});
     return folder.resolve("out");
   }
 

@@ -65,6 +65,7 @@ abstract class FieldCase {
         result,
         new Summary(job.backendName(), job.seconds(), Map.of()),
         Map.of(),
+        job.workers(),
         () -> {});
 
     List<Integer> listed = new ArrayList<>(result.placement().dropped().keySet());
