@@ -21,6 +21,11 @@ def release() -> int:
     return int(found[1]) if found else 0
 
 
+def listed_flags(*conditions: str) -> list[str]:
+    lines = (BUNDLE / "jvm-flags.txt").read_text("utf-8").splitlines()
+    return [line.split()[1] for line in lines if line.split()[0] in conditions]
+
+
 def flags() -> list[str]:
     """Those of the launcher, under its conditions."""
     users = " ".join(
@@ -33,11 +38,9 @@ def flags() -> list[str]:
         "few-cores": (os.cpu_count() or 1) <= 4
         and not re.search(r"-XX:\+Use\w+GC", users),
     }
-    lines = (BUNDLE / "jvm-flags.txt").read_text("utf-8").splitlines()
-    listed = [line.split()[1] for line in lines if holds.get(line.split()[0])]
     # The jar's manifest grants these only to `java -jar`.
     return [
-        *listed,
+        *listed_flags(*(condition for condition in holds if holds[condition])),
         "--add-exports=java.base/jdk.internal.module=ALL-UNNAMED",
         "--enable-native-access=ALL-UNNAMED",
     ]
@@ -76,7 +79,7 @@ def make_cache() -> None:
         draft = cache.with_suffix(".new")
         subprocess.run(
             command(
-                "Rehearsal", "-XX:TieredStopAtLevel=1", f"-XX:AOTCacheOutput={draft}"
+                "Rehearsal", *listed_flags("rehearsal"), f"-XX:AOTCacheOutput={draft}"
             ),
             env=environment(),
             stdin=subprocess.DEVNULL,

@@ -1,27 +1,30 @@
 package dev.trisync.internal.cli;
 
-import dev.trisync.BackendChoice;
-import dev.trisync.Engine;
-import dev.trisync.EngineOptions;
+import dev.trisync.internal.format.colmap.DatabaseWriter;
+import dev.trisync.internal.format.colmap.SqliteDriver;
+import dev.trisync.internal.sfm.scene.Input;
 import dev.trisync.internal.synthetic.Layout;
 import dev.trisync.internal.synthetic.MatchRecipe;
+import dev.trisync.internal.synthetic.SurveyRecipe;
 import dev.trisync.sfm.CameraModel;
 import dev.trisync.sfm.Lens;
-import dev.trisync.sfm.Mapper;
-import dev.trisync.sfm.MapperOptions;
-import dev.trisync.sfm.Scene;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.sql.Connection;
-import java.sql.DriverManager;
-import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.List;
 
-/** The short run whose classes the launcher has the JVM record, so that later runs start sooner. */
+/**
+ * The short run that the launcher has the JVM record, so that later runs start sooner. From JDK 25
+ * on, what is hot here is compiled there before its first call.
+ */
 public final class Rehearsal {
   private Rehearsal() {}
 
-  public static void main(String[] arguments) throws SQLException {
+  /** Takes a folder for SQLite's library, if that is to be kept too. */
+  public static void main(String[] arguments) throws IOException {
+    if (arguments.length > 0) {
+      SqliteDriver.unpack(Path.of(arguments[0]));
+    }
     Terminal terminal = Main.start();
     try (Scratch scratch = Scratch.create()) {
       String scene = scratch.folder().resolve("scene").toString();
@@ -33,37 +36,28 @@ public final class Rehearsal {
       Main.run(terminal, "solve", scene, "--output", result, "--projection", "hosvd");
       Main.run(terminal, "evaluate", result, scene + "/" + GenerateCommand.REFERENCE);
 
-      rehearsePhotos(Path.of(result + "-photos"));
-      // A database with no scene is refused, but only after the driver has been at work.
-      String database = scratch.folder().resolve("empty.db").toString();
-      try (Connection connection = DriverManager.getConnection("jdbc:sqlite:" + database);
-          Statement statement = connection.createStatement()) {
-        statement.execute("CREATE TABLE images (image_id)");
+      for (Input.Matches photos : photos()) {
+        Path database =
+            Files.createTempDirectory(scratch.folder(), "photos").resolve("database.db");
+        DatabaseWriter.write(database, photos);
+        Main.run(terminal, "solve", database.toString(), "--output", result);
       }
-      Main.run(terminal, "solve", database, "--output", result);
     }
   }
 
-  /** Large enough to reach the sparse solver, the lenses and the view graph calibration. */
-  private static void rehearsePhotos(Path result) {
-    MatchRecipe survey =
+  /** Between them they reach the view graph calibration, the lenses and both sparse solvers. */
+  private static List<Input.Matches> photos() {
+    MatchRecipe ring =
         new MatchRecipe(Layout.RING, 60)
             .points(1500)
             .verified(true)
             .outliers(0.02)
             .visibility((image, point) -> Math.floorMod(image - point, 60) < 2 + point % 13)
-            .lens(CameraModel.SIMPLE_RADIAL, 1200, 800, 600, -0.05);
-    Scene rough =
-        survey
-            .statedAs(Lens.of(CameraModel.SIMPLE_RADIAL, 1600, 1200, 1220, 800, 600, 0))
-            .generate(1)
-            .input();
-    Scene unknown =
-        new MatchRecipe(Layout.PLAZA, 12).verified(true).guessedFocal(1920).generate(1).input();
-    try (Engine engine = Engine.open(EngineOptions.defaults().withBackend(BackendChoice.CPU))) {
-      for (Scene scene : List.of(unknown, rough)) {
-        Mapper.on(engine).reconstruct(scene, MapperOptions.defaults()).write(result);
-      }
-    }
+            .lens(CameraModel.SIMPLE_RADIAL, 1200, 800, 600, -0.05)
+            .statedAs(Lens.of(CameraModel.SIMPLE_RADIAL, 1600, 1200, 1220, 800, 600, 0));
+    return List.of(
+        new MatchRecipe(Layout.PLAZA, 12).verified(true).guessedFocal(1920).generate(1).input(),
+        ring.generate(1).input(),
+        new SurveyRecipe(100, 0.5).generate(1).input());
   }
 }

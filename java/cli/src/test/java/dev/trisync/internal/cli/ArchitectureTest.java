@@ -53,9 +53,7 @@ class ArchitectureTest {
   @CsvSource({"jcuda..,cuda", "org.bytedeco..,core", "java.sql..,sfm", "picocli..,cli"})
   void aLibraryStaysInItsModule(String library, String module) {
     noClasses()
-        .that(
-            DescribedPredicate.not(
-                in(module).or(JavaClass.Predicates.equivalentTo(Rehearsal.class))))
+        .that(DescribedPredicate.not(in(module)))
         .should()
         .dependOnClassesThat()
         .resideInAPackage(library)

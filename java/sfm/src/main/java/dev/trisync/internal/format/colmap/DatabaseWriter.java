@@ -31,7 +31,7 @@ public final class DatabaseWriter {
 
   /** To a file that does not exist yet. The images' ids must rise. */
   public static void write(Path file, Input.Matches scene) {
-    SqliteFile.loadDriver();
+    SqliteDriver.load();
     SQLiteConfig config = new SQLiteConfig();
     config.setJournalMode(SQLiteConfig.JournalMode.OFF);
     try (Connection db = config.createConnection("jdbc:sqlite:" + file.toUri())) {

@@ -1,6 +1,5 @@
 package dev.trisync.internal.format.colmap;
 
-import dev.trisync.internal.NativeFolder;
 import dev.trisync.internal.format.file.FileFailures;
 import dev.trisync.internal.format.file.OutputFiles;
 import java.io.Closeable;
@@ -18,7 +17,6 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
-import org.sqlite.SQLiteJDBCLoader;
 
 /**
  * An SQLite file, read without changing it and without making a file beside it.
@@ -33,8 +31,6 @@ final class SqliteFile implements Closeable {
   }
 
   private static final List<String> SIDE_FILES = List.of("-wal", "-journal");
-
-  private static final String TEMPORARY = "java.io.tmpdir";
 
   private final Path file;
   private @Nullable Path scratch;
@@ -74,7 +70,7 @@ final class SqliteFile implements Closeable {
   }
 
   private Connection connect() throws SQLException, IOException {
-    loadDriver();
+    SqliteDriver.load();
     Path real = file.toRealPath();
     List<String> pending = new ArrayList<>();
     for (String suffix : SIDE_FILES) {
@@ -91,7 +87,7 @@ final class SqliteFile implements Closeable {
     try {
       scratch = Files.createTempDirectory("trisync");
     } catch (IOException e) {
-      throw FileFailures.unwritable(Path.of(System.getProperty(TEMPORARY)), e);
+      throw FileFailures.unwritable(Path.of(System.getProperty(SqliteDriver.TEMPORARY)), e);
     }
     Path copy = scratch.resolve("database.db");
     copyContent(real, copy);
@@ -99,17 +95,6 @@ final class SqliteFile implements Closeable {
       copyContent(beside(real, suffix), beside(copy, suffix));
     }
     return config.createConnection("jdbc:sqlite:" + copy.toUri());
-  }
-
-  /** Left to the first connection, a failure would read as a fault of the database. */
-  static void loadDriver() {
-    try {
-      SQLiteJDBCLoader.initialize();
-    } catch (Exception | LinkageError e) {
-      String property =
-          System.getProperty("org.sqlite.tmpdir") == null ? TEMPORARY : "org.sqlite.tmpdir";
-      throw NativeFolder.failure("SQLite", Path.of(System.getProperty(property)), property, e);
-    }
   }
 
   /** Leaves the permissions behind: SQLite must be able to write to the copy. */
