@@ -23,7 +23,7 @@ public final class Epipolar {
       return squaredParallax(first, second) / 2;
     }
     Vec3 forward = essential.times(first);
-    Vec3 back = essential.transpose().times(second);
+    Vec3 back = essential.transposeTimes(second);
     double error = second.dot(forward);
     return error * error / (forward.dot(forward) + back.dot(back));
   }

@@ -91,13 +91,12 @@ public final class MotionAveraging {
   /** The poses of a chained component, with its loops closed. */
   public static List<Pose> of(
       Measurements measurements, List<Pose> chain, boolean eitherSign, Workers workers) {
-    // Where most of all possible triplets are measured, no loop is long.
-    if (12.0 * measurements.triplets().size() > Math.pow(chain.size(), 3)) {
+    TripletSides sides = new TripletSides(measurements.triplets(), workers);
+    // A gap in a loop at most doubles the depth, and finding the gaps is the costly part.
+    if (2 * new SpanningTree(chain.size(), sides.ends, side -> 1).depth() < LEAST_DEPTH) {
       return chain;
     }
-    MotionAveraging averaging =
-        new MotionAveraging(
-            new TripletSides(measurements.triplets(), workers), chain, eitherSign, workers);
+    MotionAveraging averaging = new MotionAveraging(sides, chain, eitherSign, workers);
     if (averaging.tree.depth() < LEAST_DEPTH || !averaging.precise) {
       return chain;
     }

@@ -52,7 +52,9 @@ public final class InverseDepth {
     double x = r.xx() * towardX + r.xy() * towardY + r.xz() * towardZ;
     double y = r.yx() * towardX + r.yy() * towardY + r.yz() * towardZ;
     double z = r.zx() * towardX + r.zy() * towardY + r.zz() * towardZ;
-    if (!view.projector().project(x, y, z, out.pixel, wanted == Residual.Derivatives.LENS)) {
+    if (!(wanted == Residual.Derivatives.NONE
+        ? view.projector().project(x, y, z, out.pixel)
+        : view.projector().project(x, y, z, out.pixel, wanted == Residual.Derivatives.LENS))) {
       return false;
     }
 

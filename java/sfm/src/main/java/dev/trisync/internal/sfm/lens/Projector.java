@@ -45,14 +45,13 @@ public final class Projector {
     a = focals + 2 < parameters.length ? parameters[focals + 2] : 0;
     b = focals + 3 < parameters.length ? parameters[focals + 3] : 0;
     boolean any = false;
-    for (int at = focals + 2; at < parameters.length && formula.radial().length > 0; at++) {
+    boolean further = false;
+    for (int at = focals + 2; at < parameters.length; at++) {
       any |= parameters[at] != 0;
+      further |= at >= focals + 4 && parameters[at] != 0;
     }
-    distorts = any;
-    common =
-        formula.mapping() == Mapping.PERSPECTIVE
-            && Arrays.stream(parameters, Math.min(parameters.length, focals + 4), parameters.length)
-                .allMatch(term -> term == 0);
+    distorts = any && formula.radial().length > 0;
+    common = formula.mapping() == Mapping.PERSPECTIVE && !further;
   }
 
   /**
@@ -65,6 +64,21 @@ public final class Projector {
     return (common && !(byLens && parameters.length > focals + 4))
         ? projectCommon(x, y, z, out, byLens)
         : projectAny(x, y, z, out, byLens);
+  }
+
+  /** The same without derivatives. */
+  public boolean project(double x, double y, double z, Projected out) {
+    if (!common) {
+      return projectAny(x, y, z, out, false);
+    }
+    double s = 1 / z;
+    double u = s * x;
+    double v = s * y;
+    double q = u * u + v * v;
+    double factor = 1 + q * (a + q * b);
+    out.x = focalX * factor * u + centreX;
+    out.y = focalY * factor * v + centreY;
+    return s > 0 && q + 1 < 1 / (Mapping.GRAZING * Mapping.GRAZING);
   }
 
   private boolean projectCommon(double x, double y, double z, Projected out, boolean byLens) {

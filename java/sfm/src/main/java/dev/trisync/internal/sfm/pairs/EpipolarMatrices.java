@@ -44,10 +44,11 @@ public final class EpipolarMatrices {
   static double lead(Mat3 rotation, Vec3 translation, MatchedRays rays) {
     double lead = 0;
     for (int at = 0; at < rays.size(); at += 1 + rays.size() / 32) {
+      Vec3 first = rotation.times(rays.first(at));
+      Vec3 second = rays.second(at);
       lead +=
-          Epipolar.side(rotation, translation, rays.first(at), rays.second(at))
-              * Math.min(
-                  DECISIVE_PARALLAX, rotation.times(rays.first(at)).distance(rays.second(at)));
+          Epipolar.side(first.dot(second), translation.dot(first), translation.dot(second))
+              * Math.min(DECISIVE_PARALLAX, first.distance(second));
     }
     return lead;
   }
@@ -70,7 +71,8 @@ public final class EpipolarMatrices {
   private static Mat3 whitening(int count, IntFunction<Vec3> rays) {
     Mat3 scatter = Mat3.IDENTITY.times(1e-12);
     for (int at = 0; at < count; at++) {
-      scatter = scatter.plus(Mat3.outer(rays.apply(at), rays.apply(at)));
+      Vec3 ray = rays.apply(at);
+      scatter = scatter.plus(Mat3.outer(ray, ray));
     }
     return scatter.whitening();
   }

@@ -72,6 +72,16 @@ public record MatchedRays(int size, double[][] first, double[][] second) {
     return Math.sqrt(Math.max(0, 2 - 2 * cosine));
   }
 
+  /** The sum of {@code a b^T} over the matches, for two sets of columns. */
+  Mat3 scatter(double[][] a, double[][] b, Lanes lanes) {
+    lanes.start(size);
+    double[] sum = new double[9];
+    for (int row = 0; row < 3; row++) {
+      lanes.addSum(a[row], b, sum, 3 * row);
+    }
+    return Mat3.of(sum, 0);
+  }
+
   /** The rotation that takes the first rays nearest to the second, with strays weighed down. */
   public Mat3 bestRotation(Mat3 start, Lanes lanes) {
     Mat3 rotation = start;

@@ -2,6 +2,7 @@ package dev.trisync.internal.sfm.pairs;
 
 import dev.trisync.internal.geometry.Mat3;
 import dev.trisync.internal.geometry.Vec3;
+import dev.trisync.internal.lanes.Lanes;
 import dev.trisync.internal.sfm.lens.Projected;
 import dev.trisync.internal.sfm.lens.Projector;
 import dev.trisync.internal.sfm.scene.PairMatches;
@@ -23,15 +24,11 @@ record Overlap(double matchRate, double viewChange) {
    */
   private static final double RADIANS_PER_LOG_AREA = 0.3;
 
-  static Overlap of(Rays rays, PairMatches pair, MatchedRays matched, double parallax) {
-    Mat3 across = Mat3.ZERO;
-    Mat3 first = Mat3.ZERO;
-    Mat3 second = Mat3.ZERO;
-    for (int at = 0; at < matched.size(); at++) {
-      across = across.plus(Mat3.outer(matched.second(at), matched.first(at)));
-      first = first.plus(Mat3.outer(matched.first(at), matched.first(at)));
-      second = second.plus(Mat3.outer(matched.second(at), matched.second(at)));
-    }
+  static Overlap of(
+      Rays rays, PairMatches pair, MatchedRays matched, double parallax, Lanes lanes) {
+    Mat3 across = matched.scatter(matched.second(), matched.first(), lanes);
+    Mat3 first = matched.scatter(matched.first(), matched.first(), lanes);
+    Mat3 second = matched.scatter(matched.second(), matched.second(), lanes);
     Mat3 forward = across.times(first.inverse());
     Mat3 back = across.transpose().times(second.inverse());
     double common =
@@ -54,7 +51,7 @@ record Overlap(double matchRate, double viewChange) {
     for (int at = 0; at < sample; at++) {
       Vec3 ray = map.times(rays.ray(image, (int) ((long) at * count / sample)));
       inside +=
-          projector.project(ray.x(), ray.y(), ray.z(), pixel, false)
+          projector.project(ray.x(), ray.y(), ray.z(), pixel)
                   && pixel.x > 0
                   && pixel.y > 0
                   && pixel.x < lens.width()

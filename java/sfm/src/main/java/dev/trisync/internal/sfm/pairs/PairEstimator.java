@@ -152,7 +152,7 @@ public final class PairEstimator {
             ? pair
             : pair.withVerified(rays.consistent(pair, pose, INLIER_PIXELS));
     double parallax = rotationOnly ? 0 : inliers.medianAngle(pose.rotation(), lanes);
-    overlap = Overlap.of(rays, kept, inliers, parallax);
+    overlap = Overlap.of(rays, kept, inliers, parallax, lanes);
     return new PairGeometry(kept, pose, parallax, noise * focal);
   }
 

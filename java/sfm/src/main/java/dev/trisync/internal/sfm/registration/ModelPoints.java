@@ -8,8 +8,8 @@ import dev.trisync.internal.sfm.bundle.Bundle;
 import dev.trisync.internal.sfm.bundle.InverseDepth;
 import dev.trisync.internal.sfm.scene.Points;
 import dev.trisync.internal.sfm.scene.Tracks;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.ddogleg.struct.DogArray_F64;
 
 /**
@@ -49,25 +49,26 @@ public final class ModelPoints {
     Tracks.Builder points = new Tracks.Builder();
     DogArray_F64 positions = new DogArray_F64();
     DogArray_F64 means = new DogArray_F64();
+    Vec3[] seeing = new Vec3[IntStream.range(from, to).map(tracks::length).max().orElse(0)];
     for (int point = from; point < to; point++) {
       Vec3 position = InverseDepth.position(bundle.landmarks(), Bundle.STRIDE * point);
-      List<Vec3> rays = new ArrayList<>();
+      int count = 0;
       double sum = 0;
       for (int at = tracks.starts()[point]; at < tracks.starts()[point + 1]; at++) {
         int image = tracks.images()[at];
         double error = errors[at] * bundle.cameras().images().get(image).unit();
         if (error <= mostError) {
           points.observe(image, tracks.features()[at]);
-          rays.add(position.minus(centres.get(image)).unit());
+          seeing[count++] = centres.get(image);
           sum += error;
         }
       }
-      if (rays.size() >= 2 && isWide(rays, leastChord)) {
+      if (count >= 2 && isWide(position, seeing, count, leastChord)) {
         points.end(false);
         positions.add(position.x());
         positions.add(position.y());
         positions.add(position.z());
-        means.add(sum / rays.size());
+        means.add(sum / count);
       }
       points.discard();
     }
@@ -75,16 +76,16 @@ public final class ModelPoints {
   }
 
   /**
-   * Whether some two unit rays are a chord apart. As in COLMAP, opposite rays count as parallel.
+   * Whether the unit rays to a point from some two centres are a chord apart. As in COLMAP,
+   * opposite rays count as parallel.
    */
-  private static boolean isWide(List<Vec3> rays, double chord) {
-    for (int a = 0; a < rays.size(); a++) {
+  private static boolean isWide(Vec3 point, Vec3[] centres, int count, double chord) {
+    for (int a = 0; a < count; a++) {
+      Vec3 ray = point.minus(centres[a]).unit();
       double widest = 0;
-      for (int b = rays.size() - 1; b > a && widest < chord; b--) {
-        widest =
-            Math.max(
-                widest,
-                Math.min(rays.get(a).distance(rays.get(b)), rays.get(a).plus(rays.get(b)).norm()));
+      for (int b = count - 1; b > a && widest < chord; b--) {
+        Vec3 other = point.minus(centres[b]).unit();
+        widest = Math.max(widest, Math.min(ray.distance(other), ray.plus(other).norm()));
       }
       if (widest >= chord || (a == 0 && widest < chord / 2)) {
         return widest >= chord;

@@ -63,8 +63,8 @@ final class TripletStarts {
     double[] inverseDepth = new double[count];
     for (int at = 0; at < count; at++) {
       directions[at] = views.ray(at, slot, 0);
-      rays[at] = rotation.transpose().times(views.ray(at, (slot + 2) % 3, 0));
-      Vec3 second = base.rotation().transpose().times(views.ray(at, (slot + 1) % 3, 0));
+      rays[at] = rotation.transposeTimes(views.ray(at, (slot + 2) % 3, 0));
+      Vec3 second = base.rotation().transposeTimes(views.ray(at, (slot + 1) % 3, 0));
       Vec3 sweep = second.cross(base.centre());
       inverseDepth[at] =
           Math.max(0, sweep.dot(second.cross(directions[at])) / (sweep.dot(sweep) + 1e-30));
