@@ -30,7 +30,15 @@ public final class Rehearsal {
       String scene = scratch.folder().resolve("scene").toString();
       String result = scratch.folder().resolve("result").toString();
       for (String kind : List.of("points", "pairs", "blocks")) {
-        Main.run(terminal, "generate", scene, "--kind", kind, "--cameras", "8");
+        // The loops of blocks do better under the optimizing compiler, so they are left cool.
+        Main.run(
+            terminal,
+            "generate",
+            scene,
+            "--kind",
+            kind,
+            "--cameras",
+            kind.equals("pairs") ? "150" : "8");
         Main.run(terminal, "solve", scene, "--output", result);
       }
       Main.run(terminal, "solve", scene, "--output", result, "--projection", "hosvd");

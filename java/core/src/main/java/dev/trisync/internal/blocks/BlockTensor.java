@@ -138,6 +138,18 @@ public final class BlockTensor implements Blocks {
     return camera(i, keys[i][block] & 0xffff);
   }
 
+  /** Looks up the cameras j and k of a run of blocks of slab i in a table over all cameras. */
+  public void lookUp(int i, int first, int count, int[] table, int[] seconds, int[] thirds) {
+    int[] slab = keys[i];
+    int[] cameras = partners == null ? null : partners[i];
+    for (int block = 0; block < count; block++) {
+      int j = slab[first + block] >>> 16;
+      int k = slab[first + block] & 0xffff;
+      seconds[block] = table[cameras == null ? j : cameras[j]];
+      thirds[block] = table[cameras == null ? k : cameras[k]];
+    }
+  }
+
   private int camera(int i, int name) {
     return partners == null ? name : partners[i][name];
   }

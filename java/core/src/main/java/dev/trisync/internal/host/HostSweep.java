@@ -205,21 +205,27 @@ final class HostSweep {
     }
 
     private void addInWorld(int place, double[] record, int at, double[] frame) {
+      // In locals, as the compiler must take every store for a change of the frame.
+      double epipoleSquare = record[at + EPIPOLE_SQUARE];
       for (int a = 0; a < 4; a++) {
+        double x = frame[4 * a];
+        double y = frame[4 * a + 1];
+        double z = frame[4 * a + 2];
+        double centre = frame[4 * a + 3];
         for (int row = 0; row < 3; row++) {
           gradient[12 * place + 4 * row + a] +=
-              record[at + row] * frame[4 * a]
-                  + record[at + 4 + row] * frame[4 * a + 1]
-                  + record[at + 8 + row] * frame[4 * a + 2]
-                  + record[at + EPIPOLE + row] * frame[4 * a + 3];
+              record[at + row] * x
+                  + record[at + 4 + row] * y
+                  + record[at + 8 + row] * z
+                  + record[at + EPIPOLE + row] * centre;
         }
         couplings[a] = Slab.dot(frame, 4 * a, record, at + FORM);
-        double alongCentre = record[at + MATRIX_SQUARE] * frame[4 * a + 3] - couplings[a];
+        double alongCentre = record[at + MATRIX_SQUARE] * centre - couplings[a];
         for (int b = 0; b <= a; b++) {
           curvature[16 * place + 4 * a + b] +=
-              record[at + EPIPOLE_SQUARE] * frameGram[4 * a + b]
+              epipoleSquare * frameGram[4 * a + b]
                   + alongCentre * frame[4 * b + 3]
-                  - frame[4 * a + 3] * couplings[b];
+                  - centre * couplings[b];
         }
       }
     }

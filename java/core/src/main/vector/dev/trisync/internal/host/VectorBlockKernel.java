@@ -63,11 +63,7 @@ final class VectorBlockKernel implements SlabKernel {
     for (int from = 0; from < size; from += BATCH) {
       count = Math.min(BATCH, size - from);
       blocks.read(slab.first, from, count, values);
-      for (int block = 0; block < count; block++) {
-        seconds[block] = slab.records[blocks.second(slab.first, from + block)];
-        thirds[block] = slab.records[blocks.third(slab.first, from + block)];
-      }
-
+      blocks.lookUp(slab.first, from, count, slab.records, seconds, thirds);
       for (Step step : steps) {
         step.take(sweep, slab);
       }
