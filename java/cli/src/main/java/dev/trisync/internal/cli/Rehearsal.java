@@ -53,7 +53,7 @@ public final class Rehearsal {
     }
   }
 
-  /** Between them they reach the view graph calibration, the lenses and both sparse solvers. */
+  /** Between them they reach the view graph calibration, the lenses and the sparse solver. */
   private static List<Input.Matches> photos() {
     MatchRecipe ring =
         new MatchRecipe(Layout.RING, 60)

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Laplacian {
   private static final int MOST_ITERATIONS = 200;
-  private static final double TOLERANCE = 1e-6;
+  private static final double TOLERANCE = 1e-8;
 
   /** An edge is strong if it has this share of the weight of the strongest at either end. */
   private static final double STRONG = 0.1;
