@@ -51,8 +51,10 @@ class WarningsTest {
     Input.Matches scene = Drive.recipe(Drive.poses(90, 0.5)).generate(1).input();
     SolvedScene result =
         Drive.solve(Drive.withLookAlikes(scene, scene, image -> image >= 84 ? image - 80 : -1, 1));
+    // The sequence holds, so the tear runs through the pairs of twins.
+    assertThat(Drive.error(result, Drive.poses(90, 0.5))).isLessThan(0.01);
     for (String code : List.of("contradicted", "folded")) {
-      assertThat(doubt(result, code).cameras()).contains(83, 84).doesNotContain(45);
+      assertThat(doubt(result, code).cameras()).contains(4, 84).doesNotContain(45);
     }
     assertThat(Finding.untrusted(result.placement().findings()))
         .containsEntry(84, "contradicted")
