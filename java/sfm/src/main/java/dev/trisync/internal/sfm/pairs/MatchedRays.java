@@ -72,9 +72,8 @@ public record MatchedRays(int size, double[][] first, double[][] second) {
     return Math.sqrt(Math.max(0, 2 - 2 * cosine));
   }
 
-  /** The sum of {@code a b^T} over the matches, for two sets of columns. */
-  Mat3 scatter(double[][] a, double[][] b, Lanes lanes) {
-    lanes.start(size);
+  /** The sum of {@code a b^T} over the lanes, for two sets of columns. */
+  static Mat3 scatter(double[][] a, double[][] b, Lanes lanes) {
     double[] sum = new double[9];
     for (int row = 0; row < 3; row++) {
       lanes.addSum(a[row], b, sum, 3 * row);
@@ -90,12 +89,9 @@ public record MatchedRays(int size, double[][] first, double[][] second) {
       double[] weights =
           lanes.inverseRoot(
               lanes.affine(-2, lanes.dot(lanes.times(rotation, first), second), 2 + 1e-8));
-      double[] sum = new double[9];
-      for (int row = 0; row < 3; row++) {
-        lanes.addSum(lanes.times(weights, second[row]), first, sum, 3 * row);
-      }
+
       // Two directions fix a rotation. The third, faint in a narrow view, follows from them.
-      Mat3 scatter = Mat3.of(sum, 0);
+      Mat3 scatter = scatter(lanes.times(weights, second), first, lanes);
       rotation =
           Rotations.nearest(
               scatter.plus(

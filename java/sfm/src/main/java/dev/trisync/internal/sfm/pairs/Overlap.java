@@ -26,9 +26,10 @@ record Overlap(double matchRate, double viewChange) {
 
   static Overlap of(
       Rays rays, PairMatches pair, MatchedRays matched, double parallax, Lanes lanes) {
-    Mat3 across = matched.scatter(matched.second(), matched.first(), lanes);
-    Mat3 first = matched.scatter(matched.first(), matched.first(), lanes);
-    Mat3 second = matched.scatter(matched.second(), matched.second(), lanes);
+    lanes.start(matched.size());
+    Mat3 across = MatchedRays.scatter(matched.second(), matched.first(), lanes);
+    Mat3 first = MatchedRays.scatter(matched.first(), matched.first(), lanes);
+    Mat3 second = MatchedRays.scatter(matched.second(), matched.second(), lanes);
     Mat3 forward = across.times(first.inverse());
     Mat3 back = across.transpose().times(second.inverse());
     double common =

@@ -279,13 +279,13 @@ public final class ModelBuilder {
    * open, so of those the last round takes inliers only.
    */
   private Bundle triangulate(Effort effort) {
+    double shortGate = effort.equals(COARSE) ? PairAgreement.WIDE_GATE : gate;
     return Triangulator.triangulate(
         cameras,
         evidence
             .tracks()
             .subsampled(membership.parts(), effort.observations, effort.longest, workers),
-        length ->
-            effort.equals(COARSE) || 2 * length >= effort.longest ? PairAgreement.WIDE_GATE : gate,
+        length -> 2 * length >= effort.longest ? PairAgreement.WIDE_GATE : shortGate,
         workers);
   }
 
